@@ -1,8 +1,9 @@
 """Species and their protonation states."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 LN10 = math.log(10)
 PROTON, HYDROXIDE, SODIUM, CHLORIDE = "H+", "OH-", "Na+", "Cl-"
@@ -27,6 +28,8 @@ class Species:
     charge: int = 0
     pka: tuple[float, ...] = ()
     diameter: float = 1.0
+    beads: int = 0
+    """Of a molecule, whose states are its net charges. 0 for a single particle."""
 
     @property
     def states(self) -> tuple[State, ...]:
@@ -48,6 +51,19 @@ class Species:
 
 
 BUILT_IN = tuple(Species(name, charge) for name, charge in BUILT_IN_CHARGES.items())
+
+
+def joined(name: str, beads: Sequence[Species]) -> Species:
+    """A molecule as one species. Its steps are those of its beads together, if they do not interact."""
+    levels = [0.0]  # log10 of the weight of each number of lost protons, at pH 0
+    for bead in beads:
+        terms: list[list[float]] = [[] for _ in range(len(levels) + len(bead.pka))]
+        for lost, rung in enumerate(bead.ladder(0)):
+            for before, level in enumerate(levels):
+                terms[before + lost].append(level + rung / LN10)
+        levels = [max(row) + math.log10(sum(10 ** (term - max(row)) for term in row)) for row in terms]
+    pka = tuple(round(before - after, 9) for before, after in pairwise(levels))
+    return Species(name, sum(bead.charge for bead in beads), pka, max(b.diameter for b in beads), len(beads))
 
 
 def states_of(species: Iterable[Species]) -> tuple[State, ...]:

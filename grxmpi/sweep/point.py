@@ -61,11 +61,12 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Reservoir:
-    solution: Solution
-    model: Model = Model()
-    calibration: Calibration = Calibration()
-    particles: int = 500
+class Link:
+    """How a bead hangs on the last backbone bead before it."""
+
+    bond: Bond
+    side: bool = False
+    """A side bead follows its backbone bead at once, and nothing hangs on it."""
 
 
 @dataclass(frozen=True)
@@ -74,16 +75,67 @@ class Polymer:
     count: int
     sequence: tuple[str, ...]
     """The species of each bead, by name."""
+    links: tuple[Link, ...] = ()
+    """One for each bead but the first. Without them it is linear, with the model's bond."""
+
+
+@dataclass(frozen=True)
+class Molecule:
+    """The make-up of a solute that is a short polymer."""
+
+    polymer: Polymer
+    """With a count of 1, and always with its links."""
+    species: tuple[Species, ...]
+    """Those of its beads, sorted by name."""
+
+
+@dataclass(frozen=True)
+class Reservoir:
+    solution: Solution
+    model: Model = Model()
+    calibration: Calibration = Calibration()
+    particles: int = 500
+    molecules: tuple[Molecule, ...] = ()
+    """One for each solute that has beads, in the same order."""
+    sets_pressure: bool = False
+    """Whether its calibration also finds its pressure, for a box at equilibrium."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """A periodic diamond lattice of `cells`³ cubic cells, each with 8 nodes and 16 strands."""
+
+    name: str
+    strand: tuple[str, ...]
+    node: str
+    cells: int = 1
+
+    @property
+    def parts(self) -> tuple[Polymer, Polymer]:
+        """The strands, which bear its name, and the nodes."""
+        return (
+            Polymer(self.name, 16 * self.cells**3, self.strand),
+            Polymer(f"{self.name} nodes", 8 * self.cells**3, (self.node,)),
+        )
 
 
 @dataclass(frozen=True)
 class System:
     polymers: tuple[Polymer, ...]
     species: tuple[Species, ...]
-    """Those that the sequences use, sorted by name."""
+    """Those that the polymers and the network use, sorted by name."""
     box: float
+    """At equilibrium, where it starts."""
     bond: Bond = Bond()
     ensemble: Literal["grand-reaction", "constant-pH"] = "grand-reaction"
+    network: Network | None = None
+    equilibrium: bool = False
+    """Whether the box follows the reservoir's pressure."""
+
+    @property
+    def parts(self) -> tuple[Polymer, ...]:
+        """All that is bound, in the order of its beads."""
+        return self.polymers + (self.network.parts if self.network else ())
 
 
 @dataclass(frozen=True)
@@ -136,7 +188,8 @@ class Point:
         free, bound = self.reservoir.solution.species, self.system.species if self.system else ()
         if self.reservoir.model.electrostatics == "debye-huckel":
             return bound
-        return (free[2:] if self.closed else free) + bound
+        beads = tuple(species for molecule in self.reservoir.molecules for species in molecule.species)
+        return tuple(one for one in (free[2:] if self.closed else free) if not one.beads) + bound + beads
 
 
 @dataclass(frozen=True)
