@@ -25,7 +25,8 @@ cdef class Forces:
     # From now on only the first slots move, and only their forces are right.
     cdef int hold(self, int moving) except -1 nogil
     # Bonds, WCA and the Coulomb force at short range, from the list of close pairs.
-    cdef void add_fast(self, quad* force) noexcept nogil
+    # Their virial is added to `virial`, unless that is NULL.
+    cdef void add_fast(self, quad* force, double* virial) noexcept nogil
     # The rest of real space. It lists the close pairs anew.
     cdef int add_medium(self, quad* force, float factor) except -1 nogil
     # Reciprocal space.

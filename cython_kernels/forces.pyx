@@ -27,7 +27,7 @@ cdef inline void gather(
 
 
 cdef inline void scatter(
-    quad* force, const int32_t* ends, int count, const quad* apart, const float* scale
+    quad* force, const int32_t* ends, int count, const quad* apart, const float* scale, double* virial
 ) noexcept nogil:
     cdef quad pair
     cdef int i
@@ -35,6 +35,9 @@ cdef inline void scatter(
         pair = apart[i] * splat(scale[i])
         force[ends[2 * i]] += pair
         force[ends[2 * i + 1]] -= pair
+    if virial != NULL:
+        for i in range(count):
+            virial[0] += norm2(apart[i]) * scale[i]
 
 
 cdef class Forces:
@@ -78,7 +81,7 @@ cdef class Forces:
         self.hold(self.particles.count if moving is None else moving)
         self.add_slow(force, 1)
         self.add_medium(force, 1)
-        self.add_fast(force)
+        self.add_fast(force, NULL)
         return result[:self.moving, :3]
 
     cdef int hold(self, int moving) except -1 nogil:
@@ -92,7 +95,7 @@ cdef class Forces:
             self.mesh.hold(moving)
         return 0
 
-    cdef void add_fast(self, quad* force) noexcept nogil:
+    cdef void add_fast(self, quad* force, double* virial) noexcept nogil:
         cdef quad[CHUNK] apart
         cdef float[CHUNK + 16] scale
         cdef float tick = self.particles.tick
@@ -104,7 +107,7 @@ cdef class Forces:
             self.path.bond_forces(
                 scale, self.bonds.k + first, self.bonds.r0 + first, self.bonds.softness + first, count
             )
-            scatter(force, self.bonds.ends + 2 * first, count, apart, scale)
+            scatter(force, self.bonds.ends + 2 * first, count, apart, scale, virial)
             first += count
         first = 0
         while first < self.sweep.count:
@@ -113,7 +116,7 @@ cdef class Forces:
             self.path.contact_forces(
                 scale, self.charges + first, self.diameter2 + first, self.inner, self.deepest, count
             )
-            scatter(force, self.sweep.pairs + 2 * first, count, apart, scale)
+            scatter(force, self.sweep.pairs + 2 * first, count, apart, scale, virial)
             first += count
 
     cdef int add_medium(self, quad* force, float factor) except -1 nogil:

@@ -68,6 +68,7 @@ cdef class Langevin(Move):
             if isnan(part(self.particles.momentum[done], 0)):  # a new particle
                 self.stir(done, done + 1, 0)
         cdef double gained = -self.potential_energy() - self.kinetic_energy()
+        self.surplus = 0
         self.evaluate(0)
         self.kick(0.5 * self.step)
         for done in range(1, self.length + 1):
@@ -106,8 +107,8 @@ cdef class Langevin(Move):
 
     cdef int evaluate(self, int done) except -1 nogil:
         """Sums the forces that act at this step, each times its interval."""
-        cdef double slow = 0, medium = 0
-        cdef bint last = done == self.length
+        cdef double slow = 0, medium = 0, virial = 0
+        cdef bint last = done == self.length, watched = done > self.length - self.slow_every
         memset(self.force, 0, self.moving * sizeof(quad))
         if done % self.slow_every == 0:
             self.forces.add_slow(self.force, self.slow_every)
@@ -117,12 +118,14 @@ cdef class Langevin(Move):
             slow = self.stretching()
         if done % self.medium_every == 0:
             self.forces.add_medium(self.force, self.medium_every)
+            if watched:
+                medium = self.stretching() - slow
+        self.forces.add_fast(self.force, &virial if watched else NULL)
+        if watched:
+            # Just before a slow kick the contacts are looser than at other times, so their part is averaged.
+            self.surplus += (self.stretching() - medium - slow - virial) / self.slow_every
         if last:
-            medium = self.stretching() - slow
-        self.forces.add_fast(self.force)
-        if last:
-            self.surplus = self.stretching() - medium - slow + medium / self.medium_every
-            self.surplus += slow / self.slow_every + 3 * self.linked
+            self.surplus += virial + medium / self.medium_every + slow / self.slow_every + 3 * self.linked
         return 0
 
     cdef double stretching(self) noexcept nogil:

@@ -13,7 +13,7 @@ from grxmpi.chemistry.network import NONE
 from grxmpi.simulation import dynamics
 from grxmpi.sweep.point import Bond
 from tests.kernels import reference
-from tests.support import assert_mean, mean_and_error, sampler_of
+from tests.support import SIGMAS, assert_mean, mean_and_error, sampler_of
 
 EDGE = 4.0
 ONE_SITE = f"""
@@ -175,6 +175,21 @@ def test_dynamics_and_monte_carlo_give_one_pressure():
     sampler.langevin.bead_friction = sampler.langevin.ion_friction = 0.5
     sampler.schedule({}, steps=sampler.langevin.friction_every)
     assert_mean(sampler.run(6000)[:, -1], *exact, sharper_than=0.02)
+
+
+def test_the_pressure_of_dynamics_does_not_depend_on_the_slow_step():
+    """Condensed counterions feel the slow kicks most."""
+    charged = ["species.N.charge=1", "system.polymers.0={name: p, count: 2, sequence: N*20}", "model=null"]
+    sampler = sampler_of(
+        POLYMER, *charged, "system.box=30 sigma", "model.bjerrum_length=4 sigma", with_dynamics=True
+    )
+    sampler.tune(200)
+    sampler.schedule({}, steps=sampler.langevin.friction_every)
+    sampler.run(200)
+    coarse = mean_and_error(sampler.run(8000)[:, -1] * 30**3)
+    sampler.langevin.slow_every = sampler.langevin.medium_every = 2
+    fine = mean_and_error(sampler.run(8000)[:, -1] * 30**3)
+    assert abs(coarse[0] - fine[0]) < SIGMAS * np.hypot(coarse[1], fine[1]) < 3
 
 
 @pytest.mark.parametrize("steps", [0, 80])
