@@ -1,6 +1,7 @@
 """Bonds."""
 
-from libc.math cimport INFINITY, log1p, sqrt
+from libc.math cimport sqrt
+from libc.string cimport memset
 
 from .layout cimport LANES
 from .particles cimport square, step_between
@@ -14,25 +15,41 @@ cdef class Bonds:
         ends = np.reshape(ends, (-1, 2)).astype(np.int32)
         if not np.all((ends >= 0) & (ends < particles.beads)):
             raise ValueError("bonds join polymer beads")
-        self.memory, self.particles, self.count = Memory(), particles, len(ends)
-        self.ends = <int32_t*>self.memory.copy("ends", ends, np.int32)
-        self.k = <float*>self.memory.new("k", self.count + LANES, np.float32)
-        self.r0 = <float*>self.memory.new("r0", self.count + LANES, np.float32)
-        self.softness = <float*>self.memory.new("softness", self.count + LANES, np.float32)
-        for name, values in (("k", k), ("r0", r0), ("softness", 1 / np.square(max_extension))):
+        self.memory, self.particles, self.capacity = Memory(), particles, -1
+        self.memory.new("ends", (0, 2), np.int32)
+        for name in ("k", "r0", "softness"):
+            self.memory.new(name, 0, np.float32)
+        self.make_room(len(ends))
+        for name, values in dict(ends=ends, k=k, r0=r0, softness=1 / np.square(max_extension)).items():
             self.memory[name][:self.count] = values
-        order = np.argsort(ends.ravel(), kind="stable")
-        first = np.searchsorted(ends.ravel()[order], np.arange(particles.beads + 1))
-        self.first = <int32_t*>self.memory.copy("first", first, np.int32)
-        self.attached = <int32_t*>self.memory.copy("attached", order // 2, np.int32)
+        self.index()
+
+    cdef int make_room(self, int count) except -1 nogil:
+        self.count = count
+        if max(count, self.particles.beads) > self.capacity:
+            with gil:
+                self.capacity = max(count, self.particles.beads) * 5 // 4
+                self.ends = <int32_t*>self.memory.grow("ends", self.capacity)
+                self.k = <float*>self.memory.grow("k", self.capacity + LANES)
+                self.r0 = <float*>self.memory.grow("r0", self.capacity + LANES)
+                self.softness = <float*>self.memory.grow("softness", self.capacity + LANES)
+                self.first = <int32_t*>self.memory.new("first", self.capacity + 1, np.int32)
+                self.attached = <int32_t*>self.memory.new("attached", 2 * self.capacity, np.int32)
+        return 0
+
+    cdef void index(self) noexcept nogil:
+        cdef int i
+        memset(self.first, 0, (self.particles.beads + 1) * sizeof(int32_t))
+        for i in range(2 * self.count):
+            self.first[self.ends[i]] += 1
+        for i in range(self.particles.beads):
+            self.first[i + 1] += self.first[i]
+        for i in range(2 * self.count - 1, -1, -1):
+            self.first[self.ends[i]] -= 1
+            self.attached[self.first[self.ends[i]]] = i // 2
 
     cdef double spring(self, int bond, double length) noexcept nogil:
-        cdef double stretch2 = (length - self.r0[bond]) ** 2, softness = self.softness[bond]
-        if softness == 0:
-            return 0.5 * self.k[bond] * stretch2
-        if stretch2 * softness >= 1:
-            return INFINITY
-        return -0.5 * self.k[bond] / softness * log1p(-stretch2 * softness)
+        return spring_energy(length, self.k[bond], self.r0[bond], self.softness[bond])
 
     cdef double energy_at(self, int slot, const Point* place) noexcept nogil:
         cdef double energy = 0

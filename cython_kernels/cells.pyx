@@ -34,13 +34,13 @@ cdef class Cells:
                 raise ValueError("the cells are too small, or the polynomial is too short")
             cutoff, self.grid.screened = screened_cutoff, True
         self.memory, self.path = Memory(), find(path)
-        self.ticks, self.strength = 2.0**32 / box, bjerrum_length / cutoff
+        self.max_diameter, self.coupling = max_diameter, bjerrum_length / cutoff * box
         self.grid.side, self.grid.terms, self.grid.rough = side, len(smooth), rough
         cells = np.pad(np.arange(side * side * side, dtype=np.int32).reshape(side, side, side), 1, "wrap")
         around = np.lib.stride_tricks.sliding_window_view(cells, (3, 3, 3))
         self.grid.around = <int32_t*>self.memory.copy("around", around, np.int32)
-        self.grid.cutoff, self.grid.max_radius = cutoff * self.ticks, max_diameter / 2 * self.ticks
-        self.reach = max(cutoff, CONTACT * max_diameter) * self.ticks
+        self.grid.cutoff = cutoff / box * 2.0**32
+        self.scale(box)
         for i, coefficient in enumerate(smooth):
             self.grid.smooth[i] = coefficient
         self.memory.new("blocks", (0, sizeof(Block)), np.uint8)
@@ -55,6 +55,11 @@ cdef class Cells:
         self.grid.taken = <uint16_t*>self.memory.grow("taken", capacity)
         self.capacity = capacity
         return 0
+
+    cdef void scale(self, double box) noexcept nogil:
+        self.ticks, self.strength = 2.0**32 / box, self.coupling / box
+        self.grid.max_radius = self.max_diameter / 2 * self.ticks
+        self.reach = max(self.grid.cutoff, <float>(CONTACT * self.max_diameter * self.ticks))
 
     cdef void clear(self) noexcept nogil:
         cdef int block

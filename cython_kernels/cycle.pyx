@@ -22,29 +22,39 @@ cdef class Cycle:
     cdef int count, rounds
     cdef Move dynamics
     cdef int polymers, groups
+    cdef bint breathes
     cdef int32_t* spans
+    cdef int32_t* tips
     cdef int32_t* group
     cdef double* share
 
-    def __init__(self, System system, schedule, int rounds, Move dynamics, spans, groups):
+    def __init__(
+        self, System system, schedule, int rounds, Move dynamics, spans, groups, tips=None,
+        bint breathes=False,
+    ):
         """A cycle is `rounds` passes through the (move, trials) of `schedule`, then `dynamics` if any.
 
         `spans` has the first and last slot of each polymer, and `groups` numbers their sorts from 0.
+        `tips` has the last slot of each backbone. A box that `breathes` changes its volume.
         """
         self.memory, self.system, self.particles = Memory(), system, system.particles
         self.moves, self.count = [<Move?>move for move, _ in schedule], len(schedule)
         self.handles = <PyObject**>self.memory.copy("handles", [id(move) for move in self.moves], np.uintp)
         self.trials = <int64_t*>self.memory.copy("trials", [trials for _, trials in schedule], np.int64)
-        self.rounds, self.dynamics = rounds, dynamics
+        self.rounds, self.dynamics, self.breathes = rounds, dynamics, breathes
         sizes = np.bincount(np.asarray(groups, int))
         self.polymers, self.groups = len(spans), len(sizes)
         self.spans = <int32_t*>self.memory.copy("spans", spans, np.int32)
+        self.tips = <int32_t*>self.memory.copy("tips", spans[:, 1] if tips is None else tips, np.int32)
         self.group = <int32_t*>self.memory.copy("group", groups, np.int32)
         self.share = <double*>self.memory.copy("share", 1 / sizes, float)
 
     def run(self, int cycles):
-        """A row for each cycle: the number of each kind; each group's Rg², then Ree²; energy; pressure."""
-        cdef Py_ssize_t width = self.particles.kinds + 2 * self.groups + 2, cycle
+        """A row for each cycle: the number of each kind; each group's Rg², then Ree²; energy; pressure.
+
+        If the box breathes, the volume comes before the energy, and the pressure is times the volume.
+        """
+        cdef Py_ssize_t width = self.particles.kinds + 2 * self.groups + self.breathes + 2, cycle
         samples = np.zeros((cycles, width))
         cdef double* rows = <double*>address(samples)
         cdef int _round
@@ -63,12 +73,11 @@ cdef class Cycle:
         """Runs bare rounds, with no rebuild. A row for each: the number of each kind."""
         numbers = np.zeros((rounds, self.particles.kinds))
         cdef double* rows = <double*>address(numbers)
-        cdef Py_ssize_t row, kind
+        cdef Py_ssize_t row
         with nogil:
             for row in range(rounds):
                 self.one_round()
-                for kind in range(self.particles.kinds):
-                    rows[row * self.particles.kinds + kind] = self.particles.number[kind]
+                self.count_kinds(rows + row * self.particles.kinds)
         return numbers
 
     def sizes(self):
@@ -86,19 +95,29 @@ cdef class Cycle:
             (<Move>self.handles[i]).repeat(self.trials[i])
         return 0
 
-    cdef void sample(self, double* row) noexcept nogil:
-        cdef double[2] size
-        cdef int kind, polymer, group
+    cdef void count_kinds(self, double* row) noexcept nogil:
+        cdef int kind
         for kind in range(self.particles.kinds):
             row[kind] = self.particles.number[kind]
+        if self.system.molecules is not None:
+            self.system.molecules.tally(row)
+
+    cdef void sample(self, double* row) noexcept nogil:
+        cdef double[2] size
+        cdef int polymer, group
+        self.count_kinds(row)
         row += self.particles.kinds
         for polymer in range(self.polymers):
             self.measure(polymer, size)
             group = self.group[polymer]
             row[group] += size[0] * self.share[group]
             row[self.groups + group] += size[1] * self.share[group]
-        row[2 * self.groups] = self.system.energy
-        row[2 * self.groups + 1] = self.system.pressure
+        row += 2 * self.groups
+        if self.breathes:
+            row[0] = self.particles.box ** 3
+            row[1], row[2] = self.system.energy, self.system.pressure * row[0]
+        else:
+            row[0], row[1] = self.system.energy, self.system.pressure
 
     cdef void measure(self, int polymer, double* size) noexcept nogil:
         """Walks along the bonds, so that the box does not fold the polymer."""
@@ -108,11 +127,13 @@ cdef class Cycle:
         cdef double[3] place = [0, 0, 0]
         cdef double[3] centre = [0, 0, 0]
         cdef double squares = 0, beads = last - first + 1, tick2 = self.particles.tick ** 2
+        size[1] = 0
         for slot in range(first, last):
             step_between(position + slot, position + slot + 1, bond)
             for i in range(3):
                 place[i] += bond[i]
                 centre[i] += place[i] / beads
             squares += square(place) / beads
+            if slot + 1 == self.tips[polymer]:
+                size[1] = square(place) * tick2
         size[0] = (squares - square(centre)) * tick2
-        size[1] = square(place) * tick2

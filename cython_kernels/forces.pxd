@@ -15,7 +15,7 @@ cdef class Forces:
     cdef Bonds bonds
     cdef Mesh mesh
     cdef PairSweep sweep
-    cdef float inner, bjerrum_length
+    cdef float inner, listed, bjerrum_length
     cdef public float deepest  # (diameter/r)⁶ past which WCA stops growing
     cdef int moving
     cdef int32_t* place  # of each slot among the sorted

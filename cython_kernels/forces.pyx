@@ -52,13 +52,13 @@ cdef class Forces:
         """
         self.memory, self.path, self.mesh = Memory(), find(path), mesh
         self.particles, self.bonds = system.particles, system.bonds
-        self.inner, self.bjerrum_length = inner, bjerrum_length
-        box, tick = self.particles.box, self.particles.tick
+        self.inner, self.listed, self.bjerrum_length = inner, listed, bjerrum_length
+        box = self.particles.first_box
+        tick = box / 2.0**32
         if side == 2 or inner > box / max(side, 2) or (side > 1 and listed > box / side):
             raise ValueError("the cells are too small")
         self.sweep.side, self.sweep.terms = side, max(len(smooth) - 1, 0)
         self.sweep.cutoff = box / max(side, 2) / tick
-        self.sweep.inner, self.sweep.listed = inner / tick, listed / tick
         for power, coefficient in enumerate(smooth[1:MAX_TERMS], 1):
             self.sweep.slope[power - 1] = 2 * power * coefficient
         if screened_cutoff:
@@ -86,6 +86,8 @@ cdef class Forces:
 
     cdef int hold(self, int moving) except -1 nogil:
         self.moving = moving
+        self.sweep.inner = self.inner / self.particles.tick
+        self.sweep.listed = self.listed / self.particles.tick
         if self.particles.count + LANES > self.sweep.stride:
             with gil:
                 self.reserve()

@@ -14,27 +14,33 @@ from libc.math cimport exp, isnan, sqrt
 from libc.string cimport memcpy, memset
 
 from .forces cimport Forces
-from .layout cimport Point, norm2, part, quad, quad_of, separation, shift, splat, total
+from .layout cimport Point, norm2, part, quad, quad_of, shift, splat
+from .molecules cimport Molecules
 from .move cimport Move
 from .region cimport Region, contains
+from .strain cimport Strain
 from .stream cimport two_normals
 from .trial cimport Trial
 
 import numpy as np
 
+cdef double NUDGE = 1e-5  # of the edge, for the slope of the strain
+
 
 cdef class Langevin(Move):
     """An attempt is a trajectory. It is taken back only if it blows up."""
     cdef Forces forces
+    cdef Strain strain
+    cdef Molecules molecules
     cdef Region region  # None if all particles move
     cdef readonly int moving  # in the last trajectory
     cdef float* carried  # ρ
-    cdef float* own  # √(1 − ρ²)
+    cdef float* own  # √(1 − ρ²), or less for a heavy bead
+    cdef float correlation  # ρ within a molecule
     cdef quad* force
     cdef Point* start
     cdef int capacity
-    cdef int linked  # beads that follow another
-    # The polymers' own virial less its exact mean, −3 kT for each of those. Taking it out of the pressure
+    # The part of the virial that the strain leaves out, less its exact mean. Taking it out of the pressure
     # removes the bonds, with most of the noise and of the time step's bias.
     cdef double surplus
     cdef public double step, bead_friction, ion_friction
@@ -43,21 +49,35 @@ cdef class Langevin(Move):
     cdef readonly double temperature  # kinetic, at the end of the last trajectory
     cdef public double heat  # the energy that the steps have made, and exact motion would not
 
-    def __init__(self, Trial trial, Forces forces, correlations, Region region=None):
-        """`correlations` has ρ for each bead, and 0 where a polymer starts."""
+    def __init__(
+        self, Trial trial, Forces forces, Strain strain, carried, own, float correlation, Region region=None
+    ):
+        """`carried` and `own` have an entry for each fixed bead. `carried` is 0 where a polymer starts."""
         super().__init__(trial)
-        self.forces, self.region = forces, region
-        self.linked = np.count_nonzero(correlations)
-        self.carried = <float*>self.memory.copy("carried", correlations, np.float32)
-        self.own = <float*>self.memory.copy("own", np.sqrt(1 - np.square(correlations)), np.float32)
+        self.forces, self.strain, self.region, self.molecules = forces, strain, region, trial.system.molecules
+        self.memory.copy("carried", carried, np.float32)
+        self.memory.copy("own", own, np.float32)
+        self.correlation = correlation
 
-    cdef int attempt(self) except -1 nogil:
-        cdef int count = self.particles.count, beads = self.particles.beads, done
-        if count > self.capacity:
+    cdef int prepare(self) except -1 nogil:
+        cdef int molecule, slot, first
+        if self.particles.count > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
                 self.force = <quad*>self.memory.new("force", (self.capacity, 4), np.float32)
                 self.start = <Point*>self.memory.new("start", (self.capacity, 4), np.uint32)
+                self.carried = <float*>self.memory.grow("carried", self.capacity)
+                self.own = <float*>self.memory.grow("own", self.capacity)
+        for molecule in range(0 if self.molecules is None else self.molecules.count):
+            first = self.molecules.spans[2 * molecule]
+            for slot in range(first, self.molecules.spans[2 * molecule + 1] + 1):
+                self.carried[slot] = self.correlation if slot > first else 0
+                self.own[slot] = sqrt(1 - self.carried[slot] ** 2)
+        return 0
+
+    cdef int attempt(self) except -1 nogil:
+        cdef int count = self.particles.count, beads = self.particles.beads, done
+        self.prepare()
         memset(self.force, 0, count * sizeof(quad))
         if self.region is not None:
             count = self.region.draw(self.bits)
@@ -107,9 +127,11 @@ cdef class Langevin(Move):
 
     cdef int evaluate(self, int done) except -1 nogil:
         """Sums the forces that act at this step, each times its interval."""
-        cdef double slow = 0, medium = 0, virial = 0
+        cdef double slow = 0, medium = 0, virial = 0, entropy = 0
         cdef bint last = done == self.length, watched = done > self.length - self.slow_every
         memset(self.force, 0, self.moving * sizeof(quad))
+        if watched:
+            entropy = self.strain.work_out(1 + NUDGE) / NUDGE
         if done % self.slow_every == 0:
             self.forces.add_slow(self.force, self.slow_every)
             if self.region is not None:
@@ -123,29 +145,22 @@ cdef class Langevin(Move):
         self.forces.add_fast(self.force, &virial if watched else NULL)
         if watched:
             # Just before a slow kick the contacts are looser than at other times, so their part is averaged.
-            self.surplus += (self.stretching() - medium - slow - virial) / self.slow_every
+            self.surplus += (self.stretching() - medium - slow - virial - entropy) / self.slow_every
         if last:
-            self.surplus += virial + medium / self.medium_every + slow / self.slow_every + 3 * self.linked
+            self.surplus += virial + medium / self.medium_every + slow / self.slow_every
         return 0
 
     cdef double stretching(self) noexcept nogil:
-        """Σ force · (place − its polymer's centre), over the beads."""
-        cdef const Point* position = self.particles.position
+        """Σ force · (how far the bead lags behind plain scaling), for a unit change of ln edge."""
+        cdef const double* lag = self.strain.shift
         cdef double virial = 0
-        cdef int first = 0, slot, beads = self.particles.beads
-        cdef quad place, places, pull
-        while first < beads:
-            place = places = splat(0)
-            pull, slot = self.force[first], first + 1
-            while slot < beads and self.carried[slot] != 0:
-                place += separation(position + slot, position + slot - 1)
-                places += place
-                pull += self.force[slot]
-                virial += total(self.force[slot] * place)
-                slot += 1
-            virial -= total(pull * places) / (slot - first)
-            first = slot
-        return virial * self.particles.tick
+        cdef quad force
+        cdef int slot
+        for slot in range(self.particles.beads):
+            force = self.force[slot]
+            virial += part(force, 0) * lag[0] + part(force, 1) * lag[1] + part(force, 2) * lag[2]
+            lag += 3
+        return -virial * self.particles.tick * (1 + NUDGE) / NUDGE
 
     cdef void stir(self, int first, int last, float kept) noexcept nogil:
         """The Ornstein–Uhlenbeck step."""

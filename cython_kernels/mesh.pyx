@@ -73,7 +73,7 @@ cdef class Mesh:
         memcpy(self.values, self.held, self.nodes * plane * sizeof(float))
         self.spread(self.values, 0, self.moving)
         self.solve()
-        factor *= -self.side / self.particles.box
+        factor *= -self.side * self.particles.first_box / self.particles.box**2
         for slot in range(self.moving):
             charge = self.particles.charge[self.particles.kind[slot]]
             if charge == 0:

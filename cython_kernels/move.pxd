@@ -10,7 +10,7 @@ cdef class Move:
     cdef Trial trial
     cdef Particles particles
     cdef Bits* bits
-    cdef public long long attempted, accepted, work
+    cdef public long long attempted, accepted
 
     # One trial. Returns whether it was accepted.
     cdef int attempt(self) except -1 nogil

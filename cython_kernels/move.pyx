@@ -14,10 +14,8 @@ cdef class Move:
             raise TypeError("use a subclass of Move")
 
     cdef int repeat(self, long long trials) except -1 nogil:
-        cdef long long before = self.trial.work
         cdef long long _trial
         for _trial in range(trials):
             self.accepted += self.attempt()
         self.attempted += trials
-        self.work += self.trial.work - before
         return 0

@@ -6,11 +6,12 @@ from .memory cimport Memory
 
 
 cdef class Particles:
-    """Where the particles are, and of which kind. Polymer beads come first, and keep their slots."""
+    """Where the particles are, and of which kind. Polymer beads come first."""
     cdef Memory memory
     cdef readonly int count, beads, kinds
     cdef int capacity
     cdef readonly double box
+    cdef double first_box  # the edge that the sums were designed for
     cdef double tick  # the length of one unit of a coordinate
 
     # For each kind
@@ -33,6 +34,7 @@ cdef class Particles:
     cdef void convert(self, int slot, int kind) noexcept nogil
     # The particle in `start` goes to `end`, and those between move up to make room.
     cdef void rotate(self, int start, int end) noexcept nogil
+    cdef void swap(self, int a, int b) noexcept nogil
     # Orders the members by slot, so that what follows depends on the saved state alone.
     cdef void relist(self) noexcept nogil
     cdef void enlist(self, int slot, int kind) noexcept nogil

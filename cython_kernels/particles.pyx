@@ -13,6 +13,7 @@ cdef class Particles:
     def __init__(self, double box, charges, diameters, int beads):
         self.memory = Memory()
         self.box, self.tick, self.beads, self.kinds = box, box / 2.0**32, beads, len(charges)
+        self.first_box = box
         self.charge = <float*>self.memory.copy("charge", charges, np.float32)
         self.radius = <float*>self.memory.copy("radius", np.divide(diameters, 2), np.float32)
         self.number = <int32_t*>self.memory.new("number", self.kinds, np.int32)
@@ -93,6 +94,15 @@ cdef class Particles:
         self.position[end] = position
         self.lane[end] = lane
         self.enlist(end, kind)
+
+    cdef void swap(self, int a, int b) noexcept nogil:
+        self.position[a], self.position[b] = self.position[b], self.position[a]
+        self.momentum[a], self.momentum[b] = self.momentum[b], self.momentum[a]
+        self.lane[a], self.lane[b] = self.lane[b], self.lane[a]
+        self.kind[a], self.kind[b] = self.kind[b], self.kind[a]
+        self.rank[a], self.rank[b] = self.rank[b], self.rank[a]
+        self.members[<size_t>self.kind[a] * self.capacity + self.rank[a]] = a
+        self.members[<size_t>self.kind[b] * self.capacity + self.rank[b]] = b
 
     cdef void relist(self) noexcept nogil:
         cdef int kind, slot

@@ -1,6 +1,7 @@
 """A first configuration without overlaps."""
 
 from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
 
 from .layout cimport Point
 from .memory cimport address
@@ -11,37 +12,56 @@ from .system cimport System
 import numpy as np
 
 cdef int TRIES = 1000
+ANYWHERE, GIVEN = -1, -2
 
 
-def place(System system, Stream stream, lengths):
-    """Gives each particle a place. A bead with a length above 0 lies that far from the bead before it."""
-    lengths = np.array(lengths, float)
-    if lengths.shape != (system.particles.beads,) or np.any(lengths[:1]):
-        raise ValueError("give one length for each bead, starting with 0")
+def place(System system, Stream stream, parents, lengths):
+    """Gives each particle a place. A bead lies at its length from its parent, ANYWHERE, or as GIVEN."""
+    parents, lengths = np.array(parents, np.int32), np.array(lengths, float)
+    beads = np.arange(system.particles.beads)
+    if not parents.shape == lengths.shape == beads.shape or np.any(parents >= beads):
+        raise ValueError("give one length for each bead, and one parent that comes before it")
+    cdef const int32_t* parent = <int32_t*>address(parents)
     cdef const double* length = <double*>address(lengths)
-    cdef int slot
+    cdef int slot, given = GIVEN, free = ANYWHERE
     with nogil:
         if system.cells is not None:
             system.cells.clear()
+        for slot in range(system.particles.beads):
+            if parent[slot] == given:
+                enter(system, slot)
         for slot in range(system.particles.count):
-            place_one(system, stream.bits, slot, length[slot] if slot < system.particles.beads else 0)
+            if slot >= system.particles.beads:
+                place_one(system, stream.bits, slot, free, 0)
+            elif parent[slot] != given:
+                place_one(system, stream.bits, slot, parent[slot], length[slot])
         system.rebuild()
 
 
-cdef int place_one(System system, Bits* bits, int slot, double length) except -1 nogil:
-    """Takes the first place that touches nothing but the bead before it, or else the best one seen."""
+cdef int enter(System system, int slot) except -1 nogil:
+    if system.cells is not None:
+        system.cells.add(
+            system.particles.position + slot, 0, system.particles.radius[system.particles.kind[slot]]
+        )
+    return 0
+
+
+cdef int place_one(System system, Bits* bits, int slot, int parent, double length) except -1 nogil:
+    """Takes the first place that touches nothing but its parent, or else the best one seen."""
     cdef Point* position = system.particles.position + slot
     cdef float radius = system.particles.radius[system.particles.kind[slot]]
     cdef double least = INFINITY, energy, allowed = 0.5, s6
     cdef Point place
     cdef int attempt
-    if length > 0:
-        s6 = ((radius + system.particles.radius[system.particles.kind[slot - 1]]) / length) ** 6
+    if parent >= 0:
+        s6 = ((radius + system.particles.radius[system.particles.kind[parent]]) / length) ** 6
         allowed += 1.001 * max(2 * s6 - 1, 0.0) ** 2
     for attempt in range(TRIES):
-        if length > 0:
+        if parent >= 0:
             # Going on forwards keeps a long polymer from walling itself in.
-            place = beyond(bits, position - 1, length / system.particles.tick, slot > 1 and attempt < 100)
+            place = beyond(
+                bits, position + parent - slot, length / system.particles.tick, parent > 0 and attempt < 100
+            )
         else:
             place = anywhere(bits)
         energy = 0 if system.cells is None else system.cells.field(&place, False, radius).wca
@@ -49,9 +69,7 @@ cdef int place_one(System system, Bits* bits, int slot, double length) except -1
             least, position[0] = energy, place
         if energy < allowed:
             break
-    if system.cells is not None:
-        system.cells.add(position, 0, radius)
-    return 0
+    return enter(system, slot)
 
 
 cdef Point beyond(Bits* bits, const Point* start, double ticks, bint forwards) noexcept nogil:

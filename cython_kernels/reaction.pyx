@@ -15,8 +15,6 @@ Each reaction starts in a random direction, and keeps it until a trial is refuse
 as in reptation, and lets a number cross its range in strides instead of by a random walk.
 """
 
-from libc.stdint cimport int8_t, int32_t, int64_t
-
 from .move cimport Move
 from .stream cimport below, uniform
 from .trial cimport NONE, Trial
@@ -25,15 +23,6 @@ import numpy as np
 
 
 cdef class Reactions(Move):
-    cdef int count, neutraliser
-    cdef int32_t* first  # step of each reaction
-    cdef int32_t* steps  # two kinds each
-    cdef double* cumulative  # weight
-    cdef double* ln_k
-    cdef int64_t* tally  # attempted and accepted, for each reaction
-    cdef int8_t* heading  # 0 forwards, 1 backwards
-    cdef int32_t* left  # scratch: a number for each kind
-
     def __init__(self, Trial trial, reactions, int neutraliser=NONE):
         super().__init__(trial)
         self.count, self.neutraliser = len(reactions), neutraliser
@@ -75,7 +64,6 @@ cdef class Reactions(Move):
         return low
 
     cdef double odds(self, const int32_t* steps, int length, int way) noexcept nogil:
-        """Π N!/(N + ν)!, which is 0 if there are too few particles."""
         cdef double forwards = 1, backwards = 1
         cdef int i, kind
         for i in range(2 * length):
@@ -97,8 +85,13 @@ cdef class Reactions(Move):
                     backwards *= self.left[kind]
         return forwards / backwards
 
+    cdef void propose(self, const int32_t* steps, int length, int way) noexcept nogil:
+        cdef int i, kind
+        for i in range(length):
+            kind = steps[2 * i + way]
+            self.trial.convert(NONE if kind == NONE else self.pick(kind), steps[2 * i + 1 - way])
+
     cdef int pick(self, int kind) noexcept nogil:
-        """A particle of this kind that the trial does not hold yet."""
         cdef const int32_t* members = self.particles.members + <size_t>kind * self.particles.capacity
         cdef int slot, i
         while True:
@@ -110,15 +103,13 @@ cdef class Reactions(Move):
                 return slot
 
     cdef int attempt(self) except -1 nogil:
-        cdef int reaction = self.choose(), way = self.heading[reaction], i, kind
+        cdef int reaction = self.choose(), way = self.heading[reaction]
         cdef int length = self.first[reaction + 1] - self.first[reaction]
         cdef const int32_t* steps = self.steps + 2 * self.first[reaction]
         cdef double ratio = self.odds(steps, length, way)
         cdef int accepted = False
         if ratio > 0:
-            for i in range(length):
-                kind = steps[2 * i + way]
-                self.trial.convert(NONE if kind == NONE else self.pick(kind), steps[2 * i + 1 - way])
+            self.propose(steps, length, way)
             accepted = self.trial.settle(ratio, (1 - 2 * way) * self.ln_k[reaction], 0)
         self.heading[reaction] = way if accepted else 1 - way
         self.tally[2 * reaction] += 1

@@ -28,8 +28,6 @@ cdef class Region:
 
     cdef int draw(self, Bits* bits) noexcept nogil:
         cdef Point* position = self.particles.position
-        cdef quad* momentum = self.particles.momentum
-        cdef int32_t* kind = self.particles.kind
         cdef int polymer, slot, moving = self.particles.beads
         cdef double[4] offset
         cdef Point centre
@@ -44,9 +42,7 @@ cdef class Region:
             self.paint(self.anchor + polymer, self.radius[polymer])
         for slot in range(self.particles.beads, self.particles.count):
             if contains(self.inside, self.side, position + slot):
-                position[slot], position[moving] = position[moving], position[slot]
-                momentum[slot], momentum[moving] = momentum[moving], momentum[slot]
-                kind[slot], kind[moving] = kind[moving], kind[slot]
+                self.particles.swap(slot, moving)
                 moving += 1
         return moving
 

@@ -7,12 +7,25 @@ cdef enum:
 
 
 cdef class System:
-    def __init__(self, Particles particles, Bonds bonds, Cells cells, Waves waves):
+    def __init__(self, Particles particles, Bonds bonds, Cells cells, Waves waves, Molecules molecules=None):
         self.particles, self.bonds, self.cells, self.waves = particles, bonds, cells, waves
+        self.molecules = molecules
 
     def refresh(self):
         with nogil:
             self.rebuild()
+
+    def resize(self, double box):
+        with nogil:
+            self.scale(box)
+
+    cdef int scale(self, double box) except -1 nogil:
+        self.particles.box, self.particles.tick = box, box / 2.0**32
+        if self.cells is not None:
+            self.cells.scale(box)
+        if self.waves is not None:
+            self.waves.scale(self.particles.first_box / box)
+        return self.rebuild()
 
     cdef int rebuild(self) except -1 nogil:
         cdef double virial = 0, wca = 0, coulomb = 0, bonded = self.bonds.energy(&virial)

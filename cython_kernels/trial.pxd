@@ -33,13 +33,18 @@ cdef class Trial:
     cdef int placed  # the edits before this one stand in the cells
     cdef int charges  # of sources
     cdef double windfall  # the most that electrostatics can return for each edit
-    cdef readonly long long work  # evaluations of the field so far
 
     cdef void move(self, int slot, Point place) noexcept nogil
+    cdef void insert(self, int kind, Point place) noexcept nogil
     # Inserts anywhere if `slot` is NONE, and deletes if `kind` is.
     cdef void convert(self, int slot, int kind) noexcept nogil
     # The Metropolis test. Accepts with probability min(1, ratio · exp(ln_k − bonded − ΔU)).
     cdef int settle(self, double ratio, double ln_k, double bonded) except -1 nogil
+    # The same, but the caller must `apply` a trial that is accepted.
+    cdef int judge(self, double ratio, double ln_k, double bonded) except -1 nogil
+    # Takes the particles that the trial changes out of the cells, until `put_back`.
+    cdef void lift(self) noexcept nogil
+    cdef void put_back(self) noexcept nogil
 
     # ΔU without the bonds, or infinity as soon as it is sure to pass `limit`.
     cdef double cost(self, double limit) except? -1 nogil

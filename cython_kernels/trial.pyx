@@ -23,6 +23,10 @@ cdef class Trial:
         self.edits[self.count] = Edit(slot, self.particles.kind[slot], place, False, NONE)
         self.count += 1
 
+    cdef void insert(self, int kind, Point place) noexcept nogil:
+        self.edits[self.count] = Edit(NONE, kind, place, False, NONE)
+        self.count += 1
+
     cdef void convert(self, int slot, int kind) noexcept nogil:
         cdef const float* radius = self.particles.radius
         cdef bint in_place
@@ -34,11 +38,16 @@ cdef class Trial:
         self.count += 1
 
     cdef int settle(self, double ratio, double ln_k, double bonded) except -1 nogil:
+        if not self.judge(ratio, ln_k, bonded):
+            return False
+        self.apply()
+        return True
+
+    cdef int judge(self, double ratio, double ln_k, double bonded) except -1 nogil:
         cdef double limit = ln_k - bonded + log(ratio / uniform(self.bits))
         cdef double change = self.cost(limit)
         if change < limit:
             self.system.energy += change + bonded
-            self.apply()
             return True
         self.restore()
         return False
@@ -57,7 +66,6 @@ cdef class Trial:
             if edit.kind != NONE and not edit.in_place:
                 charge, radius = self.particles.charge[edit.kind], self.particles.radius[edit.kind]
                 field = self.cells.field(&edit.place, charge != 0, radius)
-                self.work += 1
                 change += charge * field.potential + field.wca
                 if change > limit + self.windfall * self.count:
                     return INFINITY
@@ -88,7 +96,6 @@ cdef class Trial:
             new = self.particles.charge[edit.kind] if edit.in_place else 0
             vacate(self.cells, lane)
             field = self.cells.field(place, new != old, NAN if edit.in_place else radius)
-            self.work += 1
             change += (new - old) * field.potential - field.wca
             self.add_source(place, new - old)
             if self.waves is not None:
@@ -126,17 +133,27 @@ cdef class Trial:
         return 0
 
     cdef void restore(self) noexcept nogil:
-        cdef int i, slot, kind
+        cdef int i
         if self.cells is not None:
             for i in range(self.placed):
                 if self.edits[i].lane != NONE:
                     vacate(self.cells, self.edits[i].lane)
-            for i in range(self.count):
-                slot = self.edits[i].slot
-                if slot != NONE:
-                    kind = self.particles.kind[slot]
-                    occupy(
-                        self.cells, self.particles.lane[slot], self.particles.position + slot,
-                        self.particles.charge[kind], self.particles.radius[kind],
-                    )
+        self.put_back()
         self.count = 0
+
+    cdef void lift(self) noexcept nogil:
+        cdef int i
+        for i in range(self.count if self.cells is not None else 0):
+            if self.edits[i].slot != NONE:
+                vacate(self.cells, self.particles.lane[self.edits[i].slot])
+
+    cdef void put_back(self) noexcept nogil:
+        cdef int i, slot, kind
+        for i in range(self.count if self.cells is not None else 0):
+            slot = self.edits[i].slot
+            if slot != NONE:
+                kind = self.particles.kind[slot]
+                occupy(
+                    self.cells, self.particles.lane[slot], self.particles.position + slot,
+                    self.particles.charge[kind], self.particles.radius[kind],
+                )

@@ -15,7 +15,8 @@ cdef class Waves:
         cdef int limit = len(spectrum) - 1, top = int(np.sqrt(limit))
         if top >= MAX_DEPTH:
             raise ValueError("too many waves")
-        self.memory, self.path, self.self_energy = Memory(), find(path), self_energy
+        self.memory, self.path, self.first_self_energy = Memory(), find(path), self_energy
+        self.scale(1)
 
         nx, ny = np.mgrid[0:top + 1, -top:top + 1].reshape(2, -1)
         norm = nx**2 + ny**2
@@ -40,11 +41,14 @@ cdef class Waves:
         self.table.sum = <float*>self.memory.new("sum", self.size, np.float32)
         self.table.change = <float*>self.memory.new("change", self.size, np.float32)
 
+    cdef void scale(self, double strength) noexcept nogil:
+        self.strength, self.self_energy = strength, strength * self.first_self_energy
+
     cdef void clear(self) noexcept nogil:
         memset(self.table.sum, 0, self.size * sizeof(float))
 
     cdef double cost(self, const Source* sources, int count) noexcept nogil:
-        return self.path.wave_change(&self.table, sources, count)
+        return self.strength * self.path.wave_change(&self.table, sources, count)
 
     cdef void apply(self) noexcept nogil:
         self.path.add(self.table.sum, self.table.change, self.size)

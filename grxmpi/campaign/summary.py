@@ -22,7 +22,8 @@ from grxmpi.sweep.point import Point, Run
 
 SIDES = ("reservoir", "system")
 SERIES_LENGTH = 64
-WITHOUT_THEORY = {"radius_of_gyration", "end_to_end", "energy", "pressure", "box", "salt_miss", "solute_miss"}
+WITHOUT_THEORY = {"radius_of_gyration", "end_to_end", "energy", "pressure", "box", "swelling"}
+WITHOUT_THEORY |= {"salt_miss", "solute_miss"}
 Path = tuple[str, str, str]
 """Side, observable, name."""
 
@@ -50,6 +51,13 @@ def summarise(point: Point, work: Work, run: Run) -> Arrays:
         ]
         if point.closed and not pools[1]:
             return row | {"message": " ".join(notes)}
+        if layouts[-1].breathes:
+            if any(unpack(record.state)["phase"] == "done" for record in work.system if record.state):
+                replicas[1], pools[1] = [], None
+                notes.append(verdict.DISSOLVED)
+            elif pools[1]:
+                layouts[1] = layouts[1].around(pools[1].moments.mean)
+                row |= _blank_row(layouts, measured=True)
         found = _estimates(layouts, pools, activities)
         row |= _results(found, pools)
         unsampled = False
@@ -92,26 +100,31 @@ def _values(
     closed = layouts[-1].closed
     sides = [{} if closed else observables.activity(layouts[0], ln_a, ln_gamma), {}]
     if means[0] is not None and not closed:
-        rare = observables.too_rare_to_count(layouts[0], (ln_a - ln_gamma)[0])
-        outside = np.where(rare, outside, observables.concentrations(layouts[0], means[0], ln_a))
+        rare = np.flatnonzero(observables.too_rare_to_count(layouts[0], (ln_a - ln_gamma)[0]))
+        counted = observables.concentrations(layouts[0], means[0], ln_a)
+        counted[:, rare] = outside[:, rare]
+        outside = counted
         sides[0] |= observables.composition(layouts[0], outside) | observables.mechanics(layouts[0], means[0])
         sides[0] |= observables.misses(layouts[0], outside)
         if layouts[0].reservoir.calibration.method == "given":  # nothing else has measured γ
-            measured = np.where(outside > 0, ln_a - np.log(outside), ln_gamma)
+            free = outside[:, : ln_a.shape[1]]
+            measured = np.where(free > 0, ln_a - np.log(free), ln_gamma)
             sides[0] |= observables.activity(layouts[0], ln_a, measured)
     if len(layouts) > 1 and means[1] is not None:
         inside = observables.concentrations(layouts[1], means[1], ln_a)
         sides[1] = observables.composition(layouts[1], inside) | observables.mechanics(layouts[1], means[1])
         if not closed:
             sides[1] |= observables.exchange(layouts[1], inside, outside)
-        sides[1] |= observables.edge(layouts[1], means[1])
+        sides[1] |= observables.extent(layouts[1], means[1])
     return {(side, *name): v for side, values in zip(SIDES, sides, strict=True) for name, v in values.items()}
 
 
-def _blank_row(layouts: list[Layout]) -> Arrays:
-    """Every result as NaN, and the ideal theory."""
+def _blank_row(layouts: list[Layout], measured: bool = False) -> Arrays:
+    """Every result as NaN, and the ideal theory. A box at equilibrium has it for its `measured` volume."""
     ln_c = layouts[0].ideal_ln_c[None]
     means = [np.pad(layout.ideal, (0, layout.width - len(layout.kinds)))[None] for layout in layouts]
+    if layouts[-1].breathes:
+        means[-1][:, -3] = layouts[-1].box ** 3 if measured else np.nan
     with np.errstate(divide="ignore", invalid="ignore"):
         values = _values(layouts, means, ln_c, np.zeros_like(ln_c))
     row: Arrays = {}
@@ -164,7 +177,10 @@ def _series(side: str, layout: Layout, samples: Accumulator, activities: Activit
     with np.errstate(divide="ignore", invalid="ignore"):
         values = observables.composition(layout, observables.concentrations(layout, means, activities.ln_a))
     row = {f"series/{side}/cycle": _padded(np.arange(1.0, length + 1) * stride * samples.block_size)}
-    for (observable, name), value in (values | observables.mechanics(layout, means)).items():
+    values |= observables.mechanics(layout, means) | (
+        observables.extent(layout, means) if layout.breathes else {}
+    )
+    for (observable, name), value in values.items():
         row[f"series/{side}/{observable}/{name}"] = _padded(value)
     return row
 

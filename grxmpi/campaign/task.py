@@ -29,7 +29,7 @@ class Task:
     def progress(self, state: Arrays) -> tuple[str, float]:
         """The phase of a saved state under today's goal, and the share of that phase that is done."""
         if self.goal is None or state["phase"] != "production":
-            return state["phase"], state.get("progress", 0.0)
+            return state["phase"], state.get("progress", float(state["phase"] == "done"))
         share = self.goal.share_done(state["samples/count"], Standing(**unnest("standing", state)))
         return "done" if share >= 1 else "production", share
 

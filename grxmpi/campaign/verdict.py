@@ -10,6 +10,11 @@ from grxmpi.sweep.point import Run
 
 SLACK = 1.25
 """Replicas stop on their own estimates, which the pooled one need not repeat exactly."""
+DISSOLVED = (
+    "No stable dense phase: at the reservoir's pressure the polymers dissolved, so the system has no "
+    "results. Less salt, longer polymers or a pH that balances their charges favour one. "
+    "A fixed system.box always runs."
+)
 LATE_PROFILE = (
     "A profile was asked for after production had ended, so it is empty. "
     "Raise run.cycles or tighten run.precision, and run again."
@@ -38,6 +43,10 @@ def warnings(
                 f"Not converged: the {side}'s replicas leave an error of {standing.error:.2%}, "
                 f"against a precision of {run.precision:.2%}. {more}"
             )
+    if layouts[-1].breathes and layouts[-1].box < 1.15 * layouts[-1].tightest:
+        notes.append(
+            "The box has shrunk to the least edge that its bonds allow. Take more polymers or cells."
+        )
     return notes + _of_calibration(layouts, found, run)
 
 

@@ -14,6 +14,7 @@ class Kinds:
 
     Free states of one charge and diameter feel the same forces. With `unify` they are one kind, whose
     activity is the sum of theirs. That is exact: each particle's label is an independent draw by activity.
+    Each state of a molecule is a kind that only counts: its particles are its beads, which are sites.
     """
 
     def __init__(self, solution: Solution, sites: Sequence[Species] = (), unify: bool = True) -> None:
@@ -22,13 +23,17 @@ class Kinds:
         self.states = free + bound
         self.free_states = len(free)
         index: dict[object, int] = {}
-        of_free = [index.setdefault((s.charge, s.diameter) if unify else s.name, len(index)) for s in free]
+        molecules = {species.name for species in solution.species if species.beads}
+        labels = ((s.charge, s.diameter) if unify and s.species not in molecules else s.name for s in free)
+        of_free = [index.setdefault(label, len(index)) for label in labels]
         self.free = len(index)
         """Free kinds come first."""
         self.of_state = np.array(of_free + list(range(self.free, self.free + len(bound))))
         first_states = np.unique(self.of_state, return_index=True)[1]
         self.charges = np.array([self.states[i].charge for i in first_states])
         self.diameters = np.array([self.states[i].diameter for i in first_states])
+        self.real = np.array([self.states[i].species not in molecules for i in first_states])
+        """The kinds that particles have."""
 
     def __len__(self) -> int:
         return len(self.charges)

@@ -50,7 +50,7 @@ def equation(reaction: Reaction, names: list[str]) -> str:
 
 def _among_states(kinds: Kinds) -> Iterator[Reaction]:
     charge = [state.charge for state in kinds.states]
-    free = range(kinds.free_states)
+    free = [state for state in range(kinds.free_states) if kinds.real[kinds.of_state[state]]]
     ions = [state for state in free if charge[state]]
     for state in free:  # with its neutralising ions, in every way
         options = (HYDROXIDE, CHLORIDE) if charge[state] > 0 else (PROTON, SODIUM)
@@ -60,7 +60,7 @@ def _among_states(kinds: Kinds) -> Iterator[Reaction]:
         yield _balanced((NONE, a), charge[a], b, charge[b])
     first = 0
     for species in kinds.solution.species + kinds.sites:
-        for lost in range(1, len(species.pka) + 1):
+        for lost in range(1, 0 if species.beads else len(species.pka) + 1):
             state = first + lost
             # The four routes of a dissociation. Bound sites also trade with every other ion.
             for ion in (PROTON, HYDROXIDE, SODIUM, CHLORIDE) if state in free else ions:

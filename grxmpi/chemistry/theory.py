@@ -39,8 +39,9 @@ def ionic_strength(solution: Solution, ln_gamma: Floats | float = 0.0) -> float:
 
 
 def speciate(solution: Solution, of_unit_charge: Callable[[float], float]) -> Floats:
-    """ln γ = z² f(I) of each state, at the ionic strength I that it leads to."""
-    squares = charges_of(solution) ** 2
+    """ln γ = z² f(I) of each state, at the ionic strength I that it leads to. A molecule has 0."""
+    points = [not one.beads for one in solution.species for _ in one.states]
+    squares = charges_of(solution) ** 2 * points
     ln_gamma = np.zeros_like(squares)
     for _ in range(200):
         change = squares * of_unit_charge(ionic_strength(solution, ln_gamma)) - ln_gamma

@@ -1,21 +1,25 @@
 """Builds the kernels' objects for one layout, and fills them with particles."""
 
+from typing import Any
+
 import numpy as np
 
 from grxmpi._kernels.bonds import Bonds
 from grxmpi._kernels.cells import Cells
+from grxmpi._kernels.molecules import Molecules
 from grxmpi._kernels.particles import Particles
-from grxmpi._kernels.placement import place
+from grxmpi._kernels.placement import ANYWHERE, GIVEN, place
 from grxmpi._kernels.stream import Stream
 from grxmpi._kernels.system import System
 from grxmpi._kernels.trial import Trial
 from grxmpi._kernels.waves import Waves
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.chemistry.network import SODIUM
-from grxmpi.simulation import ewald, screening
+from grxmpi.simulation import ewald, screening, springs
+from grxmpi.simulation.lattice import relaxed_network
 from grxmpi.simulation.layout import Layout
+from grxmpi.simulation.topology import Topology
 from grxmpi.simulation.vector_path import vector_path
-from grxmpi.sweep.point import Bond
 
 CONTACT = 2 ** (1 / 6)
 MOST_STEPS = 16
@@ -32,13 +36,16 @@ class Box:
         self.random = np.random.Generator(np.random.SFC64(int(key, 16)))
         self.stream = Stream(self.random.bit_generator)
         self.particles = Particles(layout.box, kinds.charges, kinds.diameters, layout.beads)
-        self.bond = layout.system.bond if layout.system else Bond()
-        extension = self.bond.max_extension if self.bond.type == "fene" else np.inf
-        bonds = Bonds(self.particles, layout.bonds, self.bond.k, self.bond.r0, extension)
+        topology = layout.topology
+        parameters = np.array([springs.parameters(bond) for bond in topology.springs])
+        bonds = Bonds(self.particles, topology.bonds, *parameters[topology.spring_of_bond].T)
+        self.molecules: Any = _molecules_of(layout, bonds) if layout.sorts else None
 
-        squares = layout.ideal * kinds.charges**2
+        squares = layout.particles * kinds.charges**2
         squares[kinds.free :] *= CHAIN_CORRELATION
-        count, widest = layout.ideal.sum(), kinds.diameters.max()
+        count, widest = layout.particles.sum(), kinds.diameters.max()
+        self.margin = layout.box / layout.least_box
+        """How much longer than it need be a cutoff is, so that the box can shrink."""
         self.charges = ewald.Charges(layout.box, count, squares.sum(), model.coupling, model.accuracy)
         cells = waves = None
         self.field_cost = 20.0
@@ -51,25 +58,27 @@ class Box:
             self.field_cost = split.cost
             waves = Waves(self.path, split.spectrum, split.self_energy) if len(split.spectrum) else None
         elif model.coupling:
-            split = ewald.design(self.charges, 1.001 * CONTACT * widest, ewald.trial_cost)
+            split = ewald.design(self.charges, 1.001 * CONTACT * widest * self.margin, ewald.trial_cost)
             rough = 1e-4 * model.coupling / kinds.diameters.min() < model.accuracy / 2
             cells = Cells(self.path, layout.box, split.side, widest, model.coupling, split.smooth, rough)
             waves, self.field_cost = Waves(self.path, split.spectrum, split.self_energy), split.cost
         elif model.interactions == "full":
             cells, self.field_cost = Cells(self.path, layout.box, self.side_for(3 * widest), widest), 60.0
-        self.system = System(self.particles, bonds, cells, waves)
+        self.system = System(self.particles, bonds, cells, waves, self.molecules)
         longest = max([MOST_STEPS, *(len(polymer.sequence) for polymer in layout.polymers)])
-        self.contact_energy = model.coupling * np.abs(kinds.charges).max() ** 2 / kinds.diameters.min()
+        longest = max([longest, *(len(sort) + np.abs(kinds.charges).max() for sort in layout.sorts)])
+        strongest = np.abs(kinds.charges[kinds.real]).max()
+        self.contact_energy = model.coupling * strongest**2 / kinds.diameters.min()
         self.trial = Trial(self.system, self.stream, longest, self.contact_energy + 3)
 
     def side_for(self, reach: float) -> int:
         """Cells along the box, for short-ranged forces alone."""
-        side = int(min((self.charges.count / 4) ** (1 / 3), self.layout.box / reach))
+        side = int(min((self.charges.count / 4) ** (1 / 3), self.layout.least_box / reach))
         return side if side >= 3 else 1
 
     def fill(self, expected: Floats) -> None:
         """A neutral start with about these numbers of each kind."""
-        layout, kinds = self.layout, self.layout.kinds
+        layout, kinds, expected = self.layout, self.layout.kinds, self.layout.thinned(expected)
         beads = np.empty(layout.beads, int)
         for site, (_, _, number) in enumerate(layout.sites):
             options = layout.kinds_of_site(site)
@@ -79,17 +88,45 @@ class Box:
             beads[layout.site_of_bead == site] = self.random.permutation(
                 np.repeat(options, numbers.astype(int))
             )
-        free = self._free_numbers(expected[: kinds.free], kinds.charges[beads].sum())
-        self.particles.load(np.r_[beads, np.repeat(np.arange(kinds.free), free)])
-        lengths = np.zeros(layout.beads)
-        contacts, which = np.unique(kinds.diameters[beads][layout.bonds].mean(axis=1), return_inverse=True)
-        lengths[layout.bonds[:, 1]] = np.array([self.bond_shape(contact)[0] for contact in contacts])[which]
-        place(self.system, self.stream, lengths)
+        chains = [(layout.topology, beads), *self._draw_molecules(expected)]
+        beads = np.concatenate([own for _, own in chains])
+        free = self._free_numbers((expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
+        kind = np.r_[beads, np.repeat(np.arange(kinds.free), free)]
+        parents, lengths, position = (
+            np.full(len(beads), ANYWHERE),
+            np.zeros(len(beads)),
+            np.zeros((len(kind), 3)),
+        )
+        first = 0
+        for topology, own in chains:
+            hung = np.flatnonzero(topology.parents >= 0)
+            parents[first + hung] = first + topology.parents[hung]
+            bonds = layout.bonds_of(topology, own)[: len(hung)]
+            lengths[first + hung] = [springs.shape(*bond).length for bond in bonds]
+            first += len(own)
+        if layout.network:
+            given = slice(layout.topology.strands.min(), layout.beads)
+            position[given] = relaxed_network(layout, kinds.diameters[beads[given]], self.path, self.stream)
+            parents[given] = GIVEN
+        self.particles.load(kind, position)
+        place(self.system, self.stream, parents, lengths)
+
+    def _draw_molecules(self, expected: Floats) -> list[tuple[Topology, Ints]]:
+        """Each one's bonds and the kinds of its beads."""
+        drawn, sorts = [], []
+        for i, sort in enumerate(self.layout.sorts):
+            numbers = np.diff(np.rint(np.cumsum(expected[sort.states])), prepend=0).astype(int)
+            lost = np.repeat(np.arange(len(numbers)), numbers)
+            drawn += [(sort.topology, kinds) for kinds in sort.draw(lost, self.random)]
+            sorts += [i] * len(lost)
+        if self.molecules:
+            self.molecules.load(sorts)
+        return drawn
 
     def _free_numbers(self, expected: Floats, bound_charge: int) -> Ints:
         charges = self.layout.kinds.charges[: len(expected)]
         if not self.layout.closed:
-            return _neutralised(expected, charges, bound_charge)
+            return _neutralised(expected, charges * self.layout.kinds.real[: len(expected)], bound_charge)
         # But for Na+, each species has a whole number, and rounding a running sum keeps that.
         others = np.where(np.arange(len(expected)) == SODIUM, 0, expected)
         numbers: Ints = np.diff(np.rint(np.cumsum(others)), prepend=0).astype(int)
@@ -97,25 +134,26 @@ class Box:
             numbers[SODIUM] = -(numbers @ charges + bound_charge)
         return numbers
 
-    def bond_shape(self, contact: float) -> tuple[float, float]:
-        """The likeliest length of a bond between beads that touch at `contact`, and its stiffness there."""
-        bond = self.bond
-        reach = bond.max_extension if bond.type == "fene" else 2 * contact + 4 / bond.k**0.5
-        lengths = np.linspace(max(bond.r0 - reach, 0), bond.r0 + reach, 4001)[1:-1]
-        energy = bond.k / 2 * (lengths - bond.r0) ** 2
-        if bond.type == "fene":
-            energy = -bond.k / 2 * reach**2 * np.log1p(-(((lengths - bond.r0) / reach) ** 2))
-        if self.layout.model.interactions == "full":
-            energy += np.maximum(2 * (contact / lengths) ** 6 - 1, 0) ** 2
-        best = np.clip(np.argmin(energy - 2 * np.log(lengths)), 1, len(lengths) - 2)
-        return float(lengths[best]), float(np.diff(energy, 2)[best - 1] / (lengths[1] - lengths[0]) ** 2)
+    @property
+    def numbers(self) -> Ints:
+        """Of each kind."""
+        return np.asarray(self.particles.numbers + (self.molecules.numbers if self.molecules else 0))
+
+    @property
+    def configuration(self) -> Arrays:
+        saved: Arrays = self.particles.save()
+        if self.molecules:
+            saved["sorts"] = self.molecules.save()
+        if self.layout.breathes:
+            saved["edge"] = self.particles.box
+        return saved
 
     @property
     def state(self) -> Arrays:
         """Whole at the end of a cycle, when all else has just been worked out from the particles."""
         random = self.random.bit_generator.state
         words = np.array([*random["state"]["state"], random["has_uint32"], random["uinteger"]], np.uint64)
-        return {**self.particles.save(), "random": words}
+        return {**self.configuration, "random": words}
 
     def restore(self, state: Arrays) -> None:
         words = state["random"]
@@ -125,8 +163,20 @@ class Box:
             "has_uint32": int(words[4]),
             "uinteger": int(words[5]),
         }
+        if self.molecules:
+            self.molecules.load(state["sorts"])
         self.particles.load(state["kind"], state["position"], state["momentum"])
-        self.system.refresh()
+        self.system.resize(state.get("edge", self.layout.box))
+
+
+def _molecules_of(layout: Layout, bonds: Any) -> Any:
+    sorts, parameters = layout.sorts, []
+    for sort in sorts:
+        own = [springs.parameters(bond) for bond, _ in layout.bonds_of(sort.topology, sort.protonated)]
+        parameters += [(k, r0, 1 / extension**2) for k, r0, extension in (own[0], *own)]
+    by_bead = ([s.topology.parents for s in sorts], [s.protonated for s in sorts], [s.sizes for s in sorts])
+    firsts = [sort.states[0] for sort in sorts]
+    return Molecules(bonds, [len(sort) for sort in sorts], firsts, *map(np.concatenate, by_bead), parameters)
 
 
 def _neutralised(expected: Floats, charges: Ints, bound_charge: int) -> Ints:

@@ -10,7 +10,7 @@ from grxmpi.simulation.box import Box
 from grxmpi.simulation.calibration.activities import Activities
 from grxmpi.simulation.frames import Frames
 from grxmpi.simulation.goal import Goal, Standing, standing
-from grxmpi.simulation.layout import Layout
+from grxmpi.simulation.layout import SQUEEZE, Layout
 from grxmpi.simulation.profiles import Recorder, profiles_of
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
@@ -21,12 +21,17 @@ CHUNK_COST = 0.1
 FIRST_CHECK = 128
 CHECK_GROWTH = 1.12
 LEAST_WARM_UP = 64
+DRIFT = {"warm-up": 0.15, "production": 0.3}
+"""How far ln edge may go from its design before the box is built anew, and tuned and warmed up again."""
+DISSOLVED = 0.003
+"""The packing fraction below which polymers without a network are no dense phase."""
 
 
 class Chain:
-    """Its phases are `tuning`, `warm-up` and `production`. Nothing adapts in production.
+    """Its phases are `tuning`, `warm-up` and `production`, or `done` once it has dissolved.
 
-    Where it pauses depends on counts alone, so a chain restored from `state` goes on bit for bit.
+    Nothing adapts in production. Where it pauses depends on counts alone, so a chain restored from `state`
+    goes on bit for bit.
     """
 
     def __init__(
@@ -38,12 +43,9 @@ class Chain:
         key: str,
         state: Arrays | None = None,
     ) -> None:
-        self.layout, self.activities, self.goal = layout, activities, goal
+        self.activities, self.goal, self.key = activities, goal, key
         self.method = mix.method_for(layout, sampler)
-        self.box = Box(layout, key)
-        self.sampler = Sampler(self.box, activities.ln_a, with_dynamics=self.method != "mc")
-        profiles = profiles_of(layout, activities.ln_a, goal.profiles)
-        self.recorder = Recorder(profiles, key, unnest("profiles", state or {}))
+        self._build(layout.resized(state["design"]) if state and layout.breathes else layout, state)
         if state:
             self.box.restore(unnest("box", state))
             self.sampler.restore(unnest("sampler", state))
@@ -56,6 +58,12 @@ class Chain:
             self.settled = False
             self._begin("tuning", mark=0)
 
+    def _build(self, layout: Layout, state: Arrays | None = None) -> None:
+        self.layout, self.box, ln_a = layout, Box(layout, self.key), self.activities.ln_a
+        self.sampler = Sampler(self.box, ln_a, self.method != "mc", self.activities.pressure)
+        profiles = profiles_of(layout, ln_a, self.goal.profiles)
+        self.recorder = Recorder(profiles, self.key, unnest("profiles", state or {}))
+
     def _begin(self, phase: str, mark: int) -> None:
         self.phase, self.mark = phase, mark
         """The number of samples at which to look again; in tuning, the rounds done."""
@@ -65,6 +73,8 @@ class Chain:
 
     @property
     def done(self) -> bool:
+        if self.phase == "done":
+            return True
         return self.phase == "production" and self.goal.share_done(self.samples.count, self.standing) >= 1
 
     def advance(self) -> None:
@@ -79,12 +89,29 @@ class Chain:
         self.samples.add(self._run(min(end - self.samples.count, math.ceil(CHUNK_COST / self.sampler.cost))))
         if mix.steadied(self.sampler):
             self._begin("warm-up", LEAST_WARM_UP)
+        elif self.layout.breathes and self._has_drifted():
+            return
         elif self.samples.count == self.mark:
             self.mark = math.ceil(self.mark * CHECK_GROWTH)
             if self.phase == "production":
                 self.standing = standing(self.layout, [self.samples], self.activities)
             else:
                 self._judge_warm_up()
+
+    def _has_drifted(self) -> bool:
+        """Follows a box that has left its design. The mean keeps a mere fluctuation from doing so."""
+        volume = self.layout.volume(self.samples.blocks[len(self.samples.blocks) // 2 :]).mean()
+        if not self.layout.network and self.layout.filled < DISSOLVED * volume:
+            self._begin("done", mark=0)
+            return True
+        edge = max(float(np.cbrt(volume)), self.layout.tightest / SQUEEZE**0.5)
+        if self.samples.count < LEAST_WARM_UP or abs(math.log(edge / self.layout.box)) < DRIFT[self.phase]:
+            return False
+        state = self.box.state
+        self._build(self.layout.resized(min(edge, state["edge"] / SQUEEZE**0.5)))
+        self.box.restore(state)
+        self._begin("tuning", mark=0)
+        return True
 
     def _run(self, cycles: int) -> Floats:
         """Pauses for frames and profiles. The samples come as one batch, so their sums round the same way."""
@@ -99,7 +126,7 @@ class Chain:
             if cycle == frame:
                 self.frames.add(cycle, self.box.state)
             if cycle == profile:
-                self.recorder.add(cycle, cost, self.box.particles.save())
+                self.recorder.add(cycle, cost, self.box.configuration)
         return np.concatenate(batches)
 
     def _judge_warm_up(self) -> None:
@@ -114,6 +141,7 @@ class Chain:
     def state(self) -> Arrays:
         return (
             {"phase": self.phase, "mark": self.mark, "settled": self.settled}
+            | ({"design": self.layout.box} if self.layout.breathes else {})
             | nest("standing", vars(self.standing))
             | nest("samples", self.samples.state)
             | nest("sampler", self.sampler.state)

@@ -6,6 +6,14 @@ from grxmpi.sweep.point import Reservoir
 
 
 def calibration_cost(reservoir: Reservoir) -> float:
+    if reservoir.model.interactions == "ideal":
+        return _activities_cost(reservoir)
+    beads = sum(len(molecule.polymer.sequence) for molecule in reservoir.molecules)
+    pressure = 4e-5 / reservoir.calibration.tolerance**2 * reservoir.sets_pressure
+    return _activities_cost(reservoir) * (1 + beads) + pressure
+
+
+def _activities_cost(reservoir: Reservoir) -> float:
     settings = reservoir.calibration
     if settings.method in ("mu-tuning", "mu-tuning-exact"):
         return settings.loops * (3e-5 if reservoir.model.interactions == "full" else 3e-6)
@@ -15,13 +23,15 @@ def calibration_cost(reservoir: Reservoir) -> float:
 
 
 def chain_cost(layout: Layout, sampler: str, goal: Goal) -> float:
-    interacting, count = layout.model.interactions == "full", layout.ideal.sum()
+    interacting, count = layout.model.interactions == "full", layout.particles.sum()
     cycle = count * (3e-6 * (1 + (count / 1000) ** 0.5) if interacting else 4e-7)
     times = 2.0
     if len(layout.bonds) and interacting:
         cycle += 0 if sampler == "mc" else count * 1e-5
         times += max(len(polymer.sequence) for polymer in layout.polymers) ** 2 / 200
+    times *= 1 + 3 * layout.breathes + len(layout.sorts)
     if goal.cycles:
         return float(cycle * 1.3 * goal.cycles)
     scatter = 0.15 / len(layout.spans) ** 0.5 if len(layout.bonds) else 0.04
+    scatter = max(scatter, 0.1 * layout.breathes, 0.25 * bool(layout.sorts))
     return float(cycle * (100 + times * max(65, (scatter / goal.precision) ** 2)))

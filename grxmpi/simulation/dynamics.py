@@ -12,13 +12,16 @@ from grxmpi._kernels.langevin import Langevin
 from grxmpi._kernels.mesh import Mesh
 from grxmpi._kernels.region import Region
 from grxmpi.arrays import Floats
-from grxmpi.simulation import ewald, screening
+from grxmpi.simulation import ewald, screening, springs
 from grxmpi.simulation.box import Box
+from grxmpi.simulation.straining import strain_of
 
 BEAD_FRICTION, ION_FRICTION = 0.08, 0.02
 """Low, because a polymer must drag its ions along. Most of the steps' heat arises at the beads."""
 NEIGHBOUR_CORRELATION = 0.75
 """Between the velocities of bonded beads. Higher gains little, and makes the slow forces resonate."""
+HEAVY = 0.28
+"""The thermal speed of a node and of the beads next to it, whose bonds would otherwise vibrate fastest."""
 STEP = 0.021
 """For particles of diameter σ that only thermal motion presses together."""
 MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY = 4, 8, 40
@@ -33,7 +36,7 @@ FINEST_ACCURACY = 1e-4
 def region_radii(box: Box) -> Floats:
     """About each polymer: room for a swollen coil and its ion cloud. Any value would be exact."""
     layout = box.layout
-    bond = box.bond_shape(layout.kinds.diameters[layout.kinds.free :].max())[0]
+    bond = max(springs.shape(*bond).length for bond in layout.distinct_bonds)
     squares = (layout.ideal * layout.kinds.charges**2)[: layout.kinds.free].sum()
     kappa2 = 4 * math.pi * layout.model.coupling * squares / layout.box**3
     cloud = CLOUD * (kappa2**-0.5 if kappa2 else 1)
@@ -42,6 +45,8 @@ def region_radii(box: Box) -> Floats:
 
 def moving_count(box: Box) -> float:
     """All particles, unless the polymers' surroundings hold less than half of the free ones."""
+    if box.layout.network or box.layout.breathes:
+        return box.charges.count
     share = -math.expm1(-4 / 3 * math.pi * np.sum(region_radii(box) ** 3) / box.layout.box**3)
     return (
         box.charges.count
@@ -51,16 +56,16 @@ def moving_count(box: Box) -> float:
 
 
 def region_of(box: Box) -> Any:
-    radii, edge = region_radii(box), box.layout.box
     if moving_count(box) == box.charges.count:
         return None
+    radii, edge = region_radii(box), box.layout.box
     side = int(min(6 * edge / radii.min(), 128))
     return Region(box.particles, box.layout.spans, radii, min(radii.min() / 8, edge / 20), side)
 
 
 def forces_of(box: Box) -> Any:
     model, widest = box.layout.model, box.layout.kinds.diameters.max()
-    inner, listed = min(FAST_RANGE * widest, box.layout.box / 2), (FAST_RANGE + SKIN) * widest
+    inner, listed = min(FAST_RANGE * widest, box.layout.least_box / 2), (FAST_RANGE + SKIN) * widest
     if not model.coupling:
         side = box.side_for(1.001 * listed) if model.interactions == "full" else 0
         return Forces(box.path, box.system, side, inner, listed)
@@ -72,7 +77,10 @@ def forces_of(box: Box) -> Any:
         charges = dataclasses.replace(charges, accuracy=charges.accuracy / 3)
     else:
         cost = functools.partial(ewald.step_cost, moving_count(box))
-        split, screened_cutoff = ewald.design(charges, LEAST_CUTOFF * widest, cost), 0.0
+        split, screened_cutoff = (
+            ewald.design(charges, max(LEAST_CUTOFF * widest, 1.001 * listed * box.margin), cost),
+            0.0,
+        )
     mesh = None
     if len(split.spectrum):
         mesh = Mesh(box.path, box.particles, ewald.mesh_side(split, charges), split.spectrum)
@@ -97,13 +105,15 @@ def safe_step(box: Box) -> float:
     """Short enough for the hardest collision and for the stiffest bond."""
     kinds, step = box.layout.kinds, math.inf
     if box.layout.model.interactions == "full":
-        common = box.layout.ideal > 0.01
+        common = box.layout.particles > 0.01
         charges = kinds.charges[common]
         pull = box.layout.model.coupling * max(-charges.min() * charges.max(), 0) / kinds.diameters.min()
         step = STEP * kinds.diameters[common].min() / math.sqrt(max(1, (8 + pull) / 12))
-    if len(box.layout.bonds):
-        stiffness = max(box.bond_shape(contact)[1] for contact in set(kinds.diameters[kinds.free :]))
+    if box.layout.distinct_bonds:
+        stiffness = max(springs.shape(*bond).stiffness for bond in box.layout.distinct_bonds)
         inverse_mass = (1 - NEIGHBOUR_CORRELATION) / (1 + NEIGHBOUR_CORRELATION)
+        if any(len(one.sides) for one in (box.layout.topology, *(s.topology for s in box.layout.sorts))):
+            inverse_mass *= 3  # a side bead stands between two of the backbone
         step = min(step, 0.5 / math.sqrt(4 * stiffness * inverse_mass))
     return min(step, 0.05)
 
@@ -114,18 +124,30 @@ def deepest_overlap(box: Box) -> float:
     A step can carry a rare fast collision that deep. The full force would then throw the pair apart faster
     still, and so on until a bond broke.
     """
-    kinds = box.layout.kinds
     rests = [(1 + math.sqrt(1 + box.contact_energy / 3)) / 4, 1.0]
-    rests += [(contact / box.bond_shape(contact)[0]) ** 6 for contact in set(kinds.diameters[kinds.free :])]
+    rests += [
+        (contact / springs.shape(bond, contact).length) ** 6 for bond, contact in box.layout.distinct_bonds
+    ]
     return float(max(rests)) + 1.1
 
 
+def mass_matrix(box: Box) -> tuple[Floats, Floats]:
+    """The share of the bead before it in each bead's velocity, and that of its own momentum."""
+    topology = box.layout.topology
+    carried = np.where(topology.parents < 0, 0, NEIGHBOUR_CORRELATION)
+    own = np.sqrt(1 - carried**2)
+    last = topology.strands[:, -2]
+    carried[last], own[last] = carried[last] / 2, HEAVY
+    own[topology.strands[:, [0, 1, -1]]] = HEAVY
+    return carried, own
+
+
 def langevin_of(box: Box) -> Any:
-    correlations = np.full(box.layout.beads, NEIGHBOUR_CORRELATION)
-    correlations[box.layout.spans[:, 0]] = 0
     forces = forces_of(box)
     forces.deepest = deepest_overlap(box)
-    move = Langevin(box.trial, forces, correlations, region_of(box))
+    move = Langevin(
+        box.trial, forces, strain_of(box), *mass_matrix(box), NEIGHBOUR_CORRELATION, region_of(box)
+    )
     move.step, move.length = safe_step(box), FRICTION_EVERY
     move.bead_friction, move.ion_friction = BEAD_FRICTION, ION_FRICTION
     move.medium_every, move.slow_every, move.friction_every = MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY

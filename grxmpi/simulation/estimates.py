@@ -48,6 +48,8 @@ def estimate(
         # d⟨x⟩/d ln z = Cov(x, N) in the grand ensemble.
         ln_z = np.nan_to_num(layout.ln_z(ln_a[: ends[0]]), neginf=0)
         means[: ends[0]] += (ln_z - ln_z[0]) @ moments.covariance[: len(layout.kinds)]
+        if layout.breathes:  # and d⟨x⟩/dP = −Cov(x, V)
+            means[1 : ends[0]] -= NUDGE * np.outer(activities.pressure_shifts, moments.covariance[-3])
         batches.append(means)
     with np.errstate(divide="ignore", invalid="ignore"):
         values = function(batches, ln_a, ln_gamma)

@@ -8,7 +8,7 @@ import math
 
 from grxmpi.arrays import Arrays, nest
 
-FIELDS = ("kind", "position")
+FIELDS = ("kind", "position", "edge", "sorts")
 
 
 def _worth(cycle: int) -> tuple[int, int]:
@@ -33,7 +33,7 @@ class Frames:
         return (cycle // stride + 1) * stride
 
     def add(self, cycle: int, box: Arrays) -> None:
-        self.kept[cycle] = {field: box[field] for field in FIELDS}
+        self.kept[cycle] = {field: box[field] for field in FIELDS if field in box}
         for dropped in sorted(self.kept, key=_worth)[: -self.most]:
             del self.kept[dropped]
 

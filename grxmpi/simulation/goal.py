@@ -51,6 +51,7 @@ def standing(layout: Layout, replicas: Sequence[Accumulator], activities: Activi
         return observables.composition(layout, c) | observables.mechanics(layout, means[0])
 
     pool = Pool(replicas)
+    layout = layout.around(pool.moments.mean)
     found = estimate(own, [(layout, pool)], activities)
     scales = np.array(
         [observables.headline_scale(layout, *pair) for pair in zip(found.keys, found.mean, strict=True)]

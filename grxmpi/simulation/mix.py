@@ -16,13 +16,19 @@ HOTTEST = 0.005
 RARE_BLOW_UPS = 0.002
 """The share of trajectories that may be taken back without a shorter step."""
 RACE_STEPS, RACE_LAPS = 400, 4
+STEPS_FOR_A_VOLUME = 80
+"""Volume moves soon press against the same contacts, and dynamics must make new room."""
+EXCHANGES = 40
+"""The most trials in a cycle for each molecule."""
 MIXES = ("langevin", "mc")
 """Reptation between trajectories is no faster, and heats the bonds by turning them against their momenta."""
 Stage = Callable[[Sampler], None]
 
 
 def method_for(layout: Layout, asked: str) -> str:
-    """Without polymers or without pair forces, Monte Carlo wins."""
+    """Without polymers or without pair forces, Monte Carlo wins. A network has no pivots, and it loses."""
+    if layout.network and asked == "auto":
+        return "langevin"
     if not len(layout.bonds) or (asked == "auto" and layout.model.interactions == "ideal"):
         return "mc"
     return asked
@@ -77,19 +83,32 @@ def _schedule(sampler: Sampler, mix: str) -> None:
     relaxation = min(max(sampler.relaxation, count / 4, 8), 4 * count + 100)
     trials = {"reaction": max(relaxation, 2 * titrating)}
     free = count - layout.beads
+    if layout.sorts:
+        trials["reaction"] += sampler.box.particles.beads - layout.beads
     if mix == "mc":
         trials |= dict.fromkeys(("jump", "nudge"), min(free, relaxation) / 2) | {"bead": layout.beads}
         effort = sum(number * sampler.trial_cost(name) for name, number in trials.items())
-        for name in {"pivot", "reptation"} & sampler.moves.keys():
+        for name in {"pivot", "reptation"} & sampler.moves.keys() if layout.beads else ():
             trials[name] = effort / 2 / sampler.trial_cost(name)
-        sampler.schedule(trials, 0)
+        _complete(sampler, sampler.with_molecules(trials), 0)
         return
     if layout.closed:  # no reaction renews the ions that dynamics holds still
         trials["jump"] = count - dynamics.moving_count(sampler.box)
     # Reactions replace ions, and with them the momentum of the flow around a polymer. Keep them apart.
     steps = 5 * relaxation * sampler.trial_cost("reaction") / sampler.step_cost
     longest = max(len(polymer.sequence) for polymer in layout.polymers)
-    sampler.schedule(trials, _whole_steps(min(steps, longest**2 / 4)))
+    steps = min(steps, longest**2 / 4, STEPS_FOR_A_VOLUME if layout.breathes else math.inf)
+    _complete(sampler, trials, _whole_steps(steps))
+
+
+def _complete(sampler: Sampler, trials: dict[str, float], steps: int) -> None:
+    """Adds the volume, and the exchange of molecules with up to as much effort as all the rest."""
+    trials = trials | {"volume": 1}
+    if "exchange" in sampler.moves:
+        sampler.schedule(trials, steps)
+        affordable = sampler.cost / sampler.trial_cost("exchange")
+        trials["exchange"] = min(affordable, EXCHANGES * (sampler.box.molecules.count + 1))
+    sampler.schedule(trials, steps)
 
 
 def _whole_steps(steps: float) -> int:

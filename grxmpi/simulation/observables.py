@@ -27,6 +27,7 @@ UNITS = {
     "donnan_potential": "kT/e",
     "pH": "1",
     "box": "nm",
+    "swelling": "1",
     "salt_miss": "1",
     "solute_miss": "1",
 }
@@ -35,14 +36,15 @@ SAMPLED = {"concentration", "charge", "ionization", "radius_of_gyration", "end_t
 
 def concentrations(layout: Layout, means: Floats, ln_a: Floats) -> Floats:
     """Of each state of `layout.kinds`."""
-    return np.asarray(means[..., layout.kinds.of_state] * layout.kinds.shares(ln_a) / layout.molar)
+    molar = layout.model.molar * layout.volume(means)[..., None]
+    return np.asarray(means[..., layout.kinds.of_state] * layout.kinds.shares(ln_a) / molar)
 
 
 def too_rare_to_count(layout: Layout, ln_c: Floats) -> Flags:
     """The reservoir's states that its box cannot measure. Neutrality biases the count of a few ions."""
     numbers, squares = layout.kinds.total(np.exp(ln_c) * layout.molar), layout.kinds.charges**2
     rare = (numbers < 1) | ((squares > 0) & (squares @ numbers < 100))
-    return np.asarray(rare[layout.kinds.of_state])
+    return np.asarray(rare[layout.kinds.of_state[: len(ln_c)]])
 
 
 def composition(layout: Layout, c: Floats) -> Values:
@@ -58,27 +60,32 @@ def composition(layout: Layout, c: Floats) -> Values:
         values["charge", name] = c @ (own * charges) / total
         values["ionization", name] = c @ (own & (charges != 0)) / total
     sizes = [len(site.pka) + 1 for _, site, _ in layout.sites]
-    group_of = np.r_[
-        [-1] * layout.kinds.free_states, np.repeat([group for group, _, _ in layout.sites], sizes)
-    ]
-    for group, polymer in enumerate(layout.polymers):
-        values["charge", polymer.name] = c @ ((group_of == group) * charges) * layout.molar / polymer.count
+    group_of = np.full(len(states), -1)
+    group_of[layout.kinds.free_states :][: sum(sizes)] = np.repeat([g for g, _, _ in layout.sites], sizes)
+    for group, polymer in enumerate(layout.named):
+        own = group_of == group
+        values["charge", polymer.name] = c @ (own * charges) / (c @ own) * len(polymer.sequence)
     return values
 
 
 def mechanics(layout: Layout, means: Floats) -> Values:
     values, first, groups = {}, len(layout.kinds), len(layout.polymers)
-    for group, polymer in enumerate(layout.polymers):
+    for group, polymer in enumerate(layout.named):
         for observable, column in (("radius_of_gyration", group), ("end_to_end", groups + group)):
             values[observable, polymer.name] = np.sqrt(means[..., first + column]) * layout.model.sigma_nm
     values["energy", "total"] = means[..., -2]
     if not layout.implicit:  # most of the pressure is the ions'
-        values["pressure", "total"] = means[..., -1]
+        values["pressure", "total"] = means[..., -1] / (layout.volume(means) if layout.breathes else 1)
     return values
 
 
-def edge(layout: Layout, means: Floats) -> Values:
-    return {("box", "total"): np.full(means.shape[:-1], layout.box * layout.model.sigma_nm)}
+def extent(layout: Layout, means: Floats) -> Values:
+    volume = layout.volume(means)
+    edge = np.cbrt(volume) if layout.breathes else np.full(volume.shape, layout.box)
+    values = {("box", "total"): edge * layout.model.sigma_nm}
+    if layout.network or layout.breathes:
+        values["swelling", "total"] = volume / layout.filled
+    return values
 
 
 def activity(layout: Layout, ln_a: Floats, ln_gamma: Floats) -> Values:
@@ -92,6 +99,7 @@ def activity(layout: Layout, ln_a: Floats, ln_gamma: Floats) -> Values:
 def misses(layout: Layout, c: Floats) -> Values:
     """Each concentration that the reservoir was asked for: reached / wanted − 1."""
     solution, values = layout.solution, {}
+    c = c[..., : len(solution.states)]
     species = np.array([state.species for state in solution.states])
     if solution.salt:
         values["salt_miss", "total"] = (
@@ -107,7 +115,8 @@ def misses(layout: Layout, c: Floats) -> Values:
 def exchange(layout: Layout, inside: Floats, outside: Floats) -> Values:
     """From the concentrations of the free states in the system and in the reservoir."""
     states = layout.solution.states
-    inside, species = inside[..., : len(states)], np.array([state.species for state in states])
+    inside, outside = inside[..., : len(states)], outside[..., : len(states)]
+    species = np.array([state.species for state in states])
     ratios = inside / outside
     values = {("partition", state.name): ratios[..., i] for i, state in enumerate(states)}
     for name in dict.fromkeys(species.tolist()):
@@ -126,6 +135,10 @@ def exchange(layout: Layout, inside: Floats, outside: Floats) -> Values:
 def headline_scale(layout: Layout, name: Name, value: float) -> float:
     """What `run.precision` is a share of. Infinite for a result that does not decide when to stop."""
     observable, of = name
+    if layout.sorts and of in _parts_of_molecules(layout):
+        # They come and go one by one, so only their number counts, and a few are as good as ten.
+        whole = observable == "concentration" and any(of == sort.name for sort in layout.sorts)
+        return max(value, 10 / layout.molar) if whole and value * layout.molar >= 1 else math.inf
     if observable in ("radius_of_gyration", "end_to_end") and value > 0:
         return value
     if observable == "concentration" and value * layout.molar >= 10:
@@ -133,3 +146,12 @@ def headline_scale(layout: Layout, name: Name, value: float) -> float:
     if observable in ("ionization", "charge") and all(of != polymer.name for polymer in layout.polymers):
         return 1.0
     return math.inf
+
+
+def _parts_of_molecules(layout: Layout) -> set[str]:
+    """The names of the molecules, of their states, and of the beads that no polymer has."""
+    species = {one.name for sort in layout.sorts for one in sort.species} - {
+        s.name for _, s, _ in layout.sites
+    }
+    species |= {sort.name for sort in layout.sorts}
+    return species | {state.name for state in layout.kinds.states if state.species in species}

@@ -13,6 +13,8 @@ MOST_PAIRS = 100_000
 """In one sample. Of more, a random choice of centres stands for the rest."""
 PAIR_COST, SAMPLE_COST = 2e-8, 1e-4
 """Seconds of a typical core."""
+STEADY = 0.8
+"""A box at equilibrium is seldom shorter than this share of its mean edge."""
 SHARE = 0.25
 """About the most that profiles add to the cost of a chain."""
 
@@ -31,8 +33,11 @@ class Rdf:
         self.width = wanted.range / wanted.bins
         if not wanted.range_in_sigma:
             self.width /= layout.model.sigma_nm
-        self.bins = min(wanted.bins, int(layout.box / 2 / self.width))
-        self.x = (np.arange(self.bins) + 0.5) * self.width * layout.model.sigma_nm
+        shown = min(wanted.bins, int(layout.box * (STEADY if layout.breathes else 1) / 2 / self.width))
+        self.bins = wanted.bins if layout.breathes else shown
+        self.volume = 1.0 if layout.breathes else layout.box**3
+        """That of a box that breathes is in each sample."""
+        self.x = (np.arange(shown) + 0.5) * self.width * layout.model.sigma_nm
         kinds = layout.kinds
         members = [[name in (state.name, state.species) for state in kinds.states] for name in pair]
         self.weights = [kinds.total(kinds.shares(ln_a) * member) for member in members]
@@ -48,15 +53,19 @@ class Rdf:
         squares = np.zeros((len(centres), len(others)))
         for axis in particles["position"].T:  # a wrapping subtraction gives the minimum image
             squares += np.square((axis[centres, None] - axis[others]).view(np.int32), dtype=float)
-        shells = np.minimum(np.sqrt(squares) * (self.box / 2**32 / self.width), self.bins).astype(int)
+        edge = particles.get("edge", self.box)
+        scale *= edge**3 / self.volume
+        shells = np.minimum(np.sqrt(squares) * (edge / 2**32 / self.width), self.bins).astype(int)
         weights = np.outer(first[centres], second[others]) * (centres[:, None] != others)
         counts = np.bincount(shells.ravel(), weights.ravel(), self.bins + 1)[:-1]
         numbers = [weights[particles["kind"]].sum() for weights in self.weights]
         return np.concatenate([scale * counts, numbers])
 
     def values(self, means: Floats) -> Floats:
-        shells = 4 / 3 * np.pi * np.diff((np.arange(self.bins + 1) * self.width) ** 3)
-        return np.asarray(means[..., :-2] * self.box**3 / (means[..., -2:-1] * means[..., -1:] * shells))
+        shells = 4 / 3 * np.pi * np.diff((np.arange(len(self.x) + 1) * self.width) ** 3)
+        return np.asarray(
+            means[..., : len(self.x)] * self.volume / (means[..., -2:-1] * means[..., -1:] * shells)
+        )
 
 
 class Ionization:

@@ -48,6 +48,8 @@ def define_common_solutes(root: Setting, definition: Field, reading: Reading) ->
     if species.children is None:
         return
     for name, solute in root.get("reservoir", "solutes").members.items():
+        if name in root.get("molecules"):
+            continue
         own = species.members.get(name)
         if name.lower() not in _FOLDED or (own and (own.value is None or own.members.keys() - {"diameter"})):
             continue

@@ -1,66 +1,25 @@
-"""Whether each point's polymers fit their bonds and their box, and its frames the results file."""
+"""Whether each point's chains fit their bonds and their box, and its frames the results file."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
 
 from grxmpi.sweep import limits
-from grxmpi.sweep.point import Bond, Point, Reservoir, System
+from grxmpi.sweep.chains import Chain, Chains
+from grxmpi.sweep.point import Point, Reservoir, System
 from grxmpi.sweep.problems import Problems
 from grxmpi.sweep.setting import Setting
+from grxmpi.sweep.sizes import Size, Sizes, largest_diameter, stretched_box
 
 
-def check_geometry(root: Setting, points: Sequence[Point], problems: Problems) -> None:
+def check_geometry(root: Setting, chains: Chains, points: Sequence[Point], problems: Problems) -> None:
     """Each kind of problem is reported once, for the first point that has it."""
-    if "system" not in root:
-        return
-    size = root["system"]["box" if "box" in root["system"] else "monomer_concentration"]
-    enlarge = "enlarge the box" if "box" in root["system"] else "lower the concentration or add polymers"
-    loosen = "enlarge the box" if "box" in root["system"] else "lower the concentration"
-    sequences = [polymer["sequence"] for polymer in root["system"]["polymers"].members.values()]
-    make_up = [Counter(sequence.value) for sequence in sequences]
-    bonded = {pair: sequence.place for sequence in sequences for pair in pairwise(sequence.value)}
-
-    diameters: dict[str, float] = {}
+    sizes = Sizes(chains)
+    key = "box" if "box" in root.get("system") else "monomer_concentration"
     for point in points:
         system, reservoir = point.system, point.reservoir
-        assert system is not None
-        nm = reservoir.model.sigma_nm
-        if diameters != (current := {species.name: species.diameter for species in system.species}):
-            diameters = current
-            volumes = [sum(n * math.pi / 6 * diameters[name] ** 3 for name, n in c.items()) for c in make_up]
-            widest = max(bonded, key=lambda pair: diameters[pair[0]] + diameters[pair[1]], default=None)
-
-        longest = 0.0
-        if widest:
-            contact = (diameters[widest[0]] + diameters[widest[1]]) / 2
-            longest = _longest_bond(system.bond, contact)
-            if longest <= contact:
-                problems.add(
-                    bonded[widest],
-                    f"{widest[0]} and {widest[1]} touch at {contact * nm:.4g} nm, but a FENE bond reaches "
-                    f"only {longest * nm:.4g} nm; raise model.bond.max_extension or model.bond.r0",
-                    "span",
-                )
-        for kind, cause in _too_small(system, reservoir, longest):
-            problems.add(size.place, f"a box of {system.box * nm:.4g} nm {cause}; {enlarge}", kind)
-        filled = sum(polymer.count * volume for polymer, volume in zip(system.polymers, volumes, strict=True))
-        if (packing := filled / system.box**3) > limits.PACKING_FRACTION:
-            problems.add(
-                size.place,
-                f"the polymers would fill {packing:.3g} of a box of {system.box * nm:.4g} nm, and the limit "
-                f"on the packing fraction is {limits.PACKING_FRACTION}; {loosen}",
-                "packing",
-            )
-        if (ions := _ions(system, reservoir)) > limits.IONS:
-            problems.add(
-                size.place,
-                f"a box of {system.box * nm:.4g} nm would hold about {ions:.2g} ions and solutes at pH "
-                f"{reservoir.solution.ph:g}, and the limit is {limits.IONS:,}; "
-                "take a smaller box or less salt",
-                "ions",
-            )
+        _check_span(sizes.of(reservoir, system), reservoir.model.sigma_nm, problems)
+        if system:
+            for kind, message in _misfits(system, reservoir, sizes, key == "box"):
+                problems.add(root["system"][key].place, message, kind)
 
 
 def check_trajectory(root: Setting, points: Sequence[Point], problems: Problems) -> None:
@@ -78,29 +37,64 @@ def check_trajectory(root: Setting, points: Sequence[Point], problems: Problems)
 
 def _particles(point: Point) -> float:
     """Roughly, with a counterion for each bead."""
-    if not point.system:
-        return 2 * point.reservoir.particles
-    beads = sum(polymer.count * len(polymer.sequence) for polymer in point.system.polymers)
-    return 2 * beads + _ions(point.system, point.reservoir)
+    if point.system:
+        beads = sum(part.count * len(part.sequence) for part in point.system.parts)
+        return 2 * beads + _ions(point.system, point.reservoir)
+    solution = point.reservoir.solution
+    most = max([solution.salt, *(solute.concentration for solute in solution.solutes)])
+    share = sum(solute.species.beads * solute.concentration / most for solute in solution.solutes)
+    return (2 + share) * point.reservoir.particles
 
 
-def _longest_bond(bond: Bond, contact: float) -> float:
-    if bond.type == "fene":
-        return bond.r0 + bond.max_extension
-    # A spring has no end, but stretching it by 6/√k costs 18 kT.
-    return max(bond.r0, contact) + 6 / math.sqrt(bond.k)
+def _check_span(sizes: Mapping[Chain, Size], nm: float, problems: Problems) -> None:
+    widest = ((chain, size.widest) for chain, size in sizes.items() if size.widest)
+    if found := max(widest, key=lambda item: item[1].contact, default=None):
+        chain, (first, second, contact, reach) = found
+        if reach <= contact:
+            problems.add(
+                chain.place,
+                f"{first} and {second} touch at {contact * nm:.4g} nm, but a FENE bond reaches "
+                f"only {reach * nm:.4g} nm; raise model.bond.max_extension or model.bond.r0",
+                "span",
+            )
 
 
-def _too_small(system: System, reservoir: Reservoir, longest_bond: float) -> Iterator[tuple[str, str]]:
+def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) -> Iterator[tuple[str, str]]:
+    """The kind of each problem with the box's size, and its message."""
     nm = reservoir.model.sigma_nm
-    largest = max(species.diameter for species in system.species + reservoir.solution.species)
-    if system.box <= limits.BOX_IN_DIAMETERS * largest:
+    box = f"a {'starting ' if system.equilibrium else ''}box of {system.box * nm:.4g} nm"
+    more = "cells" if system.network else "polymers"
+    enlarge = "enlarge the box" if by_edge else f"lower the concentration or add {more}"
+    if system.box <= limits.BOX_IN_DIAMETERS * (largest := largest_diameter(reservoir, system)):
+        cause = f"must exceed {limits.BOX_IN_DIAMETERS} times the largest diameter, {largest * nm:.4g} nm"
+        yield "diameter", f"{box} {cause}; {enlarge}"
+    if system.box <= 2 * (longest := sizes.longest(reservoir, system)).step:
+        what = "backbone and side bond together" if longest.branched else "bond"
+        yield "bond", f"{box} must exceed twice the longest {what}, {longest.step * nm:.4g} nm; {enlarge}"
+    if (packing := sizes.filled(reservoir, system) / system.box**3) > limits.PACKING_FRACTION:
         yield (
-            "diameter",
-            f"must exceed {limits.BOX_IN_DIAMETERS} times the largest diameter, {largest * nm:.4g} nm",
+            "packing",
+            f"the {'beads' if system.network else 'polymers'} would fill {packing:.3g} of {box}, and the "
+            f"limit on the packing fraction is {limits.PACKING_FRACTION}; "
+            + ("enlarge the box" if by_edge else "lower the concentration"),
         )
-    if system.box <= 2 * longest_bond:
-        yield "bond", f"must exceed twice the longest bond, {longest_bond * nm:.4g} nm"
+    if system.network and system.bond.type == "fene":
+        taut = stretched_box(system.network, system.bond.r0 + system.bond.max_extension)
+        if system.box > limits.STRETCH * taut:
+            shrink = "shrink the box" if by_edge else "raise the concentration"
+            yield (
+                "stretch",
+                f"{box} stretches the network's bonds to {system.box / taut:.1%} of a FENE bond's reach, and "
+                f"the limit is {limits.STRETCH:.0%}, at {limits.STRETCH * taut * nm:.4g} nm; "
+                f"{'add cells' if system.equilibrium else shrink}, or lengthen the strands",
+            )
+    if (ions := _ions(system, reservoir)) > limits.IONS:
+        yield (
+            "ions",
+            f"{box} would hold about {ions:.2g} ions and solutes at pH {reservoir.solution.ph:g}, and the "
+            f"limit is {limits.IONS:,}; take {'fewer beads' if system.equilibrium else 'a smaller box'} "
+            "or less salt",
+        )
 
 
 def _ions(system: System, reservoir: Reservoir) -> float:
@@ -111,5 +105,5 @@ def _ions(system: System, reservoir: Reservoir) -> float:
     electrolyte = solution.salt
     if system.ensemble == "grand-reaction":
         electrolyte += 10**-solution.ph + 10 ** (solution.ph - solution.pkw)
-    total = 2 * electrolyte + sum(solute.concentration for solute in solution.solutes)
+    total = 2 * electrolyte + sum(s.concentration * (s.species.beads or 1) for s in solution.solutes)
     return total * reservoir.model.molar * system.box**3

@@ -12,15 +12,23 @@ PKA_STEPS = 8
 CHARGE = 8
 NAME_LENGTH = 32
 POLYMERS = 32
+MOLECULES = 4
+MOLECULE_BEADS = 60
+MOLECULE_PROTONS = 32
+MOLECULE_CHARGE = 32
 PAIRS = 32
 """Radial distribution functions."""
 SEQUENCE_LENGTH = 10_000
 BEADS = 100_000
+CELLS = 16
+"""Along an edge. More would pass the limit on beads with any strand."""
 IONS = 10_000_000
 """Small particles that the system's box would hold at the reservoir's concentrations."""
 FRAME_PARTICLES = 20_000_000
 """Over all frames of all points. Each takes 14 bytes of every checkpoint."""
 PACKING_FRACTION = 0.45
+STRETCH = 0.9
+"""A network's mean bond, over a FENE bond's reach."""
 BOX_IN_DIAMETERS = 2.3
 """A little over twice the WCA cutoff of 2^(1/6) diameters, so that a bead meets one image of another."""
 PROBLEMS = 100

@@ -18,6 +18,7 @@ def check_methods(root: Setting, problems: Problems) -> None:
     _check_screening(root, problems)
     if root.get("system", "ensemble").value == "constant-pH":
         _check_closed(root, problems)
+        _check_fixed_box(root, problems)
         return
     method, salt = root.get("reservoir", "calibration", "method"), root.get("reservoir", "salt")
     if method.value in ("mu-tuning", "mu-tuning-exact") and any(not v.amount for v in salt.value or ()):
@@ -71,6 +72,17 @@ def _check_closed(root: Setting, problems: Problems) -> None:
             problems.add(
                 setting.place, "at constant pH no reservoir is simulated, so this changes nothing; remove it"
             )
+
+
+def _check_fixed_box(root: Setting, problems: Problems) -> None:
+    box = root.get("system", "box")
+    if box.written == "equilibrium":
+        implicit = root.get("model", "electrostatics").value == "debye-huckel"
+        problems.add(
+            box.place,
+            "'equilibrium' needs a reservoir's pressure, and so the grand-reaction ensemble; give a length, "
+            + ("or use that with 'electrostatics: ewald'" if implicit else "or use that ensemble"),
+        )
 
 
 def check_calibrations(root: Setting, points: Sequence[Point], problems: Problems) -> None:

@@ -59,6 +59,8 @@ class Number(Field):
     def _one(self, text: str) -> Quantity:
         if not text:
             raise InputError(f"has no value; write it like {self.dimension.example}")
+        if text.lower() == self.word:
+            raise InputError(f"'{self.word}' cannot be on an axis; give it alone, in a sweep of its own")
         if self.dimension is WHOLE and re.fullmatch(r"[1-9][0-9]{0,2}\.000", text):
             raise InputError(f"'{text}' is ambiguous; write a whole number without a point")
         try:
@@ -125,11 +127,10 @@ class Number(Field):
         forms: list[dict[str, Any]] = [{"type": "string", "pattern": r"^\s*[-+−]?\.?[0-9]"}]
         if "" in self.dimension.spellings:
             forms.append({"type": "integer" if self.dimension is WHOLE else "number", **bounds})
-        if self.word:
-            forms.append({"const": self.word})
-        one = {"anyOf": forms}
+        words = [{"const": self.word}] if self.word else []
         if not self.sweeps:
-            return one
+            return {"anyOf": forms + words}
+        one = {"anyOf": forms}
         listed = {"type": "array", "items": one, "minItems": 1}
         axis = {
             "type": "object",
@@ -146,7 +147,7 @@ class Number(Field):
                 {"required": keys} for keys in (["from", "to", "step"], ["from", "to", "count"], ["values"])
             ],
         }
-        return {"anyOf": [one, listed, axis]}
+        return {"anyOf": [*words, one, listed, axis]}
 
 
 _COUNT = Number(WHOLE, 2, limits.POINTS)

@@ -65,9 +65,9 @@ def _set_pair(node: Pairs, spec: Field | None, path: list[str], value: Node) -> 
         return names.plain(name) if isinstance(spec, ByName) else name.lower()
 
     name = canonical(path[0])
-    inner, rival = None, None
+    inner, displaced = None, set[str]()
     if isinstance(spec, Section):
-        inner, rival = spec.fields.get(name), None if is_null(value) else spec.rival(name)
+        inner, displaced = spec.fields.get(name), set() if is_null(value) else spec.displaced(name)
     elif isinstance(spec, ByName):
         inner = spec.entry
 
@@ -78,5 +78,7 @@ def _set_pair(node: Pairs, spec: Field | None, path: list[str], value: Node) -> 
             break
     else:
         pairs.append((name, _set(_ABSENT, inner, path[1:], value)))
-    kept = tuple((key, child) for key, child in pairs if canonical(key) != rival or child.line == OVERRIDE)
+    kept = tuple(
+        (key, child) for key, child in pairs if canonical(key) not in displaced or child.line == OVERRIDE
+    )
     return replace(node, pairs=kept)

@@ -32,10 +32,16 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
     names = sorted({name for state in states_of(held) for name in (state.name, state.species)})
     for pair in section.get("rdf").members.values():
         for name in dict.fromkeys(pair.value):
-            if name not in names:
+            if name.partition("[")[0] in root.get("molecules"):
+                problems.add(pair.place, f"'{clip(name)}' is a whole molecule; name one of its beads")
+            elif name not in names:
                 problems.add(pair.place, f"no box holds '{clip(name)}'; {suggest(name, names)}")
 
-    polymers = {p.name: p.sequence for p in points[0].system.polymers} if points[0].system else {}
+    polymers = {}
+    if system := points[0].system:
+        polymers = {polymer.name: polymer.sequence for polymer in system.polymers}
+        if system.network:
+            polymers[system.network.name] = system.network.strand
     titrating = {species.name for species in held if species.pka}
     for polymer in section.get("ionization").members.values():
         if polymer.value not in polymers:

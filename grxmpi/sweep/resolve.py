@@ -2,16 +2,21 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from grxmpi.chemistry.solution import Solute, Solution
-from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species
+from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, joined
+from grxmpi.sweep.chains import Chain, Chains
 from grxmpi.sweep.point import (
     Axis,
     Bond,
     Calibration,
+    Link,
     Model,
+    Molecule,
+    Network,
     Point,
     Polymer,
     Profiles,
@@ -20,6 +25,7 @@ from grxmpi.sweep.point import (
     System,
 )
 from grxmpi.sweep.setting import Setting
+from grxmpi.sweep.sizes import Sizes
 from grxmpi.sweep.units import SIGMA, Quantity
 
 T = TypeVar("T")
@@ -52,9 +58,9 @@ def _profiles(section: Setting) -> Profiles:
     return Profiles(entries("rdf"), float(reach), unit == SIGMA, bins, entries("ionization"))
 
 
-def resolve_points(root: Setting) -> tuple[tuple[Point, ...], tuple[Axis, ...]]:
+def resolve_points(root: Setting, chains: Chains) -> tuple[tuple[Point, ...], tuple[Axis, ...]]:
     axes = list(root.axes())
-    builder = _Builder(root)
+    builder = _Builder(root, chains)
     points, rows = [], []
     for indices in itertools.product(*(range(len(axis.value)) for axis in axes)):
         builder.position = dict(zip(axes, indices, strict=True))
@@ -69,15 +75,16 @@ def resolve_points(root: Setting) -> tuple[tuple[Point, ...], tuple[Axis, ...]]:
 class _Builder:
     """Makes the point at `position`. Points share the parts in which they do not differ."""
 
-    def __init__(self, root: Setting) -> None:
+    def __init__(self, root: Setting, chains: Chains) -> None:
         self.position: dict[Setting, int] = {}
         self._root = root
         self._sigma = root["model"]["diameter"]
         self._axes: dict[Setting, list[Setting]] = {}
         self._numbers: dict[tuple[Setting, int, int | None], float] = {}
         self._parts: dict[tuple[Any, ...], Any] = {}
-        polymers = root.get("system", "polymers").members.values()
-        self._beads = sorted({name for polymer in polymers for name in polymer["sequence"].value})
+        self._chains = chains
+        self._sizes = Sizes(chains)
+        self._beads = sorted({name for chain in chains.parts for name in chain.beads})
 
     def _quantity(self, setting: Setting) -> Quantity:
         quantity: Quantity = setting.value[self.position.get(setting, 0)]
@@ -107,29 +114,62 @@ class _Builder:
         if section not in self._axes:
             self._axes[section] = [self._sigma, *section.axes()]
         key = (section, *[self.position.get(axis) for axis in self._axes[section]])
+        return self._once(key, lambda: make(section))
+
+    def _once(self, key: tuple[Any, ...], make: Callable[[], T]) -> T:
         if key not in self._parts:
-            self._parts[key] = make(section)
+            self._parts[key] = make()
         part: T = self._parts[key]
         return part
 
     def point(self) -> Point:
-        root, reservoir = self._root, self._root["reservoir"]
-        model = self._shared(self._model, root["model"])
+        root = self._root
         species = self._shared(self._all_species, root["species"])
-        solutes = ((name, self.number(total)) for name, total in sorted(reservoir["solutes"].members.items()))
+        bond = self._shared(self._bond, root["model"]["bond"])
+        reservoir = self._reservoir(root["reservoir"], species, bond)
+        return Point(
+            reservoir,
+            self._system(root["system"], species, bond, reservoir) if "system" in root else None,
+            self.number(root["model"]["temperature"]),
+        )
+
+    def _reservoir(self, reservoir: Setting, species: dict[str, Species], bond: Bond) -> Reservoir:
+        solutes, molecules = [], []
+        for name, setting in sorted(reservoir["solutes"].members.items()):
+            if (total := self.number(setting)) == 0:
+                continue
+            if name in self._chains.molecules:
+                whole, molecule = self._molecule(name, species, bond)
+                molecules.append(molecule)
+                solutes.append(Solute(whole, total))
+            else:
+                solutes.append(Solute(species[name], total))
         solution = Solution(
             ph=self.number(reservoir["pH"]),
             salt=self.number(reservoir["salt"]),
-            solutes=tuple(Solute(species[name], total) for name, total in solutes if total > 0),
+            solutes=tuple(solutes),
             pkw=self.number(reservoir["pKw"]),
             ions=tuple(species[name] for name in BUILT_IN_CHARGES),
         )
-        calibration = self._shared(self._calibration, reservoir["calibration"])
-        return Point(
-            Reservoir(solution, model, calibration, self._whole(reservoir["particles"])),
-            self._system(root["system"], species, model) if "system" in root else None,
-            self.number(root["model"]["temperature"]),
+        return Reservoir(
+            solution,
+            self._shared(self._model, self._root["model"]),
+            self._shared(self._calibration, reservoir["calibration"]),
+            self._whole(reservoir["particles"]),
+            tuple(molecules),
+            sets_pressure=self._root.get("system", "box").written == "equilibrium",
         )
+
+    def _molecule(self, name: str, species: dict[str, Species], bond: Bond) -> tuple[Species, Molecule]:
+        chain = self._chains.molecules[name]
+        used = tuple(species[bead] for bead in sorted(set(chain.beads)))
+        whole = self._once((name, used), lambda: joined(name, [species[bead] for bead in chain.beads]))
+        return whole, Molecule(Polymer(name, 1, chain.beads, self._links(chain, bond)), used)
+
+    def _links(self, chain: Chain, bond: Bond) -> tuple[Link, ...]:
+        """A peptide does not use `bond`."""
+        sigma = self.number(self._sigma)
+        return self._once((chain, bond, sigma), lambda: tuple(tie.link(bond, sigma) for tie in chain.ties()))
 
     def _model(self, model: Setting) -> Model:
         return Model(
@@ -168,21 +208,46 @@ class _Builder:
             charge = len(pka) if species.get("type").value == "base" else BUILT_IN_CHARGES.get(name, 0)
         return Species(name, charge, pka, self._length(species["diameter"]) if "diameter" in species else 1.0)
 
-    def _system(self, system: Setting, species: dict[str, Species], model: Model) -> System:
-        polymers = self._shared(self._polymers, system["polymers"])
-        if "box" in system:
-            box = self._length(system["box"])
-        else:
-            beads = sum(polymer.count * len(polymer.sequence) for polymer in polymers)
-            box = (beads / (self.number(system["monomer_concentration"]) * model.molar)) ** (1 / 3)
-        bond = self._shared(self._bond, self._root["model"]["bond"])
-        used = tuple(species[name] for name in self._beads)
-        return System(polymers, used, box, bond, system["ensemble"].value)
+    def _system(
+        self, section: Setting, species: dict[str, Species], bond: Bond, reservoir: Reservoir
+    ) -> System:
+        system = System(
+            polymers=self._shared(self._polymers, section["polymers"]) if "polymers" in section else (),
+            species=tuple(species[name] for name in self._beads),
+            box=0.0,
+            bond=bond,
+            ensemble=section["ensemble"].value,
+            network=self._shared(self._network, section["network"]) if "network" in section else None,
+            equilibrium=reservoir.sets_pressure,
+        )
+        return replace(system, box=self._box(section, system, reservoir))
+
+    def _box(self, section: Setting, system: System, reservoir: Reservoir) -> float:
+        if system.equilibrium:
+            return self._sizes.start(reservoir, system)
+        if "box" in section:
+            return self._length(section["box"])
+        beads = sum(part.count * len(part.sequence) for part in system.parts)
+        volume = beads / (self.number(section["monomer_concentration"]) * reservoir.model.molar)
+        return float(volume ** (1 / 3))
 
     def _polymers(self, polymers: Setting) -> tuple[Polymer, ...]:
         return tuple(
-            Polymer(polymer["name"].value, self._whole(polymer["count"]), polymer["sequence"].value)
-            for polymer in polymers.members.values()
+            Polymer(
+                polymer["name"].value,
+                self._whole(polymer["count"]),
+                chain.beads,
+                self._links(chain, Bond()) if chain.is_peptide else (),
+            )
+            for polymer, chain in zip(polymers.members.values(), self._chains.polymers, strict=True)
+        )
+
+    def _network(self, network: Setting) -> Network:
+        return Network(
+            network["name"].value,
+            network["strand"].value,
+            network["node"].value,
+            self._whole(network["cells"]),
         )
 
     def _bond(self, bond: Setting) -> Bond:

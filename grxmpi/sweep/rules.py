@@ -1,23 +1,28 @@
 """Rules that tie keys together. Each skips what is already known to be invalid."""
 
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
-from grxmpi.sweep import common, limits
+from grxmpi.sweep import limits
 from grxmpi.sweep.axes import identity
+from grxmpi.sweep.chains import Chains
 from grxmpi.sweep.methods import check_methods
-from grxmpi.sweep.problems import OVERRIDE, Problems, unknown_species
+from grxmpi.sweep.molecules import check_molecules
+from grxmpi.sweep.point import Network
+from grxmpi.sweep.problems import Problems
 from grxmpi.sweep.setting import Setting
 from grxmpi.sweep.units import SIGMA
+from grxmpi.sweep.uses import check_uses
 
 
-def check_rules(root: Setting, problems: Problems) -> None:
+def check_rules(root: Setting, chains: Chains, problems: Problems) -> None:
     for name, species in root.get("species").members.items():
         if name.lower() in map(str.lower, BUILT_IN_CHARGES):
             _check_built_in(name, species, problems)
         else:
             _check_species(species, problems)
-    _check_uses(root, problems)
+    check_uses(root, chains, problems)
     check_methods(root, problems)
-    _check_system(root, problems)
+    check_molecules(root, chains, problems)
+    _check_system(root.get("system"), chains, problems)
     _check_lengths(root, problems)
 
 
@@ -60,57 +65,32 @@ def _check_species(species: Setting, problems: Problems) -> None:
             )
 
 
-def _check_uses(root: Setting, problems: Problems) -> None:
-    species = root.get("species")
-    solutes = root.get("reservoir", "solutes")
-    sequences = [polymer.get("sequence") for polymer in root.get("system", "polymers").members.values()]
-    uses = [(name, solute.place) for name, solute in solutes.members.items()]
-    uses += [(name, sequence.place) for sequence in sequences for name in dict.fromkeys(sequence.value or ())]
-    defined = [name for name in species.members if name not in BUILT_IN_CHARGES]
-    for name, place in uses:
-        if name in BUILT_IN_CHARGES:
-            problems.add(
-                place, f"{name} is built in, and set by pH and salt; define an ion with another name"
-            )
-        elif name not in defined and species.value is not None:
-            problems.add(place, unknown_species(name, defined, common.SOLUTES if name in solutes else ()))
-
-    polymers_known = "system" not in root or (sequences and all(sequence.value for sequence in sequences))
-    if solutes.value is None or not polymers_known:
-        return
-    used = {name for name, _ in uses}
-    for name in defined:
-        # A spare definition is harmless; one that is swept or set is a slip.
-        if name not in used and (species[name].place.line == OVERRIDE or any(species[name].axes())):
-            problems.add(
-                species[name].place,
-                "is in no sequence and is not a solute, so this changes nothing; check its name",
-            )
-
-
-def _check_system(root: Setting, problems: Problems) -> None:
-    if "system" not in root:
-        for axis in root.get("model", "bond").axes():
-            problems.add(axis.place, "without a system there are no bonds to sweep; give one value")
-        return
-    system = root["system"]
+def _check_system(system: Setting, chains: Chains, problems: Problems) -> None:
     if system.value and "box" not in system and "monomer_concentration" not in system:
         problems.add(system.place, "has no size; add 'monomer_concentration' or 'box'")
-    taken = dict.fromkeys([*BUILT_IN_CHARGES, *root.get("species").members], "a species")
     beads = 0
-    for polymer in system.get("polymers").members.values():
-        name, count, sequence = (polymer.get(key) for key in ("name", "count", "sequence"))
-        if name.value in taken:
-            problems.add(name.place, f"'{name.value}' is the name of {taken[name.value]}; choose another")
-        elif name.value:
-            taken[name.value] = "another polymer"
-        if count.value and sequence.value:
-            beads += int(max(count.value).amount) * len(sequence.value)
+    for polymer, chain in zip(system.get("polymers").members.values(), chains.polymers, strict=True):
+        if len(chain.beads) > limits.SEQUENCE_LENGTH:
+            problems.add(
+                chain.place,
+                f"has {len(chain.beads):,} beads, and the limit is {limits.SEQUENCE_LENGTH:,}; shorten it",
+            )
+        elif counts := polymer.get("count").value:
+            beads += int(max(counts).amount) * len(chain.beads)
     if beads > limits.BEADS:
         problems.add(
             system["polymers"].place,
             f"these have {beads:,} beads, and the limit is {limits.BEADS:,}; take fewer or shorter polymers",
         )
+    elif cells := system.get("network", "cells").value:
+        largest = Network("", chains.network[0].beads, "", int(max(cells).amount))
+        beads += sum(part.count * len(part.sequence) for part in largest.parts)
+        if beads > limits.BEADS:
+            problems.add(
+                system["network"].place,
+                f"with this the box has {beads:,} beads, and the limit is {limits.BEADS:,}; "
+                "take fewer cells or shorter strands",
+            )
 
 
 def _check_lengths(root: Setting, problems: Problems) -> None:

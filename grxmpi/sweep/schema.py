@@ -1,22 +1,21 @@
 """Every key of the sweep file.
 
-To add one: give it a field here (and take it out of `later`), use it in `resolve.py`, and add its row to
-docs/sweep-file.md. Validation, `--set`, axes, the settings and the JSON schema follow from the field.
+To add one: give it a field here, use it in `resolve.py`, and add its row to docs/sweep-file.md.
+Validation, `--set`, axes, the settings and the JSON schema follow from the field.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 from grxmpi.errors import InputError
 from grxmpi.sweep import limits
-from grxmpi.sweep.document import Node, Scalar
 from grxmpi.sweep.names import parse_name
 from grxmpi.sweep.numeric import Number, Steps
-from grxmpi.sweep.problems import Place, clip
+from grxmpi.sweep.peptides import parse_peptide
+from grxmpi.sweep.problems import clip
 from grxmpi.sweep.profiles import parse_pair
 from grxmpi.sweep.sections import ByName, ListOf, Section
 from grxmpi.sweep.sequence import parse_sequence
-from grxmpi.sweep.setting import Reading, Setting
+from grxmpi.sweep.setting import Field
 from grxmpi.sweep.units import (
     CONCENTRATION,
     LENGTH,
@@ -29,17 +28,6 @@ from grxmpi.sweep.units import (
     parse_duration,
 )
 from grxmpi.sweep.words import Keyword, Text
-
-
-@dataclass(frozen=True)
-class _Box(Number):
-    """A length, with a keyword reserved beside it."""
-
-    def read(self, node: Node, place: Place, reading: Reading) -> Setting:
-        if isinstance(node, Scalar) and node.text.lower() == "equilibrium":
-            reading.problems.add(place, "this version of grxmpi does not have 'equilibrium'; give a length")
-            return Setting(place)
-        return super().read(node, place, reading)
 
 
 def _walltime(text: str) -> float | None:
@@ -111,28 +99,52 @@ _RESERVOIR = Section(
     help="a mapping with at least 'pH'",
 )
 
-_POLYMER = Section(
+
+def _chain(**own: Field) -> Section:
+    """A polymer or a molecule."""
+    beads = {
+        "sequence": Text(parse_sequence, help="its beads, such as B*50 or (A N N)*20"),
+        "peptide": Text(parse_peptide, help="its residues in one-letter codes, such as KKKKKDDDDD"),
+        "ends": Keyword(("neutral", "charged"), default="neutral", help="whether a peptide's ends titrate"),
+    }
+    forms = "sequence", "peptide"
+    return Section(own | beads, either=forms, at_least_one=forms, only_with={"ends": "peptide"})
+
+
+_POLYMER = _chain(
+    name=Text(parse_name, required=True, help="the polymer's name in the results"),
+    count=Number(WHOLE, 1, limits.BEADS, required=True, help="the number of such polymers"),
+)
+
+_NETWORK = Section(
     {
-        "name": Text(parse_name, required=True, help="the polymer's name in the results"),
-        "count": Number(WHOLE, 1, limits.BEADS, required=True, help="the number of such polymers"),
-        "sequence": Text(parse_sequence, required=True, help="its beads, such as B*50 or (A N N)*20"),
-    },
-    later=("peptide",),
+        "name": Text(parse_name, default="gel", help="the network's name in the results"),
+        "topology": Keyword(("diamond",), default="diamond", help="the lattice of its nodes"),
+        "strand": Text(parse_sequence, required=True, help="the beads between two nodes, such as A*40"),
+        "node": Text(parse_name, required=True, help="the species of the beads at which strands meet"),
+        "cells": Number(WHOLE, 1, limits.CELLS, default="1", help="cubic cells along an edge of the box"),
+    }
 )
 
 _SYSTEM = Section(
     {
-        "polymers": ListOf(
-            _POLYMER, limits.POLYMERS, required=True, help="a list of name, count and sequence"
-        ),
+        "polymers": ListOf(_POLYMER, limits.POLYMERS, help="a list of name, count and sequence"),
+        "network": _NETWORK,
         "monomer_concentration": Number(CONCENTRATION, 0, 100, positive=True, help="beads per volume"),
-        "box": _Box(LENGTH, 0, 1e6, positive=True, help="the edge of the cube"),
+        "box": Number(
+            LENGTH,
+            0,
+            1e6,
+            positive=True,
+            word="equilibrium",
+            help="the edge of the cube, or 'equilibrium' for that at the reservoir's pressure",
+        ),
         "ensemble": Keyword(
             ("grand-reaction", "constant-pH"), default="grand-reaction", help="what is exchanged"
         ),
     },
-    later=("network",),
     either=("monomer_concentration", "box"),
+    at_least_one=("polymers", "network"),
 )
 
 _BOND = Section(
@@ -209,23 +221,25 @@ _PROFILES = Section(
 SWEEP = Section(
     {
         "species": ByName(SPECIES, limits.SPECIES, default="", help="acids, bases, ions and beads, by name"),
+        "molecules": ByName(
+            _chain(), limits.MOLECULES, named="molecules", help="short chains that may be solutes, by name"
+        ),
         "reservoir": _RESERVOIR,
         "system": _SYSTEM,
         "model": _MODEL,
         "run": _RUN,
         "profiles": _PROFILES,
         "output": Text(_file_name, help="the results file, relative to the sweep file"),
-    },
-    later=("molecules",),
+    }
 )
 
 
 def homes() -> dict[str, str]:
-    """Where each key belongs, by its last part in lower case. The shallowest wins."""
+    """Where each key belongs, by its last part in lower case. A polymer's wins, or else the shallowest."""
     keys = {
         ".".join(key.split(".")[:depth]): None for depth in range(4, 0, -1) for key, _ in SWEEP.leaves("")
     }
-    by_depth = sorted(keys, key=lambda key: -key.count("."))
+    by_depth = sorted(keys, key=lambda key: (key.startswith("system.polymers."), -key.count(".")))
     return {key.rpartition(".")[2].lower(): key for key in by_depth if not key.endswith((".X", ".N"))}
 
 

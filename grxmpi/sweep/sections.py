@@ -16,10 +16,12 @@ class Section(Field):
     """A mapping with fixed keys."""
 
     fields: Mapping[str, Field]
-    later: tuple[str, ...] = ()
-    """Keys reserved for features that this version does not have."""
     either: tuple[str, ...] = ()
     """Two keys that exclude each other."""
+    at_least_one: tuple[str, ...] = ()
+    """Two keys that cannot both be left out."""
+    only_with: Mapping[str, str] = field(default_factory=dict)
+    """Keys that need another key."""
     selector: str | None = None
     """The key that a bare keyword in place of the mapping stands for."""
     only_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -29,10 +31,17 @@ class Section(Field):
 
     def canonical(self, name: str) -> str:
         folded = name.lower().replace("-", "_").replace(" ", "_")
-        return next((key for key in (*self.fields, *self.later) if key.lower() == folded), name)
+        return next((key for key in self.fields if key.lower() == folded), name)
 
     def rival(self, name: str) -> str | None:
         return next(key for key in self.either if key != name) if name in self.either else None
+
+    def displaced(self, name: str) -> set[str]:
+        """The keys that give way when `--set` gives this one."""
+        rival = self.rival(name)
+        return (
+            {rival, *(key for key, needed in self.only_with.items() if needed == rival)} if rival else set()
+        )
 
     def spelled_out(self, node: Node) -> Node:
         if self.selector and isinstance(node, Scalar) and not node.null:
@@ -74,6 +83,10 @@ class Section(Field):
                             f"does not apply to '{chosen}'; remove it, or set '{self.selector}: {needed[0]}'",
                         )
                     continue
+            if name in self.only_with and (other := self.only_with[name]) not in found:
+                if name in found and found[name].value:
+                    reading.problems.add(found[name].place, f"applies only to a '{other}'; remove it")
+                continue
             if name in found or self.rival(name) in found:
                 continue
             if spec.default is not None:
@@ -82,10 +95,11 @@ class Section(Field):
             elif spec.required:
                 reading.problems.add(here, f"is missing; add it ({spec.help})")
                 found[name] = Setting(here)
+            elif name in self.at_least_one and found.keys().isdisjoint(self.at_least_one):
+                reading.problems.add(here, f"is missing; add it ({spec.help}), or '{self.at_least_one[1]}'")
+                found[name] = Setting(here)
 
     def _unknown(self, name: str, reading: Reading) -> str:
-        if name in self.later:
-            return "this version of grxmpi does not have this key; remove it"
         if name == "<<":
             return "YAML merge keys are not supported; write the keys out"
         if ":" in name:
@@ -99,12 +113,16 @@ class Section(Field):
     def shape(self) -> dict[str, Any]:
         required = [name for name, spec in self.fields.items() if spec.required and name not in self.only_for]
         shape: dict[str, Any] = {
-            "type": "object" if required else ["object", "null"],
+            "type": "object" if required or self.at_least_one else ["object", "null"],
             "properties": {name: spec.schema() for name, spec in self.fields.items()},
             "additionalProperties": False,
         }
         if required:
             shape["required"] = required
+        if self.at_least_one:
+            shape["allOf"] = [{"anyOf": [{"required": [name]} for name in self.at_least_one]}]
+        if self.only_with:
+            shape["dependencies"] = {name: [needed] for name, needed in self.only_with.items()}
         if self.either:
             shape["not"] = {"type": "object", "required": list(self.either)}
         return {"anyOf": [self.fields[self.selector].shape(), shape]} if self.selector else shape
@@ -116,15 +134,16 @@ class Section(Field):
 
 @dataclass(frozen=True)
 class ByName(Field):
-    """A mapping whose keys are the names of species."""
+    """A mapping whose keys are names."""
 
     entry: Field
     most: int
+    named: str = "species"
 
     may_be_empty = True
 
     def read(self, node: Node, place: Place, reading: Reading) -> Setting:
-        pairs = _as_pairs(node, place, reading, "from the names of species")
+        pairs = _as_pairs(node, place, reading, f"from the names of {self.named}")
         if pairs is None or _too_many(len(pairs.pairs), self.most, place, reading):
             return Setting(place)
         found = {}

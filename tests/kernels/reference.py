@@ -92,7 +92,7 @@ def everything(box, scale=1.0):
     """Energy and forces of a `Box`, with all its lengths stretched by `scale`."""
     (positions, charges, diameters), layout = configuration(box), box.layout
     positions, edge = positions * scale, layout.box * scale
-    energy, forces = bonded(positions, layout.bonds, box.bond, edge)
+    energy, forces = bonded(positions, layout.bonds, layout.topology.springs[0], edge)
     terms = [(layout.model.interactions == "full", wca, diameters), (layout.model.coupling, coulomb, charges)]
     for strength, term, parameters in terms:
         if strength:

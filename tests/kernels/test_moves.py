@@ -10,7 +10,8 @@ from grxmpi._kernels.reaction import Reactions
 from grxmpi._kernels.region import Region
 
 from grxmpi.chemistry.network import NONE
-from grxmpi.simulation import dynamics
+from grxmpi.simulation import dynamics, springs
+from grxmpi.simulation.straining import strain_of
 from grxmpi.sweep.point import Bond
 from tests.kernels import reference
 from tests.support import SIGMAS, assert_mean, mean_and_error, sampler_of
@@ -68,7 +69,9 @@ def test_dynamics_within_a_region():
     sampler = pair_in_a_box()
     box, settings = sampler.box, sampler.langevin
     region = Region(box.particles, box.layout.spans, radii=1.7, slack=0.3, side=8)
-    sampler.langevin = move = Langevin(box.trial, dynamics.forces_of(box), [0.0], region)
+    sampler.langevin = move = Langevin(
+        box.trial, dynamics.forces_of(box), strain_of(box), [0], [1], 0, region
+    )
     for name in ("step", "medium_every", "slow_every", "friction_every"):
         setattr(move, name, getattr(settings, name))
     move.bead_friction = move.ion_friction = 1.0
@@ -123,7 +126,7 @@ def test_moves_that_keep_the_bond_lengths(reptations):
     sampler = sampler_of(POLYMER)
     sampler.moves["pivot"].step = 2.5
     sampler.schedule({"pivot": 4, "reptation": reptations}, steps=0)
-    length = sampler.box.bond_shape(1.0)[0]
+    length = springs.shape(Bond(), 1.0).length
     assert_mean(sampler.run(30_000)[:, -4:-2], *polymer_sizes(length), sharper_than=0.006)
 
 

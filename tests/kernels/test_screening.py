@@ -36,7 +36,7 @@ def screened(box, salt):
     """The whole energy, and the forces of the charges alone."""
     (positions, charges, diameters), edge = reference.configuration(box), box.layout.box
     kappa = np.sqrt(8 * np.pi * 0.71 * 0.602214076 * (salt + 1e-7)) * 0.355
-    energy = reference.bonded(positions, box.layout.bonds, box.bond, edge)[0]
+    energy = reference.bonded(positions, box.layout.bonds, box.layout.topology.springs[0], edge)[0]
     energy, forces = energy + reference.wca(positions, diameters, edge)[0], np.zeros_like(positions)
     nearest, most = reference.separations(positions, positions, edge)[0], round(13 / kappa / edge)
     for image in itertools.product(range(-most, most + 1), repeat=3):

@@ -120,17 +120,3 @@ def test_bad_values(refusal, showcase, override, expected):
 
 def test_overrides_of_both_rivals_clash(refusal, showcase):
     assert "keep one of them" in refusal(showcase, "run.cycles=5", "run.precision=1%")
-
-
-@pytest.mark.parametrize(
-    "override",
-    [
-        "system.network={name: gel}",
-        "system.polymers.0.peptide=KKDD",
-        "molecules.X={sequence: B*3}",
-        "system.box=equilibrium",
-    ],
-)
-def test_reserved_features_are_named(refusal, showcase, override):
-    (line,) = refusal(showcase, override).splitlines()
-    assert "this version of grxmpi does not have" in line

@@ -1,6 +1,6 @@
 """What a calibration finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,6 +18,10 @@ class Activities:
     ln_gamma: Floats
     shifts: Floats
     """Independent errors, as [error, ln a or ln γ, state]. Their outer products sum to the covariance."""
+    pressure: float = 0.0
+    """The reservoir's, in kT/σ³, if a box is to follow it."""
+    pressure_shifts: Floats = field(default_factory=lambda: np.empty(0))
+    """What each of those errors then adds to it."""
 
     @classmethod
     def from_gammas(cls, solution: Solution, ln_gamma: Floats, errors: Floats | None = None) -> "Activities":
@@ -36,7 +40,13 @@ class Activities:
 
     @property
     def state(self) -> Arrays:
-        return dict(vars(self))
+        return {name: value for name, value in vars(self).items() if self.pressure or "pressure" not in name}
+
+    def with_pressure(self, pressure: float, error: float, molar: float) -> "Activities":
+        """By Gibbs and Duhem, dP = Σ c d ln a. The pressure's own error is one more shift."""
+        shifts = np.pad(self.shifts, [(0, 1), (0, 0), (0, 0)])
+        added = np.r_[self.shifts[:, 0] @ np.exp(self.ln_c) * molar, error]
+        return Activities(self.ln_a, self.ln_gamma, shifts, pressure, added)
 
 
 def davies_gammas(reservoir: Reservoir, highest: float = np.inf) -> Floats:

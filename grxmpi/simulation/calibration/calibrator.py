@@ -4,6 +4,7 @@ import numpy as np
 
 from grxmpi.arrays import Arrays, nest, unnest
 from grxmpi.simulation.calibration.activities import Activities, davies_gammas, given_activities
+from grxmpi.simulation.calibration.barometer import Barometer
 from grxmpi.simulation.calibration.fixed_point import FixedPoint
 from grxmpi.simulation.calibration.mu_tuning import MuTuning
 from grxmpi.simulation.calibration.widom import Widom
@@ -13,10 +14,18 @@ HISTORY = 64
 
 
 class Calibrator:
+    """Finds the activities, and then the pressure if a box is to follow it."""
+
     def __init__(self, reservoir: Reservoir, key: str, state: Arrays | None = None) -> None:
+        self.reservoir, self.key, state = reservoir, key, state or {}
         self.method: FixedPoint | MuTuning | Widom | None = None
+        self.barometer: Barometer | None = None
         self.result: Activities | None = None
-        method, saved = reservoir.calibration.method, unnest("method", state or {})
+        if found := unnest("found", state):
+            self.history = state["history"]
+            self.barometer = Barometer(reservoir, Activities(**found), key, unnest("barometer", state))
+            return
+        method, saved = reservoir.calibration.method, unnest("method", state)
         if method in ("mu-tuning", "mu-tuning-exact"):
             self.method = MuTuning(reservoir, key, saved)
         elif method == "auto" and reservoir.model.interactions == "full":
@@ -24,27 +33,48 @@ class Calibrator:
         elif method == "widom" and reservoir.model.interactions == "full":
             self.method = Widom(reservoir, key, saved)
         elif method == "given":
-            self.result = given_activities(reservoir)
+            self._found(given_activities(reservoir))
         elif method == "none":
-            self.result = Activities.from_gammas(reservoir.solution, np.zeros(len(reservoir.solution.states)))
+            self._found(Activities.from_gammas(reservoir.solution, np.zeros(len(reservoir.solution.states))))
         else:  # without forces, Davies's formula gives the exact γ = 1
-            self.result = Activities.from_gammas(reservoir.solution, davies_gammas(reservoir))
+            self._found(Activities.from_gammas(reservoir.solution, davies_gammas(reservoir)))
+
+    def _found(self, activities: Activities) -> None:
+        history = self.method.history if self.method else np.r_[0, activities.ln_a][None]
+        self.history = history[np.unique(np.linspace(0, len(history) - 1, HISTORY).round().astype(int))]
+        if self.reservoir.sets_pressure:
+            self.barometer = Barometer(self.reservoir, activities, self.key, {})
+        else:
+            self.result = activities
 
     @property
     def done(self) -> bool:
         return self.result is not None
 
     def advance(self) -> None:
-        if self.method:
+        if self.barometer:
+            self.barometer.advance()
+            self.result = self.barometer.result
+        elif self.method:
             self.method.advance()
-            self.result = self.method.result
+            if self.method.result:
+                self._found(self.method.result)
 
     @property
     def state(self) -> Arrays:
         """`history` has rows of the trials so far and ln a of each state."""
         if self.result:
-            history = self.method.history if self.method else np.r_[0, self.result.ln_a][None]
-            rows = np.unique(np.linspace(0, len(history) - 1, HISTORY).round().astype(int))
-            return {"phase": "done", "history": history[rows]} | nest("activities", self.result.state)
+            return {"phase": "done", "history": self.history} | nest("activities", self.result.state)
+        if self.barometer:
+            return (
+                {
+                    "phase": "calibration",
+                    "progress": (1 + self.barometer.progress) / 2,
+                    "history": self.history,
+                }
+                | nest("found", self.barometer.activities.state)
+                | nest("barometer", self.barometer.chain.state)
+            )
         assert self.method
-        return {"phase": "calibration", "progress": self.method.progress} | nest("method", self.method.state)
+        progress = self.method.progress / (1 + self.reservoir.sets_pressure)
+        return {"phase": "calibration", "progress": progress} | nest("method", self.method.state)

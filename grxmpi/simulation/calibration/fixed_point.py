@@ -3,6 +3,7 @@
 The box is closed, so no time goes on waiting for particle numbers. With ΔU the energy of one ion and any
 weight g(ΔU), exp(−ln γ) = ⟨g exp(−ΔU)⟩ over insertions / ⟨g⟩ over the ions present. Bennett's weight has the
 least variance. A kind with too few particles takes g = 1, which is Widom's method.
+For a molecule, ΔU is −ln of the weight of its growth, in ideal states of the same net charge.
 """
 
 import math
@@ -30,6 +31,8 @@ FRESH_SHARE = 0.15
 LEAST_SAMPLES = 64
 MOST_ROUNDS = 12
 TRACE_LENIENCE = 5
+RARE_STATE = 0.01
+"""A smaller share of a molecule has too few insertions to call for another round."""
 MOST_TRIALS = 2e9
 SENSITIVITY = 0.3
 """About the most that ln γ of a unit charge moves with the logarithm of the ionic strength."""
@@ -43,6 +46,7 @@ class FixedPoint:
         self.reservoir, self.solution = reservoir, reservoir.solution
         self.layout = Layout(reservoir)
         self.kinds, self.box = self.layout.kinds, Box(self.layout, key)
+        self.of_state = self.kinds.of_state[: self.kinds.free_states]
         self.sampler = Sampler(self.box, self.layout.ideal_ln_c)
         self.result: Activities | None = None
         self.progress = 0.0
@@ -61,8 +65,8 @@ class FixedPoint:
         ln_c = theory.ln_concentrations(self.solution, guess)
         self.history = np.vstack([self.history, np.r_[self.trials, ln_c + guess]])
         self.box.fill(self.layout.expected(ln_c))
-        count = self.box.particles.count
-        self.sampler.schedule({"jump": count / 3, "nudge": count / 6}, steps=0)
+        count = self.box.particles.count - self.box.particles.beads
+        self.sampler.schedule(self.sampler.with_molecules({"jump": count / 3, "nudge": count / 6}), steps=0)
         self.samples = Accumulator(1)
 
     def advance(self) -> None:
@@ -70,7 +74,7 @@ class FixedPoint:
             self.samples.add(self.sampler.run(16)[:, -2:-1])
             self.trials += 16 * sum(self.sampler.trials.values())
             if has_settled(self.samples.blocks):
-                self.relaxed, self.samples = True, Accumulator(2 * len(self.kinds))
+                self.relaxed, self.samples = True, Accumulator(2 * self.kinds.free)
         else:
             periodic = self._shifts()[0]
             self.samples.add(np.array([self._sample(periodic) for _ in range(16)]))
@@ -85,39 +89,61 @@ class FixedPoint:
 
     def _shifts(self) -> tuple[Floats, Floats]:
         """What the box's size, and its whole numbers of particles, add to ln γ of each kind."""
-        squares, coupling, box = self.kinds.charges**2, self.layout.model.coupling, self.layout.box
+        free, coupling, box = slice(self.kinds.free), self.layout.model.coupling, self.layout.box
+        squares = self.kinds.charges[free] ** 2
         wanted = self.layout.expected(theory.ln_concentrations(self.solution, self.guess))
         kappa, bulk = (
-            math.sqrt(4 * math.pi * coupling * (squares @ numbers) / box**3)
-            for numbers in (self.box.particles.numbers, wanted)
+            math.sqrt(4 * math.pi * coupling * (squares @ numbers[free]) / box**3)
+            for numbers in (self.box.numbers, wanted)
         )
-        size = self.kinds.diameters
+        size = self.kinds.diameters[free]
         rounding = (bulk / (1 + bulk * size) - kappa / (1 + kappa * size)) / 2
         return coupling * squares * box_shift(kappa, box), coupling * squares * rounding
+
+    def _centres(self) -> Floats:
+        """The guess for each free kind."""
+        return np.asarray(self.guess[np.unique(self.of_state, return_index=True)[1]])
 
     def _sample(self, periodic: Floats) -> Floats:
         self.sampler.run(1)
         self.trials += sum(self.sampler.trials.values())
-        numbers, sample = self.box.particles.numbers, np.ones((2, len(self.kinds)))
-        for kind, number in enumerate(numbers):
-            centre = self.guess[np.argmax(self.kinds.of_state == kind)]
+        numbers, sample = self.box.numbers[: self.kinds.free], np.ones((2, self.kinds.free))
+        grown = self._grow(numbers.sum())
+        for kind, (number, centre) in enumerate(zip(numbers, self._centres(), strict=True)):
             tries = max(numbers.sum() // (4 if self.kinds.charges[kind] else 16), 16)
-            excess = insertion_energies(self.box.trial, kind, tries) - periodic[kind] - centre
+            energies = grown[kind] if kind in grown else insertion_energies(self.box.trial, kind, tries)
+            excess, tries = energies - periodic[kind] - centre, len(energies)
             self.trials += tries
             if self.insertions_only or number < ENOUGH_FOR_BENNETT:
                 sample[0, kind] = np.exp(-excess).mean()
                 continue
             balance = min(number * FRESH_SHARE / tries, 1)  # independent deletions for each insertion
             sample[0, kind] = _fermi(excess - math.log(balance)).mean() / balance
+            if kind in grown:
+                energies = self.sampler.growth.binding_energies(kind)
+            else:
+                energies = binding_energies(self.box.trial, kind, min(number, tries))
             # A deletion charges the box too, so there the shift has the other sign.
-            excess = binding_energies(self.box.trial, kind, min(number, tries)) + periodic[kind] - centre
-            sample[1, kind] = _fermi(math.log(balance) - excess).mean()
-            self.trials += len(excess)
+            sample[1, kind] = _fermi(math.log(balance) - (energies + periodic[kind] - centre)).mean()
+            self.trials += len(energies)
         return sample.ravel()
+
+    def _grow(self, count: int) -> dict[int, Floats]:
+        """The insertion energies of each state of each molecule: more of the common ones."""
+        grown: dict[int, Floats] = {}
+        for i, sort in enumerate(self.layout.sorts):
+            shares = self.kinds.total(
+                self._shares(np.exp(theory.ln_concentrations(self.solution, self.guess)))
+            )
+            tries = np.ceil(shares[sort.states] ** 0.5 * count / len(sort) + 1e-9).astype(int)
+            kinds = sort.draw(np.repeat(np.arange(len(tries)), tries), self.box.random)
+            energies = self.sampler.growth.insertion_energies(i, kinds)
+            grown |= dict(zip(sort.states.tolist(), np.split(energies, np.cumsum(tries)[:-1]), strict=True))
+        return grown
 
     def _in_gauge(self, by_kind: Floats) -> Floats:
         """For each state (last axis), with γ(Na+) = γ(Cl−)."""
-        values = by_kind[..., self.kinds.of_state]
+        values = by_kind[..., self.of_state]
         potential = (values[..., CHLORIDE] - values[..., SODIUM]) / 2
         return np.asarray(values + potential[..., None] * theory.charges_of(self.solution))
 
@@ -125,8 +151,7 @@ class FixedPoint:
         inserted, present = self.samples.moments.mean.reshape(2, -1)
         if not np.all(inserted > 1e-200):
             return
-        centres = self.guess[np.unique(self.kinds.of_state, return_index=True)[1]]
-        ln_gamma = self._in_gauge(centres + np.log(present / inserted) - self._shifts()[1])
+        ln_gamma = self._in_gauge(self._centres() + np.log(present / inserted) - self._shifts()[1])
         weights = self._in_gauge(np.vstack([np.diag(-1 / inserted), np.diag(1 / present)]))
         errors = np.sqrt(Pool([self.samples]).squared_error(weights))
 
@@ -136,7 +161,8 @@ class FixedPoint:
         shortfall = self._shortfall(weights, new)
         self.progress = min(1 / shortfall**2, 1) if shortfall else 1
         moved = drift > max(errors[SODIUM], self.reservoir.calibration.tolerance / 2)
-        off_centre = np.abs(ln_gamma - self.guess).max() > 1.5
+        watched = self.kinds.real[self.of_state] | (self._shares(new) > RARE_STATE)
+        off_centre = np.abs(ln_gamma - self.guess)[watched].max() > 1.5
         if (moved or off_centre) and len(self.history) < MOST_ROUNDS:
             self._start_round(ln_gamma)
         elif shortfall <= 1:
@@ -145,16 +171,21 @@ class FixedPoint:
             self.result = Activities.from_gammas(self.solution, ln_gamma, principal_errors(scatter))
             self.history = np.vstack([self.history, np.r_[self.trials, self.result.ln_a]])
 
+    def _shares(self, c: Floats) -> Floats:
+        species = np.array([state.species for state in self.solution.states])
+        return np.asarray(c / np.maximum((species[:, None] == species) @ c, 1e-300))
+
     def _shortfall(self, weights: Floats, c: Floats) -> float:
         """The largest error that ln γ leaves in a concentration, over what is allowed."""
         charges = theory.charges_of(self.solution)
         neutral = weights - np.outer(weights @ (charges * c) / (charges**2 @ c), charges)
         errors = np.sqrt(Pool([self.samples]).squared_error(np.column_stack([neutral, weights[:, SODIUM]])))
         # A state counts by its share of its species. A trace has only Widom's noisier estimate.
-        species = np.array([state.species for state in self.solution.states])
-        shares = c / np.maximum((species[:, None] == species) @ c, 1e-300)
+        shares = self._shares(c)
         counts = np.where(c > 1e-2 * c.max(), np.sqrt(shares), 0).clip(1 / TRACE_LENIENCE)
         counts[shares < 1e-3] /= TRACE_LENIENCE
+        whole = ~self.kinds.real[self.of_state]
+        counts[whole] = shares[whole] ** 0.5 / TRACE_LENIENCE
         return float(np.max(errors * np.r_[counts, 1])) / self.reservoir.calibration.tolerance
 
     @property

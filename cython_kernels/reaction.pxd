@@ -1,0 +1,21 @@
+from libc.stdint cimport int8_t, int32_t, int64_t
+
+from .move cimport Move
+
+
+cdef class Reactions(Move):
+    cdef int count, neutraliser
+    cdef int32_t* first  # step of each reaction
+    cdef int32_t* steps  # two kinds each
+    cdef double* cumulative  # weight
+    cdef double* ln_k
+    cdef int64_t* tally  # attempted and accepted, for each reaction
+    cdef int8_t* heading  # 0 forwards, 1 backwards
+    cdef int32_t* left  # scratch: a number for each kind
+
+    cdef int choose(self) noexcept nogil
+    # Π N!/(N + ν)!, which is 0 if there are too few particles.
+    cdef double odds(self, const int32_t* steps, int length, int way) noexcept nogil
+    # Adds the steps to the trial, each with a particle that it does not hold yet.
+    cdef void propose(self, const int32_t* steps, int length, int way) noexcept nogil
+    cdef int pick(self, int kind) noexcept nogil

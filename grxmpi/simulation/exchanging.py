@@ -1,0 +1,47 @@
+"""Sets up the kernels that exchange molecules."""
+
+from typing import Any
+
+import numpy as np
+
+from grxmpi._kernels.exchange import Exchange
+from grxmpi._kernels.growth import Growth
+from grxmpi.arrays import Floats
+from grxmpi.simulation import springs
+from grxmpi.simulation.box import Box
+from grxmpi.simulation.layout import Layout
+
+TRIES = 8
+"""For each bead."""
+IDEAL_SHARE = 0.3
+"""In molecules: how much the ideal states count beside those seen."""
+
+
+def growth_of(box: Box, tries: int = TRIES) -> Any:
+    tables = []
+    for sort in box.layout.sorts:
+        own = [springs.table(*bond) for bond in box.layout.bonds_of(sort.topology, sort.protonated)]
+        tables += [own[0], *own]  # the first bead has no bond
+    return Growth(box.trial, tries, *zip(*tables, strict=True))
+
+
+def exchange_of(box: Box, ln_a: Floats, growth: Any) -> Any:
+    layout, ln_z = box.layout, box.layout.ln_z(ln_a)
+    ions = np.unique(layout.kinds.of_state[:4])
+    ions = ions[np.isfinite(ln_z[ions])]
+    move = Exchange(growth, ions.tolist())
+    move.set_activities(ln_z)
+    move.weigh(np.sqrt(layout.ideal[ions]))
+    move.chances[:] = chances(layout, np.zeros(len(layout.kinds)))
+    return move
+
+
+def chances(layout: Layout, numbers: Floats) -> Floats:
+    """With which to draw each bead's state: as often as the box has had it."""
+    result = np.zeros(len(numbers))
+    for sort in layout.sorts:
+        for site in sort.sites:
+            ideal = layout.ideal[site] / layout.ideal[site].sum()
+            weights = numbers[site] + IDEAL_SHARE * ideal + 1e-6
+            result[site] = weights / weights.sum()
+    return result

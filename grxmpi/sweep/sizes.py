@@ -1,0 +1,121 @@
+"""How much room chains take, the least box that holds them, and where a box at equilibrium starts. In σ."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from grxmpi.sweep import limits
+from grxmpi.sweep.chains import Chain, Chains
+from grxmpi.sweep.peptides import Tie
+from grxmpi.sweep.point import Bond, Network, Reservoir, System
+
+START_PACKING = 0.13
+START_EXTENSION = 0.4
+"""Of a strand's contour length."""
+START_MARGIN = 1.6
+"""Over the least box."""
+BOND_IN_DIAMETERS = 0.97
+"""The mean length of the default FENE bond."""
+
+
+class Span(NamedTuple):
+    """Two bonded species, how far apart they touch, and how far their bond reaches."""
+
+    first: str
+    second: str
+    contact: float
+    reach: float
+
+
+class Size(NamedTuple):
+    volume: float
+    mean_diameter: float
+    step: float
+    """The farthest that a bead can be from the next in order: a backbone bond and a side bond."""
+    branched: bool
+    widest: Span | None
+    """Of those that the model's bond joins."""
+
+
+class Sizes:
+    """Measures the chains of one sweep, anew only when a point changes their beads or bonds."""
+
+    def __init__(self, chains: Chains) -> None:
+        self._chains = chains
+        self._make_up = {
+            chain: (Counter(chain.beads), tuple(dict.fromkeys(chain.ties()))) for chain in chains
+        }
+        self._key: object = None
+        self._sizes: dict[Chain, Size] = {}
+
+    def of(self, reservoir: Reservoir, system: System | None) -> Mapping[Chain, Size]:
+        """The chains that a point holds."""
+        sigma_nm = reservoir.model.sigma_nm
+        key = sigma_nm, reservoir.molecules, system and (system.species, system.bond)
+        if key != self._key:
+            held = [(chain, system.species, system.bond) for chain in self._chains.parts if system]
+            held += [
+                (self._chains.molecules[one.polymer.name], one.species, one.polymer.links[0].bond)
+                for one in reservoir.molecules
+            ]
+            self._key = key
+            self._sizes = {
+                chain: _measure(*self._make_up[chain], {s.name: s.diameter for s in species}, bond, sigma_nm)
+                for chain, species, bond in held
+            }
+        return self._sizes
+
+    def filled(self, reservoir: Reservoir, system: System) -> float:
+        """The volume of the bound beads."""
+        sizes, parts = self.of(reservoir, system), zip(self._chains.parts, system.parts, strict=True)
+        return sum(part.count * sizes[chain].volume for chain, part in parts)
+
+    def longest(self, reservoir: Reservoir, system: System) -> Size:
+        """Of the chain with the longest step."""
+        return max(self.of(reservoir, system).values(), key=lambda size: size.step)
+
+    def start(self, reservoir: Reservoir, system: System) -> float:
+        """The first edge of a box that seeks its equilibrium. `system.box` is not read."""
+        least = max(
+            limits.BOX_IN_DIAMETERS * largest_diameter(reservoir, system),
+            2 * self.longest(reservoir, system).step,
+        )
+        edge = max((self.filled(reservoir, system) / START_PACKING) ** (1 / 3), START_MARGIN * least)
+        if system.network:
+            strand = self.of(reservoir, system)[self._chains.network[0]]
+            bond = max(system.bond.r0, BOND_IN_DIAMETERS * strand.mean_diameter)
+            edge = max(edge, stretched_box(system.network, START_EXTENSION * bond))
+        return edge
+
+
+def largest_diameter(reservoir: Reservoir, system: System) -> float:
+    return max(species.diameter for species in system.species + reservoir.solution.species)
+
+
+def stretched_box(network: Network, advance: float) -> float:
+    """The edge at which each bond of a strand must bring it `advance` nearer to the next node."""
+    return advance * (len(network.strand) + 1) * network.cells * 4 / math.sqrt(3)
+
+
+def longest_bond(bond: Bond, contact: float) -> float:
+    if bond.type == "fene":
+        return bond.r0 + bond.max_extension
+    # A spring has no end, but stretching it by 6/√k costs 18 kT.
+    return max(bond.r0, contact) + 6 / math.sqrt(bond.k)
+
+
+def _measure(
+    beads: Counter[str], ties: Iterable[Tie], diameters: Mapping[str, float], bond: Bond, sigma_nm: float
+) -> Size:
+    longest = {False: 0.0, True: 0.0}
+    widest = None
+    for tie in ties:
+        contact = (diameters[tie.first] + diameters[tie.second]) / 2
+        reach = longest_bond(tie.link(bond, sigma_nm).bond, contact)
+        longest[tie.side] = max(longest[tie.side], reach)
+        if tie.nm is None and (widest is None or contact > widest.contact):
+            widest = Span(tie.first, tie.second, contact, reach)
+    volume = sum(n * math.pi / 6 * diameters[name] ** 3 for name, n in beads.items())
+    mean = sum(n * diameters[name] for name, n in beads.items()) / beads.total()
+    return Size(volume, mean, sum(longest.values()), longest[True] > 0, widest)
