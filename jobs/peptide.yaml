@@ -1,0 +1,10 @@
+# The net charge of the peptide K5D5 at constant pH, as in Lunkad et al., Mol. Syst. Des. Eng. 6, 122 (2021).
+reservoir:
+  pH: {from: 2, to: 12, step: 0.5}
+  salt: 5 mM
+
+system:
+  polymers:
+    - {name: K5D5, count: 4, peptide: KKKKKDDDDD}
+  monomer_concentration: 11.12 mM  # 20 beads each: 0.556 mM of peptide
+  ensemble: constant-pH
