@@ -1,9 +1,10 @@
-"""`mu-tuning-exact`, `widom` and `given`."""
+"""`mu-tuning` where it is hard, `mu-tuning-exact`, `widom` and `given`."""
 
 import numpy as np
 import pytest
 
 from grxmpi.simulation.calibration.calibrator import Calibrator
+from grxmpi.simulation.calibration.mu_tuning import MuTuning
 from grxmpi.storage.packing import pack, unpack
 from tests.simulation.test_calibration import assert_targets_met, result
 from tests.support import SIGMAS, layout_of, run
@@ -14,6 +15,8 @@ reservoir: {pH: 4, salt: 0.03 M, solutes: {Ha: 0.1 M}, particles: 100}
 run: {cycles: 400}
 """
 EXACT = "reservoir.calibration={method: mu-tuning-exact, loops: 40000}"
+DIVALENT = ["species.Ha.pKa=[4, 7]", "reservoir.pH=10", "reservoir.salt=0.01", "reservoir.particles=200"]
+"""Nearly all Na+ belongs to the acid, so that neither number can change without the other."""
 
 
 def calibrated(*overrides, restarts=False):
@@ -24,6 +27,55 @@ def calibrated(*overrides, restarts=False):
             calibrator = Calibrator(reservoir, "1", unpack(pack(calibrator.state)))
         calibrator.advance()
     return calibrator
+
+
+def tuning(loops, *overrides):
+    method = f"reservoir.calibration={{method: mu-tuning, loops: {loops}}}"
+    return layout_of(MONOPROTIC, *DIVALENT, method, *overrides).reservoir
+
+
+def gaps_from_ideal(tuner):
+    """Of ln a of Na+, Cl- and the acid, and their errors."""
+    while not tuner.result:
+        tuner.advance()
+    # It tunes the box's own counts, so neutrality adds z² / (2 Σ z²N) to ln γ.
+    z, numbers = tuner.layout.kinds.charges, tuner.layout.ideal
+    exact = tuner.layout.ideal_ln_c + z**2 / (2 * z**2 @ numbers)
+    states = [2, 3, 6]
+    return (tuner.result.ln_a - exact)[states], np.linalg.norm(tuner.result.shifts[:, 0, states], axis=0)
+
+
+def test_mu_tuning_finds_the_activities_of_a_divalent_acid_and_knows_their_errors():
+    reservoir, seeds = tuning(12000, "model.interactions=ideal"), 8
+    gaps, errors = np.moveaxis([gaps_from_ideal(MuTuning(reservoir, str(s))) for s in range(seeds)], 1, 0)
+    assert errors.max() < 0.02
+    error = np.sqrt(np.mean(errors**2, axis=0))
+    assert np.all(np.abs(gaps.mean(axis=0)) < SIGMAS * error / np.sqrt(seeds))
+    assert np.all(np.abs(np.log(np.sqrt(np.mean(gaps**2, axis=0)) / error)) < SIGMAS / np.sqrt(2 * seeds))
+
+
+def test_mu_tuning_does_not_run_away_before_the_numbers_have_varied():
+    reservoir = tuning(250)
+    for seed in range(6):
+        tuner = MuTuning(reservoir, str(seed))
+        tuner.advance()
+        assert np.abs(tuner.history[:, 1:] - tuner.layout.ideal_ln_c).max() < 3  # ln γ reaches −1.6
+
+
+def test_mu_tuning_resumes_a_checkpoint_that_has_a_scalar_response():
+    reservoir = tuning(8000, "model.interactions=ideal")
+    tuner = MuTuning(reservoir, "1")
+    while tuner.loops < 6000:
+        tuner.advance()
+    state = {name: value for name, value in tuner.state.items() if name not in ("products", "weights")}
+    sodium, chloride, acid = tuner.mu
+    state |= {"mu": np.array([sodium + chloride, acid]), "ratio": chloride - sodium}
+    state["sums"] = np.pad(tuner.sums, [(0, 0), (0, 7)], constant_values=np.nan)  # N², μ and μ²
+    resumed = MuTuning(reservoir, "1", unpack(pack(state)))
+    assert resumed.mu == pytest.approx(tuner.mu)
+    gaps, errors = gaps_from_ideal(resumed)
+    assert np.all(np.abs(gaps) < SIGMAS * errors)
+    assert errors.max() < 0.03
 
 
 def test_the_exact_scheme_solves_the_quadratic_and_finds_the_ideal_activities():

@@ -1,7 +1,8 @@
 """`mu-tuning`: the dynamic tuning of Beyer and Holm, after Miles and others.
 
-The salt and each solute have a potential μ. It becomes μ̄ + (N* − N̄)/κ, with means over the recent half
-of the run. docs/method.md says where this departs from the paper.
+Na+, Cl- and each solute have a potential μ. It becomes μ̄ + κ⁻¹ (N* − N̄), with means over the recent half
+of the run. κ is a matrix, because neutrality ties the numbers together. The salt is one target for two ions,
+and γ(Na+) = γ(Cl-) is the missing equation. docs/method.md says where this departs from the paper.
 
 `mu-tuning-exact` differs only in how it splits K(NaCl) between the two ions.
 """
@@ -18,6 +19,7 @@ from grxmpi.simulation.box import Box
 from grxmpi.simulation.calibration.activities import Activities, davies_gammas, principal_errors
 from grxmpi.simulation.layout import Layout
 from grxmpi.simulation.sampler import Sampler
+from grxmpi.simulation.weights import balanced_weights, stoichiometry
 from grxmpi.sweep.point import Reservoir
 
 TRIALS_OF_EACH = 10
@@ -25,17 +27,25 @@ TRIALS_OF_EACH = 10
 UPDATES_PER_RUN = 200
 """μ is updated after each loop at first, and later this often within the time run so far."""
 LONGEST_STEP = 1.0
-BLOCKS = 10
+PRIOR_LOOPS = 1000
+"""What the ideal κ counts for. Before the numbers have had time to vary, their own κ lets μ run away."""
+FIRST_WEIGHING, LONGEST_STRETCH = 250, 2000
+"""Loops. The reactions are weighed anew after each stretch, and the stretches double."""
+EVEN_SHARE = 0.3
+"""Of the reaction trials. Balanced weights neglect a trace, which has a target too."""
+BLOCKS = 20
 ENOUGH_TO_COUNT = 1.0
 
 
 class MuTuning:
     def __init__(self, reservoir: Reservoir, key: str, state: Arrays | None = None) -> None:
         self.reservoir, self.settings = reservoir, reservoir.calibration
+        self.exact = self.settings.method == "mu-tuning-exact"
         self.layout = layout = Layout(reservoir, unify=False)
         self.box = Box(layout, key)
         sampler = Sampler(self.box, layout.ideal_ln_c)
         self.reactions = sampler.moves["reaction"]
+        self.changes = stoichiometry(sampler.reactions, len(layout.kinds))
         schedule = [(self.reactions, TRIALS_OF_EACH), (sampler.moves["jump"], TRIALS_OF_EACH)]
         self.loop = Cycle(self.box.system, schedule, 1, None, layout.spans, layout.groups)
         names = np.array([state.species for state in layout.kinds.states])
@@ -43,19 +53,42 @@ class MuTuning:
         self.groups = np.array([names == name for name in ["Na+", "Cl-", *(s.species.name for s in solutes)]])
         """The states of Na+, of Cl- and of each solute."""
         self.targets = layout.molar * np.array([layout.solution.salt, *(s.concentration for s in solutes)])
-        self.start = np.r_[layout.ideal_ln_c[[SODIUM, CHLORIDE]].sum(), np.zeros(len(solutes))]
+        self.origin = np.where(self.groups[:2].any(axis=0), 0, layout.ideal_ln_c)
+        """ln a where every μ is 0. An ion's μ is its ln a, and a solute's is over the ideal."""
+        self.prior = self._ideal_response(layout.ideal)
         self.result: Activities | None = None
         if state:
             self.box.restore(unnest("box", state))
-            self.mu, self.ratio, self.sums, self.history = (
-                state[k] for k in ("mu", "ratio", "sums", "history")
-            )
+            self.mu = state["mu"]
+            if "ratio" in state:  # an older checkpoint, which has ln K(NaCl) and ln(a(Cl-)/a(Na+))
+                self.mu = np.r_[(self.mu[0] + np.array([-1, 1]) * state["ratio"]) / 2, self.mu[1:]]
+            self.sums, self.history = state["sums"][:, : 1 + len(names)], state["history"]
+            self.products = state["products"] if "products" in state else self._ideal_products()
+            self.weights = state.get("weights", sampler.weights)
         else:
             self.box.fill(layout.ideal)
-            self.mu, self.ratio = self.start, float(np.diff(layout.ideal_ln_c[[SODIUM, CHLORIDE]])[0])
-            self.sums = np.zeros((1, 1 + len(names) + len(self.groups) + 2 * len(self.mu)))
-            """After each update, running sums of: loops; each N; each group's N²; each μ; each μ²."""
+            self.mu = np.r_[layout.ideal_ln_c[[SODIUM, CHLORIDE]], np.zeros(len(solutes))]
+            self.sums = np.zeros((1, 1 + len(names)))
+            """After each update, running sums of the loops and of each N."""
+            self.products = np.zeros((1, len(self.groups), len(self.groups)))
+            """The same, of N N for each pair of groups."""
             self.history = np.empty((0, 1 + len(names)))
+            """The trials so far, and ln a during each update."""
+            self.weights = sampler.weights
+
+    def _ideal_response(self, numbers: Floats) -> Floats:
+        """κ of an ideal, neutral box."""
+        charge = self.layout.kinds.charges * numbers
+        kappa = np.diag(numbers) - np.outer(charge, charge) / max(self.layout.kinds.charges @ charge, 1e-300)
+        return np.asarray(self.groups @ kappa @ self.groups.T)
+
+    def _ideal_products(self) -> Floats:
+        """For a checkpoint that has none. Within each update, the numbers vary as in an ideal box."""
+        products = [np.zeros_like(self.prior)]
+        for added in np.diff(self.sums, axis=0):
+            totals = self.groups @ added[1:]
+            products.append(self._ideal_response(added[1:]) + np.outer(totals, totals) / added[0])
+        return np.cumsum(products, axis=0)
 
     @property
     def loops(self) -> int:
@@ -65,77 +98,99 @@ class MuTuning:
     def progress(self) -> float:
         return self.loops / self.settings.loops
 
-    def _ln_a(self, mu: Floats, ratio: float) -> Floats:
-        """The salt's μ is ln K(NaCl); `ratio`, ln(c(Cl−)/c(Na+)), splits it. A solute's is over the ideal."""
-        ln_a = self.layout.ideal_ln_c + mu[1:] @ self.groups[2:]
-        if self.settings.method == "mu-tuning-exact":
+    def _ln_a(self, mu: Floats) -> Floats:
+        ln_a = self.origin + mu @ self.groups
+        if self.exact:
             # With one γ the activities are neutral too: a(Na+) − a(Cl−) = a(OH−) − a(H+) + a(A−).
             # This is the root of that quadratic, in a form that does not cancel.
-            others = self.layout.kinds.charges * ~self.groups[:2].any(axis=0)
-            ratio = 2 * math.asinh(others @ np.exp(ln_a - mu[0] / 2) / 2)
-        ln_a[[SODIUM, CHLORIDE]] = (mu[0] - ratio) / 2, (mu[0] + ratio) / 2
+            mean, others = mu[:2].mean(), self.layout.kinds.charges * ~self.groups[:2].any(axis=0)
+            split = math.asinh(others @ np.exp(ln_a - mean) / 2)
+            ln_a[[SODIUM, CHLORIDE]] = mean - split, mean + split
         return np.asarray(ln_a)
-
-    def _means(self, first: int, last: int) -> list[Floats]:
-        sums = self.sums[last] - self.sums[first]
-        return np.split(sums[1:] / sums[0], np.cumsum([*self.groups.shape[::-1], len(self.mu)]))
 
     def _recent(self) -> int:
         return min(int(np.searchsorted(self.sums[:, 0], self.loops / 2)), len(self.sums) - 2)
 
-    def _miss(self, numbers: Floats, scarcer: int) -> tuple[Floats, float]:
-        """N* − N̄ for each μ, and the ratio of Cl- to Na+."""
-        totals = self.groups @ numbers
-        ratio = math.log((totals[1] + 1e-3 * self.targets[0]) / (totals[0] + 1e-3 * self.targets[0]))
-        return self.targets - np.delete(totals, 1 - scarcer), ratio
+    def _stretch(self, first: int, last: int) -> tuple[Floats, Floats, Floats]:
+        """The mean number of each state; and of each update, its μ and its share of the loops."""
+        sums, states = self.sums[last] - self.sums[first], self.groups.argmax(axis=1)
+        mu = self.history[first:last, 1 + states] - self.origin[states]
+        return sums[1:] / sums[0], mu, np.diff(self.sums[first : last + 1, 0]) / sums[0]
 
     def _response(self) -> tuple[Floats, int]:
-        """κ for each μ, and which of Na+ and Cl- counts the salt."""
-        numbers, squares, mu, mu_squares = self._means(self._recent(), -1)
-        scarcer = int(numbers[CHLORIDE] < numbers[SODIUM])
-        variance = np.delete(np.maximum(squares - (self.groups @ numbers) ** 2, 0), 1 - scarcer)
-        most = np.sqrt(variance / np.maximum(mu_squares - mu**2, 1e-12))
-        return np.maximum(
-            self.settings.alpha / math.sqrt(self.loops + 1), np.minimum(most, variance)
-        ), scarcer
+        """κ = dN/dμ among the groups, and which of Na+ and Cl- counts the salt."""
+        first, last = self._recent(), len(self.history)
+        numbers, mu, shares = self._stretch(first, last)
+        totals, drift = self.groups @ numbers, mu - shares @ mu
+        products = (self.products[last] - self.products[first]) / (self.loops - self.sums[first, 0])
+        variances, modes = np.linalg.eigh(products - np.outer(totals, totals))
+        root = modes * np.sqrt(np.maximum(variances, 0))
+        # A moving μ inflates Cov N. This is min(Var N, √(Var N / Var μ)), mode by mode.
+        inflation, modes = np.linalg.eigh(root.T @ (drift.T * shares @ drift) @ root)
+        root = root @ modes / np.maximum(inflation, 1) ** 0.25
+        kappa = (self.loops * root @ root.T + PRIOR_LOOPS * self.prior) / (self.loops + PRIOR_LOOPS)
+        np.fill_diagonal(kappa, np.maximum(kappa.diagonal(), self.settings.alpha / math.sqrt(self.loops + 1)))
+        return kappa, int(totals[1] < totals[0])
+
+    def _step(self, numbers: Floats, mu: Floats, kappa: Floats, scarcer: int) -> Floats:
+        """Newton's, from where `mu` gave `numbers` to where the targets are met and γ(Na+) = γ(Cl-)."""
+        totals = self.groups @ numbers
+        slopes, miss = kappa.copy(), np.r_[self.targets[0], self.targets] - totals
+        if self.exact:
+            charge = self.layout.kinds.charges * np.exp(self.origin + mu @ self.groups)
+            slope, gap = self.groups @ charge, -charge.sum()
+        else:
+            # The ratio of the activities is that of the numbers, of which the scarcer will be on target.
+            other = max(totals[1 - scarcer], self.targets[0])
+            split = np.eye(len(mu))[1 - scarcer] - np.eye(len(mu))[scarcer]
+            slope, gap = split - kappa[1 - scarcer] / other, math.log(other / self.targets[0]) - split @ mu
+        slopes[1 - scarcer], miss[1 - scarcer] = slope, gap
+        scale = np.abs(slopes).max(axis=1)
+        step = np.linalg.lstsq(slopes / scale[:, None], miss / scale, rcond=None)[0]
+        return np.asarray(step / max(np.abs(step).max() / LONGEST_STEP, 1))
 
     def advance(self) -> None:
-        until = min(self.loops + 2000, self.settings.loops)
+        until = min(self.loops + min(max(self.loops, FIRST_WEIGHING), LONGEST_STRETCH), self.settings.loops)
+        self.reactions.weigh(self.weights)
+        self.reactions.tallies[:] = 0
         while self.loops < until:
-            ln_a = self._ln_a(self.mu, self.ratio)
+            ln_a = self._ln_a(self.mu)
             self.reactions.set_activities(self.layout.ln_z(ln_a))
             loops = min(max(1, self.loops // UPDATES_PER_RUN), self.settings.loops - self.loops)
             counts = self.loop.count_rounds(loops)
-            squares = np.sum((counts @ self.groups.T) ** 2, axis=0)
-            added = np.r_[loops, counts.sum(axis=0), squares, loops * self.mu, loops * self.mu**2]
-            self.sums = np.vstack([self.sums, self.sums[-1] + added])
+            totals = counts @ self.groups.T
+            self.sums = np.vstack([self.sums, self.sums[-1] + np.r_[loops, counts.sum(axis=0)]])
+            self.products = np.vstack([self.products, [self.products[-1] + totals.T @ totals]])
             self.history = np.vstack([self.history, np.r_[2 * TRIALS_OF_EACH * self.loops, ln_a]])
-            numbers, _, mu, _ = self._means(self._recent(), -1)
-            kappa, scarcer = self._response()
-            miss, self.ratio = self._miss(numbers, scarcer)
-            self.mu = mu + np.clip(miss / kappa, -LONGEST_STEP, LONGEST_STEP)
+            numbers, mu, shares = self._stretch(self._recent(), len(self.history))
+            self.mu = shares @ mu + self._step(numbers, shares @ mu, *self._response())
+        self._reweigh()
         self.box.system.refresh()
         if self.loops == self.settings.loops:
             self.result = self._freeze()
 
+    def _reweigh(self) -> None:
+        attempted, accepted = self.reactions.tallies.T
+        numbers = self._stretch(self._recent(), len(self.history))[0]
+        balanced, _ = balanced_weights(self.changes, accepted / (attempted + 1), numbers)
+        self.weights = EVEN_SHARE / len(balanced) + (1 - EVEN_SHARE) * balanced
+
     def _estimate(self, first: int, last: int) -> Floats:
         """ln a and ln γ from one stretch of the run."""
-        numbers, _, mu, _ = self._means(first, last)
-        kappa, scarcer = self._response()
-        miss, ratio = self._miss(numbers, scarcer)
+        numbers, mu, shares = self._stretch(first, last)
+        mu = shares @ mu
         unified = Layout(self.reservoir).kinds  # states that feel the same forces share their counts
-        activity = unified.total(np.exp(self._ln_a(mu, ratio))) * self.layout.molar
-        seen = unified.total(self._means(self._recent(), -1)[0]) >= ENOUGH_TO_COUNT
+        activity = unified.total(np.exp(self.origin + mu @ self.groups)) * self.layout.molar
         measured = np.log(np.maximum(activity, 1e-300) / np.maximum(unified.total(numbers), 1e-3))
-        ln_gamma = np.where(
-            seen[unified.of_state], measured[unified.of_state], davies_gammas(self.reservoir, 0.5)
-        )
-        return np.array(
-            [self._ln_a(mu + np.clip(miss / kappa, -LONGEST_STEP, LONGEST_STEP), ratio), ln_gamma]
-        )
+        seen = unified.total(self._stretch(self._recent(), len(self.history))[0]) >= ENOUGH_TO_COUNT
+        measured, seen = measured[unified.of_state], seen[unified.of_state]
+        if seen[SODIUM] and seen[CHLORIDE]:
+            measured += self.layout.kinds.charges * (measured[CHLORIDE] - measured[SODIUM]) / 2
+        ln_gamma = np.where(seen, measured, davies_gammas(self.reservoir, 0.5))
+        return np.array([self._ln_a(mu + self._step(numbers, mu, *self._response())), ln_gamma])
 
     def _freeze(self) -> Activities:
-        whole = self._estimate(self._recent(), -1)
+        whole = self._estimate(self._recent(), len(self.history))
         marks = np.linspace(self.sums[self._recent(), 0], self.loops, BLOCKS + 1)
         edges = np.unique(np.searchsorted(self.sums[:, 0], marks))
         blocks = np.array([self._estimate(*pair).ravel() for pair in itertools.pairwise(edges)])
@@ -144,5 +199,5 @@ class MuTuning:
 
     @property
     def state(self) -> Arrays:
-        own = {"mu": self.mu, "ratio": self.ratio, "sums": self.sums, "history": self.history}
-        return own | nest("box", self.box.state)
+        own = {"mu": self.mu, "sums": self.sums, "products": self.products}
+        return own | {"history": self.history, "weights": self.weights} | nest("box", self.box.state)
