@@ -38,6 +38,11 @@ def write_trajectories(campaign: Campaign, results: Path, folder: Path | None = 
         raise InputError(
             f"{results} holds no frames. They are taken during production, and only while run.trajectory is "
             "set: set it, and for finished points tighten run.precision or raise run.cycles."
+            + (
+                " A point with no stable dense phase has none."
+                if campaign.sweep.points[0].reservoir.sets_pressure
+                else ""
+            )
         )
     return f"{folder} has a trajectory for {count} of {len(campaign.points)} point(s)."
 

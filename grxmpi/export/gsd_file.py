@@ -6,7 +6,9 @@ from pathlib import Path
 import gsd.hoomd
 import numpy as np
 
-from grxmpi.export.snapshot import Snapshot, molecules, types_of
+from grxmpi.arrays import Ints
+from grxmpi.export.bonding import bonding
+from grxmpi.export.snapshot import Snapshot, types_of
 from grxmpi.simulation.layout import Layout
 
 ABSENT = "(absent)"
@@ -14,33 +16,49 @@ ABSENT = "(absent)"
 
 
 def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None:
-    """MDAnalysis needs one number of particles, so each type gets as many slots as it ever fills.
+    """MDAnalysis needs one topology, so each free type and each molecule gets as many slots as it ever fills.
 
     An empty slot has the type ABSENT, no charge, size or mass, and lies in the box's lowest corner.
+    The bonds of an absent molecule have that type too.
     """
-    types, nm, beads = types_of(layout), layout.model.sigma_nm, layout.beads
-    numbers = np.array([np.bincount(one.types[beads:], minlength=len(types)) for one in snapshots])
-    room = numbers.max(axis=0)
-    starts, size = beads + np.cumsum(room) - room, beads + room.sum()
+    types, nm = types_of(layout), layout.model.sigma_nm
+    numbers = np.array([_blocks(layout, one, len(types)) for one in snapshots])
+    room, molecules = numbers.max(axis=0), np.array([one.molecules for one in snapshots])
+    starts, size = np.cumsum(room) - room, room.sum()
+    bonds = bonding(layout, molecules.max(axis=0))
     names = [state.name for state in types] + ([ABSENT] if (numbers < room).any() else [])
+    bond_names = [*bonds.types] + ([ABSENT] if (molecules != molecules[0]).any() else [])
     charges = np.array([*(state.charge for state in types), 0])
     diameters = np.array([*(state.diameter * nm for state in types), 0])
-    edge = np.float32(layout.box * nm)
-    highest = np.nextafter(edge / 2, np.float32(0))  # the upper faces are outside the box
+    bodies = np.pad(bonds.bodies, (0, size - len(bonds.bodies)), constant_values=-1)
 
     with gsd.hoomd.open(path, "w") as file:
         for one, counts in zip(snapshots, numbers, strict=True):
-            slots = np.concatenate([np.arange(beads), *map(np.arange, starts, starts + counts)])
+            slots = np.concatenate(list(map(np.arange, starts, starts + counts)))
             typeid, places, images = np.full(size, len(types)), np.zeros((size, 3)), np.zeros((size, 3), int)
             typeid[slots], places[slots], images[slots] = one.types, one.places, one.images
+            edge, present = np.float32(one.edge * nm), typeid < len(types)
+            highest = np.nextafter(edge / 2, np.float32(0))  # the upper faces are outside the box
             frame = gsd.hoomd.Frame()
             frame.configuration.step, frame.configuration.box = one.cycle, [edge, edge, edge, 0, 0, 0]
             particles = frame.particles
             particles.N, particles.types, particles.typeid = size, names, typeid
             particles.position, particles.image = np.minimum((places - 0.5) * edge, highest), images
             particles.charge, particles.diameter = charges[typeid], diameters[typeid]
-            particles.mass, particles.body = 1.0 * (typeid < len(types)), molecules(layout, size)
-            if len(layout.bonds):
-                frame.bonds.N, frame.bonds.group = len(layout.bonds), layout.bonds
-                frame.bonds.types, frame.bonds.typeid = ["bond"], np.zeros(len(layout.bonds), int)
+            particles.mass, particles.body = 1.0 * present, bodies
+            if len(bonds.pairs):
+                frame.bonds.N, frame.bonds.group, frame.bonds.types = (
+                    len(bonds.pairs),
+                    bonds.pairs,
+                    bond_names,
+                )
+                frame.bonds.typeid = np.where(
+                    present[bonds.pairs[:, 0]], bonds.type_of_pair, len(bonds.types)
+                )
             file.append(frame)
+
+
+def _blocks(layout: Layout, one: Snapshot, types: int) -> Ints:
+    """The numbers of fixed beads, of the beads of each sort of molecule, and of each free type."""
+    beads = [layout.beads, *(len(sort) * n for sort, n in zip(layout.sorts, one.molecules, strict=True))]
+    return np.concatenate([beads, np.bincount(one.types[sum(beads) :], minlength=types)])

@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from grxmpi.export.snapshot import Snapshot, molecules, types_of
+import numpy as np
+
+from grxmpi.export.bonding import bonding
+from grxmpi.export.snapshot import Snapshot, types_of
 from grxmpi.simulation.layout import Layout
+from grxmpi.sweep.point import Bond
 
 
 def write_lammps(path: Path, layout: Layout, snapshot: Snapshot) -> None:
@@ -14,20 +18,32 @@ def write_lammps(path: Path, layout: Layout, snapshot: Snapshot) -> None:
 
 def _lines(layout: Layout, snapshot: Snapshot) -> Iterator[str]:
     types, model, count = types_of(layout), layout.model, len(snapshot.types)
+    bonds = bonding(layout, snapshot.molecules)
     yield (
         f"grxmpi: lengths in sigma = {model.sigma_nm:.12g} nm, charges in e, "
         f"Bjerrum length {model.bjerrum_length:.12g} sigma\n"
     )
-    yield f"{count} atoms\n{len(types)} atom types\n{len(layout.bonds)} bonds\n1 bond types\n"
-    yield from (f"0 {layout.box:.12g} {x}lo {x}hi" for x in "xyz")
+    yield f"{count} atoms\n{len(types)} atom types"
+    yield f"{len(bonds.pairs)} bonds\n{max(len(bonds.types), 1)} bond types"
+    for number, (name, bond) in enumerate(bonds.types.items(), 1):
+        yield f"# bond type {number} is {name}: {_spring(bond)}"
+    yield ""
+    yield from (f"0 {snapshot.edge:.12g} {x}lo {x}hi" for x in "xyz")
     yield "\nMasses\n"
     yield from (f"{number} 1  # {state.name}" for number, state in enumerate(types, 1))
     if count:
         yield "\nAtoms # full\n"
-    atoms = zip(molecules(layout, count), snapshot.types, snapshot.places, snapshot.images, strict=True)
-    for number, (molecule, of_type, place, image) in enumerate(atoms, 1):
-        where = " ".join([*(f"{x:.12g}" for x in place * layout.box), *map(str, image)])
-        yield f"{number} {molecule + 1} {of_type + 1} {types[of_type].charge} {where}"
-    if len(layout.bonds):
+    bodies = np.pad(bonds.bodies + 1, (0, count - len(bonds.bodies)))
+    atoms = zip(bodies, snapshot.types, snapshot.places, snapshot.images, strict=True)
+    for number, (body, of_type, place, image) in enumerate(atoms, 1):
+        where = " ".join([*(f"{x:.12g}" for x in place * snapshot.edge), *map(str, image)])
+        yield f"{number} {body} {of_type + 1} {types[of_type].charge} {where}"
+    if len(bonds.pairs):
         yield "\nBonds\n"
-        yield from (f"{number} 1 {a + 1} {b + 1}" for number, (a, b) in enumerate(layout.bonds, 1))
+    for number, (of_type, (a, b)) in enumerate(zip(bonds.type_of_pair, bonds.pairs, strict=True), 1):
+        yield f"{number} {of_type + 1} {a + 1} {b + 1}"
+
+
+def _spring(bond: Bond) -> str:
+    reach = f" max_extension={bond.max_extension:.12g}" if bond.type == "fene" else ""
+    return f"{bond.type} k={bond.k:.12g} r0={bond.r0:.12g}{reach}"

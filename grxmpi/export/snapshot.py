@@ -6,6 +6,7 @@ import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.chemistry.species import State
+from grxmpi.export.bonding import bonding
 from grxmpi.simulation.layout import Layout
 
 TICKS = 2**32
@@ -14,39 +15,45 @@ TICKS = 2**32
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The beads come first, polymer by polymer. Then come the free particles, in order of type."""
+    """The fixed beads come first, polymer by polymer. Then molecules by sort, and free particles by type."""
 
     cycle: int
+    edge: float
+    """In σ."""
+    molecules: Ints
+    """The number of each sort."""
     types: Ints
     """Positions in `types_of(layout)`."""
     places: Floats
     """From 0 to 1 across the box."""
     images: Ints
-    """The periodic images in which each polymer is whole."""
+    """The periodic images in which each polymer and molecule is whole, and each strand meets a node."""
 
 
 def types_of(layout: Layout) -> list[State]:
-    """A state that is both free and on polymers is one type."""
-    return list(dict.fromkeys(layout.kinds.states))
+    """A state that is both free and on polymers is one type. A molecule has only those of its beads."""
+    kinds = layout.kinds
+    return list(
+        dict.fromkeys(s for s, real in zip(kinds.states, kinds.real[kinds.of_state], strict=True) if real)
+    )
 
 
 def snapshot(layout: Layout, ln_a: Floats, particles: Arrays, cycle: int, key: str) -> Snapshot:
-    """`particles` has the kernels' `kind` and `position`. `key`, in hexadecimal, seeds the labels."""
+    """`particles` is a box's configuration. `key`, in hexadecimal, seeds the labels."""
     random = np.random.default_rng([int(key, 16), cycle])
     index = {state: i for i, state in enumerate(types_of(layout))}
-    types = np.array([index[state] for state in layout.kinds.states])[
+    types = np.array([index.get(state, -1) for state in layout.kinds.states])[
         _states(layout, ln_a, particles["kind"], random)
     ]
-    order = np.r_[np.arange(layout.beads), layout.beads + np.argsort(types[layout.beads :], kind="stable")]
+    sorts = np.asarray(particles.get("sorts", ()), int)
+    carried = np.repeat(sorts, np.array([len(sort) for sort in layout.sorts], int)[sorts])
+    free = types[layout.beads + len(carried) :]
+    ranks = np.concatenate([np.full(layout.beads, -1), carried, len(layout.sorts) + free])
+    order, molecules = np.argsort(ranks, kind="stable"), np.bincount(sorts, minlength=len(layout.sorts))
     position = particles["position"][order]
-    return Snapshot(cycle, types[order], position / TICKS, _images(layout, position))
-
-
-def molecules(layout: Layout, count: int) -> Ints:
-    """The polymer of each of `count` particles, from 0. A free particle has -1."""
-    numbers = np.full(count, -1)
-    numbers[: layout.beads] = np.repeat(np.arange(len(layout.spans)), np.diff(layout.spans)[:, 0] + 1)
-    return numbers
+    images = _images(position, bonding(layout, molecules).parents)
+    edge = float(particles.get("edge", layout.box))
+    return Snapshot(cycle, edge, molecules, types[order], position / TICKS, images)
 
 
 def _states(layout: Layout, ln_a: Floats, kind: Ints, random: np.random.Generator) -> Ints:
@@ -58,9 +65,11 @@ def _states(layout: Layout, ln_a: Floats, kind: Ints, random: np.random.Generato
     return states
 
 
-def _images(layout: Layout, position: Ints) -> Ints:
-    images = np.zeros(position.shape, int)
-    beads = position[: layout.beads].astype(int)
-    crossings = np.cumsum(-np.rint(np.diff(beads, axis=0, prepend=beads[:1]) / TICKS).astype(int), axis=0)
-    images[: layout.beads] = crossings - crossings[layout.spans[molecules(layout, layout.beads), 0]]
+def _images(position: Ints, parents: Ints) -> Ints:
+    """Sums the crossings of the faces back to each first bead, twice as far in each round."""
+    images, beads = np.zeros(position.shape, int), position[: len(parents)].astype(int)
+    crossings = -np.rint((beads - beads[parents]) / TICKS).astype(int)
+    while np.any(parents != parents[parents]):
+        crossings, parents = crossings + crossings[parents], parents[parents]
+    images[: len(beads)] = crossings
     return images

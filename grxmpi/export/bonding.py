@@ -1,0 +1,68 @@
+"""The bonds of a configuration: among its polymers and its network, and within each of its molecules."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from grxmpi.arrays import Ints
+from grxmpi.simulation.layout import Layout
+from grxmpi.simulation.topology import Topology
+from grxmpi.sweep.peptides import BACKBONE, BACKBONE_NM, Tie
+from grxmpi.sweep.point import Bond, Polymer
+
+MODEL_BOND = "bond"
+
+
+class Bonding(NamedTuple):
+    types: dict[str, Bond]
+    """By name. They are the same for any number of molecules."""
+    pairs: Ints
+    type_of_pair: Ints
+    bodies: Ints
+    """Of each bead, from 0: its polymer, strand, node or molecule."""
+    parents: Ints
+    """The bead that each one hangs on, or its own number. They leave out one bond of each strand."""
+
+
+def bonding(layout: Layout, molecules: Ints) -> Bonding:
+    """Of the fixed beads, followed by so many molecules of each sort."""
+    parts = [(layout.topology, layout.polymers, 1)]
+    for sort, molecule, count in zip(layout.sorts, layout.reservoir.molecules, molecules, strict=True):
+        parts.append((sort.topology, (molecule.polymer,), count))
+    types: dict[str, Bond] = {}
+    pairs, names, lengths, parents, first = [], [], [], [], 0
+    for topology, polymers, count in parts:
+        own = _names(topology, polymers, layout.model.sigma_nm)
+        types |= {name: topology.springs[i] for name, i in zip(own, topology.spring_of_bond, strict=True)}
+        starts = first + len(topology.parents) * np.arange(count)[:, None]
+        pairs.append((starts[..., None] + topology.bonds).reshape(-1, 2))
+        parents.append((starts + _parents(topology)).ravel())
+        lengths.append(np.tile(np.diff(topology.spans)[:, 0] + 1, count))
+        names += own * count
+        first += len(topology.parents) * count
+    numbers, sizes = {name: i for i, name in enumerate(types)}, np.concatenate(lengths)
+    return Bonding(
+        types,
+        np.concatenate(pairs),
+        np.array([numbers[name] for name in names], int),
+        np.repeat(np.arange(len(sizes)), sizes),
+        np.concatenate(parents),
+    )
+
+
+def _names(topology: Topology, polymers: tuple[Polymer, ...], sigma_nm: float) -> list[str]:
+    """Of each bond. A peptide has `backbone`, and a type such as `side-K` for each residue."""
+    beads = [bead for polymer in polymers for bead in polymer.sequence * polymer.count]
+    backbone = Tie(BACKBONE, BACKBONE, BACKBONE_NM).link(Bond(), sigma_nm).bond
+    of_spring = ["backbone" if spring == backbone else MODEL_BOND for spring in topology.springs]
+    sides = set(topology.sides.tolist())
+    return [
+        f"side-{beads[bead]}" if bead in sides else of_spring[spring]
+        for bead, spring in zip(topology.bonds[:, 1].tolist(), topology.spring_of_bond, strict=True)
+    ]
+
+
+def _parents(topology: Topology) -> Ints:
+    parents = np.where(topology.parents >= 0, topology.parents, np.arange(len(topology.parents)))
+    parents[topology.strands[:, 1]] = topology.strands[:, 0]
+    return parents
