@@ -13,14 +13,15 @@ PACKAGE = Path(__file__).parents[1]
 def bundled() -> dict[str, Path]:
     """setup.py copies jobs/ into the package. A checkout has only the originals."""
     folder = PACKAGE / "examples" if (PACKAGE / "examples").is_dir() else PACKAGE.parent / "jobs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: path.stem)}
 
 
 def _summary(path: Path) -> str:
     """The first sentence of the opening comment."""
     lines = path.read_text(encoding="utf-8").splitlines()
     comment = " ".join(line.lstrip("# ") for line in itertools.takewhile(lambda s: s[:1] == "#", lines))
-    return comment.replace("et al. ", "et al ").partition(". ")[0].rstrip(".")
+    sentence = comment.replace("et al. ", "et al ").partition(". ")[0].rstrip(".")
+    return "".join(sentence.partition("et al.")[:2])  # the stops in a journal's name end no sentence
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -10,11 +10,16 @@ import numpy as np
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.simulation.layout import Layout
+from grxmpi.sweep.chains import beads_of
 from grxmpi.sweep.labels import label
-from grxmpi.sweep.point import Sweep
+from grxmpi.sweep.point import Polymer, Sweep
 
 CROWDED = 0.25
 """A packing fraction."""
+COIL = 1.3
+"""The end-to-end distance of a polymer among many others, over its bond times √bonds."""
+SWOLLEN = 2
+"""A generous edge for a box at equilibrium, over that at which it starts."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
 Found = Iterator[tuple[str, str]]
@@ -28,6 +33,8 @@ def cautions(sweep: Sweep) -> list[str]:
         layout = Layout(point.reservoir, point.system)
         for test in (
             _long_polymers,
+            _long_molecules,
+            _no_cohesion,
             _rare_solutes,
             _swamped_salt,
             _crowding,
@@ -54,6 +61,14 @@ def _unused_species(sweep: Sweep) -> Found:
     system = sweep.points[0].system
     used = {*BUILT_IN_CHARGES, *sweep.settings["reservoir"]["solutes"]}
     used.update(species.name for species in (system.species if system else ()))
+    for name, molecule in (sweep.settings.get("molecules") or {}).items():
+        if name in used:
+            used.update(beads_of(molecule))
+        else:
+            yield (
+                f"molecules.{name}",
+                "is defined, but is in no box; put it under reservoir.solutes, or remove it",
+            )
     for name in sweep.settings["species"]:
         if name not in used:
             yield (
@@ -62,32 +77,109 @@ def _unused_species(sweep: Sweep) -> Found:
             )
 
 
+def _contour(polymer: Polymer, layout: Layout) -> tuple[int, float]:
+    """The number of bonds along its backbone, and their length."""
+    diameters = {species.name: species.diameter for species in layout.kinds.sites}
+    backbone, rest = [polymer.sequence[0]], layout.system.bond.r0 if layout.system else 0
+    if polymer.links:
+        backbone += [
+            bead for bead, link in zip(polymer.sequence[1:], polymer.links, strict=True) if not link.side
+        ]
+        rest = max((link.bond.r0 for link in polymer.links if not link.side), default=0)
+    else:
+        backbone += polymer.sequence[1:]
+    return len(backbone) - 1, max(sum(diameters[bead] for bead in backbone) / len(backbone), rest)
+
+
 def _long_polymers(layout: Layout) -> Found:
+    """A network is meant to span its box. In a dense phase a polymer does not stretch."""
     if not layout.system or layout.model.interactions == "ideal":
         return
     nm = layout.model.sigma_nm
-    for group, polymer in enumerate(layout.polymers):
-        diameters = sum(species.diameter * number for of, species, number in layout.sites if of == group)
-        bond = max(diameters / polymer.count / len(polymer.sequence), layout.system.bond.r0)
-        if (length := bond * (len(polymer.sequence) - 1)) > layout.box:
+    for group, polymer in enumerate(layout.system.polymers):
+        bonds, bond = _contour(polymer, layout)
+        if layout.breathes:
+            if (size := COIL * bond * math.sqrt(bonds)) > layout.box:
+                yield (
+                    f"system.polymers.{group}",
+                    f"{polymer.name} is a coil of about {size * nm:.3g} nm in a box that starts at "
+                    f"{layout.box * nm:.3g} nm, so it can meet its own periodic image; "
+                    f"take more {_units(layout)}",
+                )
+        elif (length := bond * bonds) > layout.box:
             yield (
                 f"system.polymers.{group}",
                 f"{polymer.name} is about {length * nm:.3g} nm long in a box of {layout.box * nm:.3g} nm, "
                 "so it can meet its own periodic image when it stretches; "
-                "take a larger box, with more polymers to keep the concentration",
+                f"take a larger box, with more {_units(layout)} to keep the concentration",
             )
+
+
+def _units(layout: Layout) -> str:
+    """What a larger piece of the same system has more of."""
+    return "cells" if layout.network else "polymers"
+
+
+def _long_molecules(layout: Layout) -> Found:
+    if not layout.sorts or layout.model.interactions == "ideal":
+        return
+    nm, boxes = (
+        layout.model.sigma_nm,
+        [(Layout(layout.reservoir).box, "reservoir's", "raise reservoir.particles")],
+    )
+    if layout.breathes:
+        boxes.append((layout.box, "system's starting", f"take more {_units(layout)}"))
+    elif layout.system:
+        boxes.append((layout.box, "system's", "take a larger box"))
+    edge, whose, cure = min(boxes)
+    for polymer in (molecule.polymer for molecule in layout.reservoir.molecules):
+        if (length := math.prod(_contour(polymer, layout))) > edge:
+            yield (
+                f"molecules.{polymer.name}",
+                f"is about {length * nm:.3g} nm long in the {whose} box of {edge * nm:.3g} nm, "
+                f"so it can meet its own periodic image when it stretches; {cure}",
+            )
+
+
+def _no_cohesion(layout: Layout) -> Found:
+    """Without a network, only opposite charges hold polymers together: their own, or multivalent ones."""
+    if not layout.breathes or layout.network:
+        return
+    bound = {state.charge for _, species, _ in layout.sites for state in species.states}
+    partners = bound | {state.charge for state in layout.solution.states if abs(state.charge) > 1}
+    if not layout.model.coupling or all(a * b >= 0 for a in bound for b in partners):
+        yield (
+            "system.box",
+            "no attraction of opposite charges holds these polymers together, so they will probably dissolve "
+            "and leave no results; add a network or an oppositely charged polymer, or give a length",
+        )
 
 
 def _rare_solutes(layout: Layout) -> Found:
     side, cure = ("system", "enlarge the box") if layout.system else ("reservoir", "reservoir.particles")
     for solute in () if layout.implicit else layout.solution.solutes:
-        name = solute.species.name
-        if (number := solute.concentration * layout.molar) < 1:
+        name, noun = solute.species.name, "molecules" if solute.species.beads else "particles"
+        if (number := solute.concentration * layout.molar) >= 1:
+            continue
+        if not layout.breathes:
             yield (
                 f"reservoir.solutes.{name}",
-                f"this concentration is {number:.2g} particles in the {side}'s box, so it may seldom appear; "
+                f"this concentration is {number:.2g} {noun} in the {side}'s box, so it may seldom appear; "
                 f"raise it, or {cure}",
             )
+        elif number * SWOLLEN**3 < 1 and (number := _taken_up(layout, name)) < 1:
+            yield (
+                f"reservoir.solutes.{name}",
+                f"even at {SWOLLEN} times its starting edge the system's box would hold about {number:.2g} "
+                f"{noun} of it, so it may seldom appear; raise it, or take more {_units(layout)}",
+            )
+
+
+def _taken_up(layout: Layout, solute: str) -> float:
+    """By a swollen box, in ideal Donnan theory."""
+    swollen = Layout(layout.reservoir, layout.system, unify=False, edge=SWOLLEN * layout.box)
+    states = layout.solution.states
+    return float(swollen.ideal[: len(states)] @ [state.species == solute for state in states])
 
 
 def _swamped_salt(layout: Layout) -> Found:
@@ -113,10 +205,15 @@ def _swamped_salt(layout: Layout) -> Found:
 def _crowding(layout: Layout) -> Found:
     if layout.model.interactions == "ideal":
         return
+    if layout.system and (layout.sorts or layout.breathes):
+        yield from _crowding(Layout(layout.reservoir))
+    if layout.breathes:  # it makes its own room
+        return
     # Counterions matter only among dense polymers, and Donnan's equilibrium is slow to solve.
     numbers = layout.kinds.total(np.exp(layout.ideal_ln_c) * layout.molar)
-    if layout.closed or layout.beads * layout.kinds.diameters.max() ** 3 > CROWDED / 10 * layout.box**3:
-        numbers = layout.ideal
+    dense = layout.beads * layout.kinds.diameters.max() ** 3 > CROWDED / 10 * layout.box**3
+    if layout.closed or layout.sorts or dense:
+        numbers = layout.particles
     if (packing := math.pi / 6 * (numbers @ layout.kinds.diameters**3) / layout.box**3) > CROWDED:
         yield (
             "system" if layout.system else "reservoir",

@@ -17,6 +17,7 @@ SAMPLE = 200
 class BoxForecast(NamedTuple):
     edge_nm: float
     particles: float
+    """A molecule counts by its beads."""
     seconds: float
     """Of all its replicas. A reservoir's include its calibration."""
 
@@ -34,7 +35,7 @@ class Forecast:
             seconds = replicas * chain_cost(layout, run.sampler if system else "mc", goal)
             self._boxes[reservoir, system] = BoxForecast(
                 layout.box * layout.model.sigma_nm,
-                layout.ideal.sum(),
+                layout.particles.sum(),
                 seconds + (0 if system else calibration_cost(reservoir)),
             )
         return self._boxes[reservoir, system]

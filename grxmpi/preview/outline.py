@@ -39,24 +39,49 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
         pka = f", pKa {', '.join(f'{step:g}' for step in species.pka)}" if species.pka else ""
         states = " ".join(state.name for state in species.states) if pka else f"charge {species.charge}"
         yield f"  {species.name}: {states}{pka}, diameter {species.diameter * layout.model.sigma_nm:.4g} nm"
-    for polymer in layout.polymers:
-        yield f"  {polymer.name}: {polymer.count} polymer(s) of {len(polymer.sequence)} beads"
-
-    names = [state.name for state in layout.solution.states]
-    for group, species, _ in layout.sites:
-        names += [f"{layout.polymers[group].name}:{state.name}" for state in species.states]
-    reactions = layout.reactions(layout.ideal_ln_c)
+    yield from (f"  {line}" for line in _chains(layout, sweep))
     yield ""
-    yield f"{len(reactions)} reaction(s)"
-    yield from (f"  {equation(reaction, names)}" for reaction in reactions[:MOST_REACTIONS])
-    if len(reactions) > MOST_REACTIONS:
-        yield f"  ... and {len(reactions) - MOST_REACTIONS} more"
+    yield from _reactions(layout)
+
+
+def _chains(layout: Layout, sweep: Sweep) -> Iterator[str]:
+    for polymer in layout.system.polymers if layout.system else ():
+        noun = "peptide" if polymer.links else "polymer"
+        yield f"{polymer.name}: {polymer.count} {noun}(s) of {len(polymer.sequence)} beads"
+    if layout.network:
+        strands, nodes = layout.network.parts
+        yield (
+            f"{strands.name}: a diamond network of {strands.count} strands of {len(strands.sequence)} beads, "
+            f"and {nodes.count} nodes of {layout.network.node}"
+        )
+    for whole in (one for one in layout.solution.species if one.beads):
+        noun = "peptide" if "peptide" in sweep.settings["molecules"][whole.name] else "molecule"
+        states = (
+            f"{whole.states[0].name} to {whole.states[-1].name}" if whole.pka else f"charge {whole.charge}"
+        )
+        yield f"{whole.name}: an exchanged {noun} of {whole.beads} beads, {states}"
+
+
+def _reactions(layout: Layout) -> Iterator[str]:
+    """A network's nodes go by its name, as its strands do."""
+    names = [state.name for state in layout.solution.states]
+    owners = [(layout.named[min(group, len(layout.named) - 1)].name, one) for group, one, _ in layout.sites]
+    owners += [(sort.name, species) for sort in layout.sorts for species in sort.species]
+    names += [f"{owner}:{state.name}" for owner, species in owners for state in species.states]
+    lines = [
+        f"∅ ⇌ {sort.name}, in any state, with the ions that keep the box neutral" for sort in layout.sorts
+    ]
+    lines += dict.fromkeys(equation(reaction, names) for reaction in layout.reactions(layout.ideal_ln_c))
+    yield f"{len(lines)} reaction(s)"
+    yield from (f"  {line}" for line in lines[:MOST_REACTIONS])
+    if len(lines) > MOST_REACTIONS:
+        yield f"  ... and {len(lines) - MOST_REACTIONS} more"
 
 
 def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
-    titles = [short_key(axis) for axis in sweep.axes]
+    titles, breathes = [short_key(axis) for axis in sweep.axes], sweep.points[0].reservoir.sets_pressure
     for side in ("reservoir", "system")[sweep.points[0].closed : 2 if sweep.points[0].system else 1]:
-        titles += [f"{side}/nm", "particles"]
+        titles += ["start/nm" if side == "system" and breathes else f"{side}/nm", "particles"]
     rows = [[*titles, "CPU"]]
     for index, point in enumerate(sweep.points[:MOST_ROWS]):
         row, seconds = [f"{axis.values[index]:g}" for axis in sweep.axes], 0.0
@@ -71,6 +96,9 @@ def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
         yield "".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True))
     if len(sweep.points) > MOST_ROWS:
         yield f"  ... and {len(sweep.points) - MOST_ROWS} more points"
+    if breathes:
+        yield "The system's box only starts at that edge, and then follows the reservoir's pressure."
+        yield "If it swells, it takes in more particles and costs more."
 
 
 def _rough(seconds: float) -> str:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
-from grxmpi.sweep.peptides import Tie, peptide_beads, peptide_ties
+from grxmpi.sweep.peptides import Tie, parse_peptide, peptide_beads, peptide_ties
 from grxmpi.sweep.problems import Place
+from grxmpi.sweep.sequence import parse_sequence
 from grxmpi.sweep.setting import Setting
 
 
@@ -60,6 +62,13 @@ def chain_of(entry: Setting) -> Chain:
     peptide, ends = entry["peptide"], entry.get("ends").value
     beads = peptide_beads(peptide.value, ends == "charged") if peptide.value and ends else ()
     return Chain(peptide.place, beads, is_peptide=True)
+
+
+def beads_of(entry: dict[str, Any]) -> tuple[str, ...]:
+    """Of a polymer or a molecule, from the settings of a valid sweep."""
+    if "peptide" in entry:
+        return peptide_beads(parse_peptide(entry["peptide"]), entry["ends"] == "charged")
+    return parse_sequence(entry["sequence"])
 
 
 def _network(network: Setting) -> tuple[Chain, Chain]:

@@ -15,7 +15,7 @@ from ruamel.yaml import YAML
 from grxmpi.cli import COMMANDS
 
 ROOT = Path(__file__).parents[2]
-JOBS = sorted((ROOT / "jobs").glob("*.yaml"))
+JOBS = sorted((ROOT / "jobs").glob("*.yaml"), key=lambda job: job.stem)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +52,10 @@ def test_each_job_is_an_example_that_fits_the_schema(grxmpi, job):
     assert summaries[job.stem].strip(), "open the file with a comment that says what it is"
     assert grxmpi("example", job.stem).out == job.read_text(encoding="utf-8")
     jsonschema.validate(YAML(typ="safe").load(job), json.loads(grxmpi("schema").out))
+
+
+def test_a_summary_does_not_end_inside_a_citation(grxmpi):
+    assert "as in Lunkad et al.\n" in grxmpi("example").out
 
 
 def test_the_schema_refuses_a_misspelt_key(grxmpi):
