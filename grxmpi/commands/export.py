@@ -45,8 +45,14 @@ def main(arguments: Sequence[str]) -> int:
         print(write_trajectories(read_campaign(options.results), options.results, options.output))
         return FINISHED
     from grxmpi.export.table import write_csv
+    from grxmpi.report.source import DISSOLUTION
 
     write_csv(results, sys.stdout)
+    if dissolved := sum(DISSOLUTION in message for message in results.message):
+        print(
+            f"warning: {dissolved} point(s) have no stable dense phase, so their system's cells are empty.",
+            file=sys.stderr,
+        )
     doubts = zip(results.status, results.message, strict=True)
     if doubtful := sum(status != "done" or bool(message) for status, message in doubts):
         print(

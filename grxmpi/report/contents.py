@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from grxmpi.report import equilibrium, histories
+from grxmpi.report import equilibrium, histories, swelling
 from grxmpi.report.convergence import Convergence, convergence, results_of_one
 from grxmpi.report.grid import Grid, axis_name, axis_value
 from grxmpi.report.methods import Methods, methods, precision, value
@@ -77,16 +77,20 @@ def read_report(path: Path) -> Report:
 
 
 def _sections(grids: list[Grid]) -> list[Section]:
+    extension = swelling.extension(grids[0])
     sections = [
+        swelling.swelling(grids[0]),
+        extension,
         equilibrium.titration(grids),
         equilibrium.chain_size(grids[0]),
         equilibrium.speciation(grids),
-        *([equilibrium.partitioning(grids[0])] if len(grids) > 1 else []),
+        *([equilibrium.partitioning(grids[0], not extension.plots)] if len(grids) > 1 else []),
         histories.profiles(grids),
         histories.calibration(grids[-1]),
         histories.time_series(grids[0]),
     ]
-    return [section for section in sections if section.plots or section.title == "Calibration"]
+    always = ("Calibration", "Swelling") if grids[0].source.dissolved.any() else ("Calibration",)
+    return [section for section in sections if section.plots or section.title in always]
 
 
 def _with_file_names(sections: list[Section]) -> list[Section]:
@@ -116,6 +120,8 @@ def _facts(source: Source) -> dict[str, str]:
     for key, setting in fixed.items():
         facts.setdefault(axis_name(source, key), value(setting).replace("mol/L", "M"))
     polymers = [f"{value(polymer['count'])} × {polymer['name']}" for polymer in system.get("polymers", ())]
+    if network := source.makeup.network:
+        polymers.insert(0, f"{network['name']} (a {network['topology']} network of {network['strand']})")
     return facts | {
         "system": f"{', '.join(polymers)}; {system['ensemble']}" if system else "the reservoir alone",
         "interactions": "ideal" if model["interactions"] == "ideal" else FORCES[model["electrostatics"]],

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from grxmpi.report.grid import axis_name, spread, with_units
+from grxmpi.report.headlines import headlines
 from grxmpi.report.plot import Table
 from grxmpi.report.progress import duration
-from grxmpi.report.source import CONVERGED, VERDICTS, Source
-from grxmpi.report.tables import HEADLINES, with_error
+from grxmpi.report.source import CONVERGED, DISSOLVED, VERDICTS, Source
+from grxmpi.report.tables import with_error
 
 MOST_ROWS, MOST_HEADLINES, LONGEST_NOTE = 200, 2, 600
 OBSERVABLES = {
@@ -22,6 +23,7 @@ OBSERVABLES = {
     "pH": "pH",
     "pressure": "pressure",
     "box": "box edge",
+    "swelling": "swelling",
     "concentration": "concentration",
     "partition": "partition coefficient",
     "activity_coefficient": "activity coefficient",
@@ -53,8 +55,9 @@ class Convergence:
                 if self.points == 1
                 else f"All {self.points:,} points have converged."
             )
+        phrases = {"warning": "with a warning", DISSOLVED: "with no stable dense phase"}
         kinds = ", ".join(
-            f"{count:,} {'with a warning' if verdict == 'warning' else verdict}"
+            f"{count:,} {phrases.get(verdict, verdict)}"
             for verdict, count in self.counts.items()
             if verdict != CONVERGED
         )
@@ -64,7 +67,7 @@ class Convergence:
 def _rows_that_fit(source: Source) -> list[int]:
     """The worst verdicts get their places first."""
     points: list[int] = []
-    for verdict in ("failed", "not converged", "warning", "unfinished", "pending", CONVERGED):
+    for verdict in ("failed", "not converged", "warning", DISSOLVED, "unfinished", "pending", CONVERGED):
         points += spread(np.flatnonzero(source.verdicts == verdict).tolist(), MOST_ROWS - len(points))
     return sorted(points, key=lambda point: (not source.flagged[point], point))
 
@@ -75,17 +78,11 @@ def convergence(source: Source) -> Convergence:
     for key, values in source.axes.items():
         title = with_units(axis_name(source, key), source.axis_units[key])
         columns[title] = [f"{value:.6g}" for value in values[points]]
-    headlines = [
-        (observable, name, title)
-        for observable, title in HEADLINES[side]
-        for name in (
-            source.titrating(side)[:1] if observable == "ionization" else source.names(side, observable)
-        )
-        if "[" not in name and name not in ("H+", "OH-")
-    ]
-    for observable, name, title in headlines[:MOST_HEADLINES]:
+    shown = headlines(source)
+    further = [one for one in shown if one.observable == "ionization"][1:]
+    for observable, name, title in [one for one in shown if one not in further][:MOST_HEADLINES]:
         result = source.result(f"{side}/{observable}/{name}")
-        columns[title.format(name)] = list(map(with_error, result.mean[points], result.error[points]))
+        columns[title] = list(map(with_error, result.mean[points], result.error[points]))
     for title, name, form in (
         ("worst error", "error", "{:.2%}"),
         ("length / τ", "times", "{:,.0f}"),

@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from grxmpi.arrays import Floats
-from grxmpi.report.plot import Plot
+from grxmpi.report.plot import Curve, Plot
 
 WIDTH, PLOT_HEIGHT, LEFT, RIGHT, BOTTOM, LINE = 3.4, 1.9, 0.6, 0.14, 0.44, 0.15
 """Inches."""
@@ -101,13 +101,17 @@ def draw(plot: Plot) -> Figure:
         colour: Any = COLOURS[i % len(COLOURS)]
         if plot.ordered and len(plot.curves) > 1:
             colour = matplotlib.colormaps["viridis"](0.72 * i / (len(plot.curves) - 1))
-        if len(curve.values):
+        if len(curve.values) or _has_dissolved(curve):
             key = _draw_curve(axes, plot, i, colour)
             keys += [(textwrap.fill(curve.label, CHARACTERS - 2), key)] if curve.label else []
     axes.set_xlabel(textwrap.fill(axes.get_xlabel(), CHARACTERS))
     axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 34), labelpad=3)
     _lay_out(figure, axes, plot, keys)
     return figure
+
+
+def _has_dissolved(curve: Curve) -> bool:
+    return curve.dissolved is not None and bool(curve.dissolved.any())
 
 
 def _draw_curve(axes: Axes, plot: Plot, i: int, colour: Any) -> Line2D:
@@ -139,6 +143,18 @@ def _draw_curve(axes: Axes, plot: Plot, i: int, colour: Any) -> Line2D:
             axes.plot(
                 x[chosen], y[chosen], marker, color=colour, markerfacecolor=face, markersize=size, zorder=3
             )
+    if _has_dissolved(curve):  # a row for each curve along an axis; otherwise they share their points
+        top = np.full(len(x), 1 - 0.045 * i * plot.ordered)[curve.dissolved]
+        shade = colour if plot.ordered else GREY
+        axes.plot(
+            x[curve.dissolved],
+            top,
+            "x",
+            color=shade,
+            markersize=4.5,
+            clip_on=False,
+            transform=axes.get_xaxis_transform(),
+        )
     return Line2D([], [], color=colour, marker=marker, linestyle="")
 
 
@@ -234,13 +250,17 @@ def _conventions(plot: Plot) -> list[tuple[str, Line2D]]:
     keys = []
     if any(curve.theory is not None and np.isfinite(curve.theory).any() for curve in plot.curves):
         joined = not plot.categories and len(plot.curves[0].x) > 1
-        keys.append(("ideal", Line2D([], [], color=GREY, linestyle="--" if joined else "-", linewidth=0.8)))
+        keys.append(
+            (plot.theory_label, Line2D([], [], color=GREY, linestyle="--" if joined else "-", linewidth=0.8))
+        )
     if plot.guide:
         keys.append((plot.guide.label, Line2D([], [], color="#999999", linestyle=":", linewidth=1.2)))
     if any(curve.flagged is not None and np.isfinite(curve.y[curve.flagged]).any() for curve in plot.curves):
         keys.append(
             ("flagged", Line2D([], [], color=GREY, marker="o", markerfacecolor="white", linestyle=""))
         )
+    if any(map(_has_dissolved, plot.curves)):
+        keys.append(("no dense phase", Line2D([], [], color=GREY, marker="x", markersize=4.5, linestyle="")))
     return keys
 
 
@@ -250,7 +270,9 @@ def _lay_out(figure: Figure, axes: Axes, plot: Plot, keys: list[tuple[str, Line2
     heading = "; ".join(filter(None, (plot.where, title)))
     lines = textwrap.wrap(heading, CHARACTERS + 4)
     widest = max((len(label) for label, _ in keys), default=0)
-    legends = [(keys, max(1, min(len(keys), CHARACTERS // (widest + 5)))), (_conventions(plot), 3)]
+    conventions = _conventions(plot)
+    across = 3 if sum(len(label) for label, _ in conventions) < CHARACTERS - 12 else 2
+    legends = [(keys, max(1, min(len(keys), CHARACTERS // (widest + 5)))), (conventions, across)]
     rows = [math.ceil(len(entries) / columns) for entries, columns in legends]
     rows[0] += sum(label.count("\n") for label, _ in keys)
 

@@ -1,14 +1,16 @@
 """Chooses the plots of mean values."""
 
 import dataclasses
+from collections import Counter
 
 import numpy as np
 
 from grxmpi.arrays import Ints
 from grxmpi.chemistry.species import Species
 from grxmpi.report.grid import PH, Grid, with_units
+from grxmpi.report.makeup import Part
 from grxmpi.report.plot import Curve, Plot, Section, section
-from grxmpi.report.source import Result
+from grxmpi.report.source import Result, Source
 
 WATER = ("H+", "OH-")
 MOST_NAMES = 10
@@ -19,16 +21,20 @@ SIZES = {"radius_of_gyration": "radius of gyration (nm)", "end_to_end": "end-to-
 
 def _curve(grid: Grid, label: str, result: Result, points: Ints) -> Curve:
     mean, error, theory = (values[points] for values in result)
-    return Curve(label, grid.source.axes[grid.x][points], mean, error, theory, grid.source.flagged[points])
+    source = grid.source
+    dissolved = source.dissolved[points] if grid.side == "system" else None
+    return Curve(label, source.axes[grid.x][points], mean, error, theory, source.flagged[points], dissolved)
 
 
 def _plot(grid: Grid, name: str, label: str, curves: list[Curve], where: str) -> Plot:
     return Plot(name, grid.x_label, label, curves, where, log_x=grid.x != PH and ".pKa" not in grid.x)
 
 
-def _by_axis(grid: Grid, observable: str, name: str, label: str) -> list[Plot]:
-    """One result, with a curve for each value of the second axis."""
+def by_axis(grid: Grid, observable: str, name: str, label: str, against: str = "") -> list[Plot]:
+    """One result, with a curve for each value of the second axis. `against` names one to show as theory."""
     result, plots = grid.source.result(f"{grid.side}/{observable}/{name}"), []
+    if against:
+        result = result._replace(theory=grid.source.result(against).mean)
     for part in grid.slices:
         curves = [_curve(grid, value, result, points) for value, points in part.curves.items()]
         plot = _plot(grid, f"{grid.side}-{observable}-{name}", label, curves, part.where)
@@ -76,6 +82,13 @@ def _henderson_hasselbalch(grid: Grid, name: str, observable: str) -> Curve | No
     return Curve("Henderson–Hasselbalch", ph, shares @ (charges if observable == "charge" else charges != 0))
 
 
+def _guided(grid: Grid, plot: Plot, guide: Curve | None) -> Plot:
+    curves = plot.curves
+    if guide and grid.side == "reservoir":  # there the formula is the whole ideal theory
+        curves = [dataclasses.replace(curve, theory=None) for curve in curves]
+    return dataclasses.replace(plot, curves=curves, guide=guide)
+
+
 def _titration_of(grid: Grid, name: str) -> list[Plot]:
     """The ionization would hide all steps of a polyprotic species but one, so that shows its charge."""
     source = grid.source
@@ -83,24 +96,65 @@ def _titration_of(grid: Grid, name: str) -> list[Plot]:
     observable = "ionization" if simple else "charge"
     place = f", {grid.side}" if len(source.sides) > 1 and name in source.titrating("reservoir") else ""
     label = f"ionization of {name}{place}" if simple else f"mean charge of {name}{place} (e)"
-    guide, plots = _henderson_hasselbalch(grid, name, observable), []
-    for plot in _by_axis(grid, observable, name, label):
-        curves = plot.curves
-        if guide and grid.side == "reservoir":  # there the formula is the whole ideal theory
-            curves = [dataclasses.replace(curve, theory=None) for curve in curves]
-        plots.append(
-            dataclasses.replace(plot, curves=curves, guide=guide, y_range=(0, 1) if simple else None)
-        )
-    return plots
+    guide = _henderson_hasselbalch(grid, name, observable)
+    return [
+        dataclasses.replace(_guided(grid, plot, guide), y_range=(0, 1) if simple else None)
+        for plot in by_axis(grid, observable, name, label)
+    ]
+
+
+def _net_charge(grid: Grid, part: Part) -> list[Plot]:
+    """With Henderson–Hasselbalch for its beads, each by itself."""
+    source, guide = grid.source, None
+    place = f", {grid.side}" if len(source.sides) > 1 and part in source.makeup.molecules else ""
+    titrating = Counter(bead for bead in part.beads if bead in source.titrating(grid.side))
+    if not titrating:
+        return []
+    fixed = [
+        source.settings["species"][bead].get("charge", 0) for bead in part.beads if bead not in titrating
+    ]
+    guides = [
+        (n, own) for bead, n in titrating.items() if (own := _henderson_hasselbalch(grid, bead, "charge"))
+    ]
+    if grid.keys and len(guides) == len(titrating) and all(isinstance(charge, int) for charge in fixed):
+        total = np.sum([n * own.y for n, own in guides], axis=0) + sum(fixed)
+        guide = dataclasses.replace(guides[0][1], y=total)
+    plots = by_axis(grid, "charge", part.name, f"net charge of {part.name}{place} (e)")
+    return [_guided(grid, plot, guide) for plot in plots]
+
+
+def _residues(grid: Grid, parts: list[Part]) -> list[Plot]:
+    """The ionization of each kind of residue, in one plot."""
+    source, beads = grid.source, dict.fromkeys(bead for part in parts for bead in part.beads)
+    names = [bead for bead in beads if bead in source.titrating(grid.side)]
+    place = f", {grid.side}" if len(source.sides) > 1 and source.makeup.molecules else ""
+    plots = _by_name(grid, "ionization", names, "ionization-residues", f"ionization of the residues{place}")
+    return [dataclasses.replace(plot, y_range=(0, 1)) for plot in plots]
+
+
+def _single(grid: Grid) -> list[str]:
+    """The titrating species that get plots of their own: neither molecules, nor beads that only they have."""
+    makeup = grid.source.makeup
+    hidden = makeup.carried - (makeup.bound if grid.side == "system" else set())
+    hidden |= {molecule.name for molecule in makeup.molecules}
+    return [name for name in grid.source.titrating(grid.side) if name not in hidden]
 
 
 def titration(grids: list[Grid]) -> Section:
     source, plots = grids[0].source, []
+    makeup = source.makeup
     for grid in grids:
-        plots += [plot for name in source.titrating(grid.side) for plot in _titration_of(grid, name)]
+        held = [
+            part for part in makeup.polymers if part.is_peptide and grid.side == "system"
+        ] + makeup.molecules
+        plots += [plot for part in held for plot in _net_charge(grid, part)]
+        plots += _residues(grid, [part for part in held if part.is_peptide])
+    for grid in grids:
+        plots += [plot for name in _single(grid) for plot in _titration_of(grid, name)]
     if len(set(source.titrating("system")) - set(source.titrating("reservoir"))) > 1:
         for name in source.names("system", "radius_of_gyration"):
-            plots += _by_axis(grids[0], "charge", name, f"charge of one {name} (e)")
+            if all(name != peptide.name for peptide in makeup.peptides):
+                plots += by_axis(grids[0], "charge", name, f"charge of one {piece(source, name)} (e)")
     text = (
         "The ionization is the share of a species' particles that are charged. A species with several steps "
         "shows its mean charge. The ideal theory has no interactions."
@@ -110,6 +164,12 @@ def titration(grids: list[Grid]) -> Section:
     return section("Titration", text, plots)
 
 
+def piece(source: Source, name: str) -> str:
+    """What the results under a polymer's or a network's name are of."""
+    network = source.makeup.network
+    return f"strand of {name}" if network and network["name"] == name else name
+
+
 def chain_size(grid: Grid) -> Section:
     plots, names = [], grid.source.names("system", "radius_of_gyration")
     for observable, label in SIZES.items():
@@ -117,16 +177,20 @@ def chain_size(grid: Grid) -> Section:
             plots += _by_name(grid, observable, names, observable, label)
             continue
         for name in names:
-            for plot in _by_axis(grid, observable, name, label):
-                plots.append(dataclasses.replace(plot, where=", ".join(filter(None, (name, plot.where)))))
-    return section("Chain size", "Each is the root of the mean square over polymers and samples.", plots)
+            for plot in by_axis(grid, observable, name, label):
+                where = ", ".join(filter(None, (piece(grid.source, name), plot.where)))
+                plots.append(dataclasses.replace(plot, where=where))
+    text = "Each is the root of the mean square over polymers and samples."
+    if grid.source.makeup.network:
+        text += " For the network it is over its strands, without their nodes."
+    return section("Chain size", text, plots)
 
 
 def speciation(grids: list[Grid]) -> Section:
     source, plots = grids[0].source, []
     for grid in grids:
         titrating = source.titrating(grid.side)
-        for name in titrating:
+        for name in _single(grid) + [one.name for one in source.makeup.molecules if one.name in titrating]:
             states = list(source.states(grid.side, name))
             # Beside other species, a bound site with two states adds nothing to its titration curve.
             if len(states) > 2 or name in source.titrating("reservoir") or len(titrating) == 1:
@@ -134,6 +198,7 @@ def speciation(grids: list[Grid]) -> Section:
                     grid, "concentration", states, f"speciation-{name}", CONCENTRATION.format(grid.side)
                 )
     ions = [name for name in source.in_order("reservoir", "concentration") if "[" not in name]
+    ions = [name for name in ions if name not in source.makeup.carried]
     plots += _logarithmic(
         _by_name(grids[-1], "concentration", ions, "ions", CONCENTRATION.format("reservoir"))
     )
@@ -141,25 +206,35 @@ def speciation(grids: list[Grid]) -> Section:
     return section("Speciation", text, plots)
 
 
-def partitioning(grid: Grid) -> Section:
+def pressures(grid: Grid) -> list[Plot]:
+    plots = by_axis(grid, "pressure", "total", "pressure of the system (kT/σ³)", "reservoir/pressure/total")
+    return [dataclasses.replace(plot, theory_label="reservoir") for plot in plots]
+
+
+def partitioning(grid: Grid, with_pressure: bool = True) -> Section:
     source, plots = grid.source, []
     if grid.keys:
         names = [name for name in source.in_order("system", "partition") if "[" not in name]
-        for name in names + [
-            name for name in source.titrating("system") if name in source.titrating("reservoir")
-        ]:
+        names += [name for name in source.titrating("system") if name in source.titrating("reservoir")]
+        for name in dict.fromkeys([molecule.name for molecule in source.makeup.molecules] + names):
             if name not in WATER:
-                plots += _logarithmic(_by_axis(grid, "partition", name, f"partition coefficient of {name}"))
+                plots += _logarithmic(by_axis(grid, "partition", name, f"partition coefficient of {name}"))
         for observable, label, units in (
             ("donnan_potential", "Donnan potential", "kT/e"),
             ("pH", "pH inside the system", "1"),
-            ("pressure", "pressure of the system", "kT/σ³"),
         ):
-            plots += _by_axis(grid, observable, "total", with_units(label, units))
+            plots += by_axis(grid, observable, "total", with_units(label, units))
+        plots += pressures(grid) if with_pressure else []
     else:
+        molecules = [molecule.name for molecule in source.makeup.molecules]
         names = [name for name in source.in_order("system", "partition") if name not in WATER]
+        names = [name for name in molecules if name in source.names("system", "partition")] + [
+            name for name in names if name.partition("[")[0] not in molecules
+        ]
         plots += _logarithmic(_by_name(grid, "partition", names, "partition", "partition coefficient"))
     text = "A partition coefficient is the concentration in the system over that in the reservoir."
+    if source.makeup.molecules:
+        text += " That of a molecule is over all its states."
     return section("Partitioning", text, plots)
 
 

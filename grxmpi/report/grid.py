@@ -34,6 +34,8 @@ def axis_name(source: Source, key: str) -> str:
     if section == "species":
         step = str(int(parts[2]) + 1) if parts[2:] else ""
         return f"{parts[1]}{step} of {parts[0]}"
+    if parts[0] == "network":
+        return "cells along an edge"
     if parts[0] == "polymers":
         return f"{parts[-1]} of {source.settings['system']['polymers'][int(parts[1])]['name']}"
     return AXIS_NAMES.get(parts[0], " ".join(parts).replace("_", " "))
@@ -61,11 +63,12 @@ class Slice:
 class Grid:
     """The points that differ for one side. Those that differ only in their system share a reservoir."""
 
-    def __init__(self, source: Source, side: str) -> None:
+    def __init__(self, source: Source, side: str, along: str = "") -> None:
+        """`along` is the axis to put along the plots, if that is not left to the grid."""
         self.source, self.side = source, side
         sizes = {key: len(np.unique(values)) for key, values in source.axes.items()}
         self.keys = [key for key, size in sizes.items() if size > 1 and self._matters(key)]
-        self.keys.sort(key=lambda key: (key != PH or sizes[key] < 4, -sizes[key]))
+        self.keys.sort(key=lambda key: (key != along, key != PH or sizes[key] < 4, -sizes[key]))
         self.x = self.keys[0] if self.keys else PH
         table = np.column_stack([np.zeros(source.count), *(source.axes[key] for key in self.keys[::-1])])
         best_first = np.argsort(source.flagged, kind="stable")
@@ -81,7 +84,9 @@ class Grid:
             return True
         if key.startswith("species."):
             return key.split(".")[1] in self.source.names("reservoir", "concentration")
-        return not key.startswith(("system.", "model.bond."))
+        if key.startswith("model.bond."):
+            return any(not molecule.is_peptide for molecule in self.source.makeup.molecules)
+        return not key.startswith("system.")
 
     def _split(self, points: Ints, keys: list[str]) -> list[Ints]:
         changes = np.zeros(len(points) - 1, bool)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from grxmpi.report.equilibrium import MOST_NAMES, WATER, activity_coefficients
+from grxmpi.report.equilibrium import MOST_NAMES, WATER, activity_coefficients, piece
 from grxmpi.report.grid import Grid, with_units
 from grxmpi.report.plot import Curve, Plot, Section, section
 
 MOST_EXAMPLES = 4
 SERIES = {
+    "box": "box edge (nm)",
     "ionization": "ionization of {}",
     "radius_of_gyration": "radius of gyration of {} (nm)",
     "energy": "energy (kT)",
@@ -45,6 +46,10 @@ def time_series(grid: Grid) -> Section:
     sampled = source.column(f"results/{side}/energy/total/count") > 0
     points = grid.examples(sampled, MOST_EXAMPLES)
     wanted = [(kind, name, label) for kind, label in SERIES.items() for name in source.names(side, kind)]
+    molecules = [molecule.name for molecule in source.makeup.molecules]
+    wanted = [one for one in wanted if one[1] not in molecules]
+    first = source.makeup.breathes  # after the box
+    wanted[first:first] = [("concentration", name, "concentration of {} (mol/L)") for name in molecules]
     if side == "reservoir":
         wanted.append(("concentration", "Na+", "concentration of {} (mol/L)"))
     for observable, name, label in wanted:
@@ -56,7 +61,7 @@ def time_series(grid: Grid) -> Section:
         ]
         if any(np.any(curve.values) for curve in curves):
             stem = f"series-{observable}-{name}"
-            plots.append(Plot(stem, "cycle", label.format(name), curves))
+            plots.append(Plot(stem, "cycle", label.format(piece(source, name)), curves))
     text = (
         f"Means over equal stretches of production in the {side}'s first replica. "
         "A drift means that the point has not reached equilibrium."
@@ -81,6 +86,6 @@ def profiles(grids: list[Grid]) -> Section:
                     curves.append(Curve(grid.label(point), x, mean, error))
                 x_label = with_units(x_name, str(group.attrs.get("units", "")))
                 stem = f"{grid.side}-profile-{kind}-{name}"
-                plots.append(Plot(stem, x_label, label.format(name), curves, grid.side))
+                plots.append(Plot(stem, x_label, label.format(piece(source, name)), curves, grid.side))
     text = f"For up to {MOST_EXAMPLES} points. The bands span one standard error to each side."
     return section("Profiles", text, plots)

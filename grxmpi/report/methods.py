@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi.report.source import Source
+from grxmpi.report.makeup import Makeup, Part
+from grxmpi.report.source import DISSOLVED, Source
+from grxmpi.sweep import peptides
 from grxmpi.sweep.sequence import parse_sequence
 
 REFERENCES = {
@@ -18,6 +20,12 @@ REFERENCES = {
     "miles": "Miles et al., Phys. Rev. E 105, 045311 (2022).",
     "geyer": "C. J. Geyer, “Practical Markov chain Monte Carlo”, Stat. Sci. 7, 473–483 (1992), "
     "doi:10.1214/ss/1177011137.",
+    "gel": "Landsgesell, Beyer, Hebbeker, Košovan and Holm, Macromolecules 55, 3176 (2022).",
+    "lunkad": "R. Lunkad, A. Murmiliuk, P. Hebbeker, M. Boublík, Z. Tošner, M. Štěpánek and P. Košovan, "
+    "Mol. Syst. Des. Eng. 6, 122–131 (2021), doi:10.1039/D0ME00147C.",
+    "crc": "Handbook of Chemistry and Physics, 72nd edition (CRC Press, Boca Raton, 1991).",
+    "siepmann": "J. I. Siepmann and D. Frenkel, “Configurational bias Monte Carlo: a new sampling scheme for "
+    "flexible chains”, Mol. Phys. 75, 59–70 (1992), doi:10.1080/00268979200100061.",
 }
 MOST_LISTED = 6
 Settings = dict[str, Any]
@@ -31,14 +39,16 @@ class Methods:
 
 
 def methods(source: Source) -> Methods:
-    settings = source.settings
+    settings, makeup = source.settings, source.makeup
     present = {name for side in source.sides for name in source.names(side, "concentration")}
     sentences = [
         _ensemble(settings, str(source.file.attrs["version"])),
-        *_composition(settings, present),
-        *_forces(settings),
+        *_composition(settings, makeup, present),
+        *_peptides(settings, makeup),
+        *_forces(settings, makeup),
         _calibration(settings),
-        _moves(settings),
+        _moves(settings, makeup),
+        *_exchange(settings, makeup),
         *_sampling(source),
     ]
     paragraph = " ".join(filter(None, sentences))
@@ -74,9 +84,25 @@ def _is_closed(settings: Settings) -> bool:
     return closed or settings["model"]["electrostatics"] == "debye-huckel"
 
 
-def _has_bonds(settings: Settings) -> bool:
-    polymers = (settings.get("system") or {}).get("polymers", ())
-    return any(len(parse_sequence(polymer["sequence"])) > 1 for polymer in polymers)
+def _has_bonds(makeup: Makeup) -> bool:
+    """Apart from those of molecules."""
+    return bool(makeup.network) or any(len(polymer.beads) > 1 for polymer in makeup.polymers)
+
+
+def _spelled(part: Part) -> str:
+    if not part.is_peptide:
+        return f"{part.name} (sequence {part.entry['sequence']})"
+    return f"{part.name} (peptide {part.entry['peptide']}, with {part.entry['ends']} ends)"
+
+
+def _network(network: Settings) -> str:
+    cells = (
+        "one cubic cell" if network["cells"] == 1 else f"{value(network['cells'])} cubic cells along an edge"
+    )
+    return (
+        f"a diamond network [@gel] of {cells} (per cell, 8 nodes of {network['node']} and 16 strands of "
+        f"{len(parse_sequence(network['strand']))} beads, sequence {network['strand']})"
+    )
 
 
 def _ensemble(settings: Settings, version: str) -> str:
@@ -88,27 +114,29 @@ def _ensemble(settings: Settings, version: str) -> str:
     )
 
 
-def _composition(settings: Settings, present: set[str]) -> list[str]:
+def _composition(settings: Settings, makeup: Makeup, present: set[str]) -> list[str]:
     reservoir, system = settings["reservoir"], settings.get("system")
     contents = (
         [f"NaCl at {value(reservoir['salt'])}"] if reservoir["salt"] != "0 mol/L" else ["no added salt"]
     )
+    molecules = {molecule.name: _spelled(molecule) for molecule in makeup.molecules}
     contents += [
-        f"{name} at a total of {value(total)}" for name, total in (reservoir.get("solutes") or {}).items()
+        f"{molecules.get(name, name)} at a total of {value(total)}"
+        for name, total in (reservoir.get("solutes") or {}).items()
     ]
     sentences = [
         f"The reservoir had a pH of {value(reservoir['pH'])}, with pKw = {value(reservoir['pKw'])}, "
         f"and held {_listed(contents)}; further Na+ or Cl- made it neutral."
     ]
     if system:
-        polymers = [
-            f"{value(p['count'])} × {p['name']} (sequence {p['sequence']})" for p in system["polymers"]
-        ]
-        size = (
-            f"with an edge of {value(system['box'])}"
-            if system.get("box")
-            else f"at a monomer concentration of {value(system['monomer_concentration'])}"
-        )
+        polymers = [_network(makeup.network)] if makeup.network else []
+        polymers += [f"{value(polymer.entry['count'])} × {_spelled(polymer)}" for polymer in makeup.polymers]
+        if makeup.breathes:
+            size = "at the reservoir's pressure"
+        elif system.get("box"):
+            size = f"with an edge of {value(system['box'])}"
+        else:
+            size = f"at a monomer concentration of {value(system['monomer_concentration'])}"
         contact = (
             "It was closed, with the reservoir's salt concentration"
             if _is_closed(settings)
@@ -134,7 +162,29 @@ def _species(name: str, entry: Settings) -> str:
     return f"{name} ({', '.join(facts) or 'neutral'})"
 
 
-def _forces(settings: Settings) -> list[str]:
+def _peptides(settings: Settings, makeup: Makeup) -> list[str]:
+    if not makeup.peptides:
+        return []
+    beads = dict.fromkeys(bead for peptide in makeup.peptides for bead in peptide.beads)
+    ties = {tie for peptide in makeup.peptides for tie in peptides.peptide_ties(peptide.beads)}
+    sides = sorted(f"{tie.nm} nm to {tie.second}" for tie in ties if tie.side)
+    lengths = _listed([f"{peptides.BACKBONE_NM} nm along the backbone", *sides])
+    sentences = [
+        f"Peptides followed the two-bead model [@lunkad], with a backbone bead ({peptides.BACKBONE}) and, "
+        "but for glycine, a side bead for each residue, joined by harmonic bonds of "
+        f"k = {peptides.STIFFNESS:g} kT/nm² and a rest length of {lengths}."
+    ]
+    entries = {bead: settings["species"][bead] for bead in beads if bead in peptides.TITRATING}
+    if kept := [
+        b for b, own in entries.items() if (own.get("type"), own.get("pKa")) == peptides.TITRATING[b]
+    ]:
+        sentences.append(
+            f"For {_listed(kept)} we took the pKa of the CRC Handbook [@crc], as pyMBE lists it."
+        )
+    return sentences
+
+
+def _forces(settings: Settings, makeup: Makeup) -> list[str]:
     model, bond = settings["model"], settings["model"]["bond"]
     sigma, bjerrum = value(model["diameter"]), value(model["bjerrum_length"])
     if model["interactions"] == "ideal":
@@ -157,11 +207,13 @@ def _forces(settings: Settings) -> list[str]:
                 "none": "Electrostatic interactions were switched off.",
             }[model["electrostatics"]],
         ]
-    if _has_bonds(settings):
+    chains = [part for part in makeup.polymers + makeup.molecules if not part.is_peptide]
+    if makeup.network or any(len(part.beads) > 1 for part in chains):
         fene = bond["type"] == "fene"
         terms = [f"k = {value(bond['k'])} kT/σ²", f"r₀ = {value(bond['r0'])}"]
         terms += [f"a maximum extension of {value(bond['max_extension'])}"] if fene else []
-        sentences.append(f"Bonds were {'FENE' if fene else 'harmonic'} springs with {_listed(terms)}.")
+        bonds = "Other bonds" if makeup.peptides else "Bonds"
+        sentences.append(f"{bonds} were {'FENE' if fene else 'harmonic'} springs with {_listed(terms)}.")
     return sentences
 
 
@@ -197,7 +249,7 @@ def _calibration(settings: Settings) -> str:
     return f"{start} were given as input, and not calibrated."
 
 
-def _moves(settings: Settings) -> str:
+def _moves(settings: Settings, makeup: Makeup) -> str:
     sampler, system = settings["run"]["sampler"], settings.get("system")
     box = (
         "The reservoir was sampled in a periodic box of its own, sized for "
@@ -207,9 +259,12 @@ def _moves(settings: Settings) -> str:
         return f"{box}, by reaction, insertion, deletion and displacement moves."
     start = "Monte Carlo moves changed the protonation states"
     start = f"{start}." if _is_closed(settings) else f"{box}. {start} and inserted and deleted particles."
-    if not _has_bonds(settings):
+    if not _has_bonds(makeup):
         return f"{start} Particles moved by Monte Carlo displacements."
     trials = "Monte Carlo moves (displacement, pivot and, for homopolymers, reptation)"
+    if makeup.network:
+        trials = trials if makeup.polymers else "Monte Carlo displacements"
+        sampler = "langevin" if sampler == "auto" else sampler
     dynamics = "multiple-time-step Langevin dynamics"
     if sampler == "auto" and settings["model"]["interactions"] != "ideal":
         return (
@@ -217,6 +272,24 @@ def _moves(settings: Settings) -> str:
             "the polymers' sizes faster in a trial run at that point."
         )
     return f"{start} Conformations were sampled by {dynamics if sampler == 'langevin' else trials}."
+
+
+def _exchange(settings: Settings, makeup: Makeup) -> list[str]:
+    """Of molecules and of volume."""
+    sentences = []
+    if names := [molecule.name for molecule in makeup.molecules]:
+        sentences.append(
+            f"Molecules of {_listed(names)} were inserted and deleted whole, by configurational-bias growth "
+            "[@siepmann] in a sampled charge state, together with the ions that kept the box neutral."
+        )
+    if makeup.breathes:
+        ideal = settings["model"]["interactions"] == "ideal"
+        found = "that of an ideal gas" if ideal else "measured beforehand in the reservoir's own box"
+        sentences.append(
+            "Monte Carlo moves in the logarithm of the volume held the system at the reservoir's pressure, "
+            f"which was {found}; the swelling is the mean volume over that of the bound beads."
+        )
+    return sentences
 
 
 def _sampling(source: Source) -> list[str]:
@@ -227,7 +300,7 @@ def _sampling(source: Source) -> list[str]:
     if run.get("cycles"):
         length = f"{run['cycles']} cycles of one sample each"
     else:
-        share, sizes = precision(run), "chain sizes and for " if _has_bonds(source.settings) else ""
+        share, sizes = precision(run), "chain sizes and for " if _has_bonds(source.makeup) else ""
         length = (
             f"at least 50 autocorrelation times, and until the sampling error was below {share:.3g} for "
             f"ionizations and mean charges, and below {100 * share:.3g}% for {sizes}the concentrations of "
@@ -246,7 +319,12 @@ def _sampling(source: Source) -> list[str]:
     profiles = {"rdf": "radial distribution functions", "ionization": "the ionization along the polymers"}
     if kept := [name for kind, name in profiles.items() if kind in kinds]:
         sentences.append(f"We also sampled {_listed(kept)}.")
-    if flagged := int(source.flagged.sum()):
+    if dissolved := int(np.sum(source.verdicts == DISSOLVED)):
+        which = (
+            "The system" if source.count == 1 else f"At {dissolved} of the {source.count} points the system"
+        )
+        sentences.append(f"{which} had no stable dense phase: its polymers dissolved.")
+    if flagged := int(source.flagged.sum()) - dissolved:
         which = "The run" if source.count == 1 else f"Of the {source.count} points, {flagged}"
         sentences.append(f"{which} did not finish or did not pass the checks of convergence.")
     return sentences

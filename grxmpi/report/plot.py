@@ -16,6 +16,8 @@ class Curve:
     theory: Floats | None = None
     flagged: Flags | None = None
     """With it the curve is drawn as marks, open where flagged. Without it, as a line."""
+    dissolved: Flags | None = None
+    """Where the system has no dense phase, and so no value."""
 
     @property
     def values(self) -> Floats:
@@ -46,6 +48,8 @@ class Plot:
     """Names for x = 0, 1, ..."""
     guide: Curve | None = None
     """A closed formula, drawn behind the rest."""
+    theory_label: str = "ideal"
+    """What the curves' `theory` is."""
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Floats
+from grxmpi.report.makeup import Makeup
 
-CONVERGED = "converged"
-VERDICTS = (CONVERGED, "warning", "not converged", "unfinished", "pending", "failed")
+CONVERGED, DISSOLVED = "converged", "no dense phase"
+DISSOLUTION = "No stable dense phase"
+"""How the message of such a point starts."""
+VERDICTS = (CONVERGED, DISSOLVED, "warning", "not converged", "unfinished", "pending", "failed")
 
 
 class Result(NamedTuple):
@@ -22,6 +25,8 @@ class Result(NamedTuple):
 def verdict_of(status: str, message: str) -> str:
     if status != "done":
         return status if status in VERDICTS else "unfinished"
+    if DISSOLUTION in message:
+        return DISSOLVED
     if "Not converged" in message:
         return "not converged"
     return "warning" if message else CONVERGED
@@ -36,6 +41,8 @@ class Source:
         self.messages: list[str] = list(file["message"].asstr()[:])
         self.verdicts = np.array(list(map(verdict_of, file["status"].asstr()[:], self.messages)))
         self.flagged = self.verdicts != CONVERGED
+        self.dissolved = np.array([DISSOLUTION in message for message in self.messages])
+        self.makeup = Makeup(self.settings)
         self.count = len(self.messages)
         self.sides = ("system", "reservoir") if self.settings.get("system") else ("reservoir",)
 

@@ -7,19 +7,13 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from grxmpi.report.headlines import headlines
 from grxmpi.report.progress import duration
+from grxmpi.report.source import DISSOLUTION, Source
 from grxmpi.storage.reading import open_results
 
 MOST_ROWS = 150
 MOST_COLUMNS = 6
-HEADLINES = {
-    "system": (
-        ("ionization", "α({})"),
-        ("radius_of_gyration", "Rg({})/nm"),
-        ("donnan_potential", "ψ/(kT/e)"),
-    ),
-    "reservoir": (("charge", "charge({})"), ("concentration", "c({})/M")),
-}
 Columns = dict[str, list[str]]
 
 
@@ -35,12 +29,10 @@ def with_error(mean: float, error: float) -> str:
 
 def results_table(path: Path) -> str:
     with open_results(path) as file:
-        side = "system" if "results/system" in file else "reservoir"
-        columns: Columns = {}
-        for observable, title in HEADLINES[side]:
-            for name, group in file.get(f"results/{side}/{observable}", {}).items():
-                if "[" not in name and name not in ("H+", "OH-") and len(columns) < MOST_COLUMNS:
-                    columns[title.format(name)] = list(map(with_error, group["mean"][:], group["error"][:]))
+        source, columns = Source(file), {}
+        for observable, name, title in headlines(source)[:MOST_COLUMNS]:
+            result = source.result(f"{source.sides[0]}/{observable}/{name}")
+            columns[title] = list(map(with_error, result.mean, result.error))
         return _table(file, columns | {"status": list(file["status"].asstr()[:])})
 
 
@@ -59,6 +51,8 @@ def status_table(path: Path) -> str:
         }
         counts = Counter(file["status"].asstr()[:])
         summary = ", ".join(f"{count} {status}" for status, count in counts.items())
+        if dissolved := sum(DISSOLUTION in message for message in file["message"].asstr()[:]):
+            summary += f" ({dissolved} with no stable dense phase)"
         summary += f", as of the checkpoint {duration(max(time.time() - path.stat().st_mtime, 0))} ago."
         if left := file.attrs["seconds_left"]:
             summary += f" About {duration(left)} left on {file.attrs['ranks']} rank(s)."

@@ -1,0 +1,39 @@
+"""The few results that a table has room for, the most telling first."""
+
+from typing import NamedTuple
+
+from grxmpi.report.source import Source
+
+
+class Headline(NamedTuple):
+    observable: str
+    name: str
+    title: str
+
+
+def headlines(source: Source) -> list[Headline]:
+    """Of the system, or of the reservoir if there is none."""
+    side, makeup = source.sides[0], source.makeup
+    molecules = [molecule.name for molecule in makeup.molecules]
+
+    def of(observable: str, title: str, among: list[str] | None = None) -> list[Headline]:
+        present = source.names(side, observable)
+        return [
+            Headline(observable, name, title.format(name))
+            for name in (present if among is None else among)
+            if name in present and "[" not in name and name not in ("H+", "OH-")
+        ]
+
+    if side == "reservoir":
+        found = of("charge", "charge({})") + of("concentration", "c({})/M")
+        return [one for one in found if one.name not in makeup.carried]
+    hidden = (makeup.carried - makeup.bound) | set(molecules)
+    return [
+        *of("box", "box/nm")[: makeup.breathes],
+        *of("partition", "partition({})", molecules),
+        *of("charge", "charge({})", [peptide.name for peptide in makeup.peptides]),
+        *of("ionization", "α({})", [name for name in source.titrating(side) if name not in hidden]),
+        *of("pressure", "P/(kT/σ³)")[: bool(makeup.network) and not makeup.breathes],
+        *of("radius_of_gyration", "Rg({})/nm"),
+        *of("donnan_potential", "ψ/(kT/e)"),
+    ]
