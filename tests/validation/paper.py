@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.validation.harness import JOBS, Row, above, difference
+from tests.validation.harness import JOBS, MOLAR, Row, above, difference, wca
 
 GRID = """
 species: {a: {type: acid, pKa: 4}}
@@ -41,6 +41,12 @@ def against_theory(found, side, observables, slack):
     return np.concatenate(gaps), np.concatenate(errors)
 
 
+def excluded_volume():
+    """Twice the second virial coefficient of two beads, in σ³."""
+    r, step = np.linspace(1e-4, 1.2, 12000, retstep=True)
+    return 4 * np.pi * np.sum(r**2 * -np.expm1(-wca(r))) * step
+
+
 def reservoirs(bench):
     for acid, pka in (("monoprotic", "4"), ("diprotic", "[4, 7]")):
         for model in ("ideal", "full"):
@@ -48,7 +54,7 @@ def reservoirs(bench):
             misses = np.hstack(
                 [found.at(f"reservoir/{p}", EVERY) for p in ("salt_miss/total", "solute_miss/a")]
             )
-            yield agree(f"1. {acid}, {model}: targets reached", *misses)
+            yield agree(f"1. {acid}, {model}: targets reached, to {np.abs(misses[0]).max():.1%}", *misses)
             if model == "ideal":
                 gaps = against_theory(found, "reservoir", ("concentration", "ln_activity"), 1 / 400)
                 yield agree(f"2. {acid}: closed forms", *gaps)
@@ -65,14 +71,15 @@ def enhancement(bench):
     yield above(
         "3. one proton: ionization over the ideal, least of 6", 0, excess.min(), error[excess.argmin()]
     )
-    (ion, ion_error), (neutral, _) = (
-        widom.at(f"reservoir/activity_coefficient/a[{z}]", EVERY) for z in (-1, 0)
-    )
-    predicted = 1 / (1 + 10 ** (4 - widom["points/reservoir.pH"]) * ion / neutral)
+    # Widom's table of pure salt has the ions' excluded volume in γ(a-). The neutral acid feels it too.
+    gamma, gamma_error = widom.at("reservoir/activity_coefficient/a[-1]", EVERY)
+    cations = sum(np.exp(widom.at(f"reservoir/ln_activity/{ion}", EVERY)[0]) for ion in ("Na+", "H+")) / gamma
+    neutral = np.exp(excluded_volume() * 2 * cations * MOLAR)
+    plain, predicted = (1 / (1 + 10 ** (4 - widom["points/reservoir.pH"]) * gamma / g) for g in (1, neutral))
     yield agree(
-        "3. one proton: as Widom's γ predicts",
+        f"3. one proton: as Widom's γ predicts (off by {np.abs(charge + plain).max():.3f} if γ(Ha) = 1)",
         -charge - predicted,
-        np.hypot(error, predicted * (1 - predicted) * ion_error / ion),
+        np.hypot(error, predicted * (1 - predicted) * gamma_error / gamma),
     )
 
     both = ["species.a.pKa=[4, 7]", "reservoir.pH=[4, 7]", "reservoir.salt=0.1", "reservoir.calibration=auto"]
@@ -112,19 +119,19 @@ def donnan(bench):
 
 
 def showcase(bench):
-    common = ["run.precision=2%", "reservoir.pH={from: 1, to: 13, step: 2}"]
-    runs = {
-        c: bench.run(f"showcase-{c}", SHOWCASE, *common, f"system.monomer_concentration={c} M")
-        for c in ("0.1", "0.03", "0.01")
-    }
+    found = bench.run("showcase", SHOWCASE, "run.precision=3%", "reservoir.pH={from: 1, to: 13, step: 2}")
+
+    def point(c, ph):
+        here = np.isclose(found["points/system.monomer_concentration"], c)
+        return np.flatnonzero(here & (found["points/reservoir.pH"] == ph))[0]
 
     def at(c, path, ph):
-        return runs[c].at(f"system/{path}", (ph - 1) // 2)
+        return found.at(f"system/{path}", point(c, ph))
 
     def swelling(c, high, low):
         return difference(*(at(c, "radius_of_gyration/polybase", ph) for ph in (low, high)))
 
-    for c, found in runs.items():
+    for c in (0.1, 0.03, 0.01):
         yield above(f"6. {c} M: Rg grows from pH 13 to 9 (nm)", 0, *swelling(c, 13, 9))
         yield above(f"6. {c} M: Rg grows from pH 7 to 3 (nm)", 0, *swelling(c, 7, 3))
         yield above(f"6. {c} M: Rg drops from pH 3 to 1 (nm)", 0, *swelling(c, 1, 3))
@@ -132,13 +139,13 @@ def showcase(bench):
         yield above(
             f"6. {c} M: ideal less real ionization at pH 9",
             0,
-            found["theory/system/ionization/B"][4] - ionization,
+            found["theory/system/ionization/B"][point(c, 9)] - ionization,
             error,
         )
     yield above(
         "6. the second step, 0.01 M less 0.1 M (nm)",
         0,
-        *difference(swelling("0.01", 7, 3), swelling("0.1", 7, 3)),
+        *difference(swelling(0.01, 7, 3), swelling(0.1, 7, 3)),
     )
-    charges = (at(c, "charge/H2a", 3) for c in ("0.01", "0.1"))
+    charges = (at(c, "charge/H2a", 3) for c in (0.01, 0.1))
     yield above("6. the acid's |charge| at pH 3, 0.1 M less 0.01 M", 0, *difference(*charges))

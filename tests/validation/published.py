@@ -7,9 +7,10 @@ Macromolecules 53, 3007 (2020).
 import itertools
 import math
 
-from tests.validation.harness import difference, near
+import numpy as np
 
-SIGMA, MOLAR = 0.355, 0.026942
+from tests.validation.harness import MOLAR, SIGMA, difference, near, wca
+
 POLYACID = """
 species: {A: {type: acid, pKa: 4}}
 reservoir: {pH: 6, salt: 0.01 M}
@@ -28,11 +29,26 @@ run: {precision: 1%}
 """
 SAMPLERS = ("mc", "langevin", "auto")
 POLYACID_ROWS = 40
+BONDS = 16 * 49
+TIME_STEP = 0.01
+"""Of pyMBE's script for this polyacid, samples/Beyer2024/weak_polyelectrolyte_dialysis.py."""
 
 
 def squared_size(found, index=0):
     size, error = found.at("system/radius_of_gyration/p", index)
     return (size / SIGMA) ** 2, 2 * size * error / SIGMA**2
+
+
+def verlet_deficit():
+    """What the bonds take from PV in a velocity Verlet run, in kT.
+
+    There the virial balances the velocities at half steps, whose square is larger by (F Δt/2)² than that of
+    the velocities in the kinetic pressure.
+    """
+    r = np.linspace(0.7, 1.4, 7001)
+    energy = wca(r) - 30 / 2 * 1.5**2 * np.log(1 - (r / 1.5) ** 2)
+    squared_force = np.average(np.gradient(energy, r) ** 2, weights=r**2 * np.exp(-energy))
+    return 2 * BONDS * squared_force * TIME_STEP**2 / 12
 
 
 def salt(bench):
@@ -78,7 +94,7 @@ def samplers(bench):
 
 def polyacid(bench):
     """The table is ordered by pKa, salt, box and pH. A long prime stride spreads the rows over all four."""
-    table = bench.table("polyacid.csv")
+    table, excesses = bench.table("polyacid.csv"), []
     for i in range(POLYACID_ROWS if table else 0):
         number = (5 + 97 * i) % len(table)
         row = table[number]
@@ -97,6 +113,18 @@ def polyacid(bench):
             ("Rg²", squared_size(found), "rg2_sigma2", "rg2_error", 0.03 * row["rg2_sigma2"]),
             ("Na+", counts["Na+"], "n_Na", "n_Na_error", 0.02 * row["n_Na"]),
             ("Cl-", counts["Cl-"], "n_Cl", "n_Cl_error", 0.02 * row["n_Cl"]),
-            ("pressure", found.at("system/pressure/total"), "pressure_kT_sigma3", "pressure_error", 0),
         ]:
             yield near(f"{name}: {what}", row[column], mean, math.hypot(error, row[its_error]), slack)
+        volume, published = row["box_sigma"] ** 3, row["pressure_kT_sigma3"]
+        excess, error = difference(found.at("system/pressure/total"), (published, row["pressure_error"]))
+        excesses.append((excess * volume, error * volume))
+        yield near(
+            f"{name}: pressure (published {published:.5g}, before its time step's deficit)",
+            published + verlet_deficit() / volume,
+            published + excess,
+            error,
+        )
+    if excesses:
+        values, errors = np.transpose(excesses)
+        mean, total = np.average(values, weights=errors**-2, returned=True)
+        yield near("PV over the published, mean of all rows (kT)", verlet_deficit(), mean, total**-0.5)
