@@ -10,7 +10,8 @@ def check_molecules(root: Setting, chains: Chains, problems: Problems) -> None:
     for name, entry in root.get("molecules").members.items():
         chain = chain_of(entry)
         if len(chain.beads) == 1:
-            problems.add(chain.place, "has one bead, and a molecule needs two; define it under 'species'")
+            if chain.is_peptide or chain.beads[0] in root.get("species"):
+                problems.add(chain.place, "has one bead, and a molecule needs two; define it under 'species'")
         elif len(chain.beads) > limits.MOLECULE_BEADS:
             problems.add(
                 chain.place,

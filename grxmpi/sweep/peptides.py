@@ -32,9 +32,9 @@ BACKBONE_NM = 0.382
 SIDE_NM = {"D": 0.329, "E": 0.435, "H": 0.452, "K": 0.558, "Y": 0.648}
 """The other side bonds have no published length, and take the backbone's."""
 
-_THREE_LETTERS = re.compile(
-    "(?:(?:Ala|Arg|Asn|Asp|Cys|Gln|Glu|Gly|His|Ile|Leu|Lys|Met|Phe|Pro|Ser|Thr|Trp|Tyr|Val)-?)+"
-)
+_RESIDUE = "(?:Ala|Arg|Asn|Asp|Cys|Gln|Glu|Gly|His|Ile|Leu|Lys|Met|Phe|Pro|Ser|Thr|Trp|Tyr|Val)"
+_THREE_LETTERS = re.compile(rf"(?:{_RESIDUE}[-\s]*)+|(?i:{_RESIDUE}(?:[-\s]+{_RESIDUE})+)")
+"""In one letter case, only gaps tell `LYS ASP` from six residues."""
 _CURE = f"write one letter of {CODES} for each residue, like KKKKKDDDDD"
 
 
@@ -58,11 +58,15 @@ def parse_peptide(text: str) -> str:
     letters = "".join(text.split())
     if not letters:
         raise InputError(f"the peptide is empty; {_CURE}")
-    if _THREE_LETTERS.fullmatch(letters):  # Lys would otherwise be three residues
+    if _THREE_LETTERS.fullmatch(text.strip()):  # Lys would otherwise be three residues
         raise InputError(f"'{clip(text)}' is in three-letter codes; {_CURE}")
     if stranger := re.search(f"[^{CODES}{CODES.lower()}]", letters):
         raise InputError(f"'{stranger[0]}' is not the code of an amino acid; {_CURE}")
     return letters.upper()
+
+
+def looks_like_peptide(name: str) -> bool:
+    return len(name) > 2 and set(name) <= set(CODES)
 
 
 def peptide_beads(residues: str, charged_ends: bool) -> tuple[str, ...]:

@@ -44,7 +44,13 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
             polymers[system.network.name] = system.network.strand
     titrating = {species.name for species in held if species.pka}
     for polymer in section.get("ionization").members.values():
-        if polymer.value not in polymers:
+        if polymer.value in root.get("molecules"):
+            problems.add(
+                polymer.place,
+                f"{polymer.value} is a molecule, and has no profile; remove it: "
+                "the results have the ionization of each species of its beads",
+            )
+        elif polymer.value not in polymers:
             cure = suggest(polymer.value, polymers) if polymers else "add a system"
             problems.add(polymer.place, f"there is no polymer '{polymer.value}'; {cure}")
         elif titrating.isdisjoint(polymers[polymer.value]):

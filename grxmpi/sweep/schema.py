@@ -123,7 +123,8 @@ _NETWORK = Section(
         "strand": Text(parse_sequence, required=True, help="the beads between two nodes, such as A*40"),
         "node": Text(parse_name, required=True, help="the species of the beads at which strands meet"),
         "cells": Number(WHOLE, 1, limits.CELLS, default="1", help="cubic cells along an edge of the box"),
-    }
+    },
+    instead={"sequence": "strand", "count": "cells"},
 )
 
 _SYSTEM = Section(

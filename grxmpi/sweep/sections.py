@@ -26,6 +26,8 @@ class Section(Field):
     """The key that a bare keyword in place of the mapping stands for."""
     only_for: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Keys that need the selector to have one of certain values."""
+    instead: Mapping[str, str] = field(default_factory=dict)
+    """Keys of other sections that are apt to be tried here, and the key that does their job."""
 
     may_be_empty = True
 
@@ -57,7 +59,7 @@ class Section(Field):
         for name, child, here in distinct_pairs(pairs, place, reading.problems, self.canonical):
             if name not in self.fields:
                 reading.problems.add(here, self._unknown(name, reading))
-                misspelt.add(nearest(name.partition(":")[0], self.fields))
+                misspelt.add(self.instead.get(name.lower()) or nearest(name.partition(":")[0], self.fields))
             elif not is_null(child):
                 found[name] = self.fields[name].read(child, here, reading)
             elif _is_blank(child) and not self.fields[name].may_be_empty:
@@ -104,6 +106,8 @@ class Section(Field):
             return "YAML merge keys are not supported; write the keys out"
         if ":" in name:
             return "unknown key; put a space after the colon"
+        if own := self.instead.get(name.lower()):
+            return f"unknown key here; did you mean '{own}' ({self.fields[own].help})?"
         if home := reading.homes.get(name.lower().rpartition(".")[2]):
             parent, _, last = home.rpartition(".")
             where = f"indented under '{parent}'" if parent else "at the top level, without indentation"

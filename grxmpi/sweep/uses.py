@@ -3,18 +3,20 @@
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.sweep import common
 from grxmpi.sweep.chains import Chains
+from grxmpi.sweep.peptides import looks_like_peptide
 from grxmpi.sweep.problems import OVERRIDE, Place, Problems, unknown_species
 from grxmpi.sweep.setting import Setting
 
 
 def check_uses(root: Setting, chains: Chains, problems: Problems) -> None:
-    _check_distinct(root, problems)
+    _check_distinct(root, chains, problems)
     _check_defined(root, chains, problems)
     _check_unused(root, chains, problems)
 
 
-def _check_distinct(root: Setting, problems: Problems) -> None:
+def _check_distinct(root: Setting, chains: Chains, problems: Problems) -> None:
     taken = dict.fromkeys([*BUILT_IN_CHARGES, *root.get("species").members], "a species")
+    taken |= {bead: "a peptide's bead" for chain in chains if chain.is_peptide for bead in chain.beads}
 
     def claim(name: str | None, place: Place, owner: str) -> None:
         if name in taken:
@@ -32,8 +34,9 @@ def _check_distinct(root: Setting, problems: Problems) -> None:
 
 def _check_defined(root: Setting, chains: Chains, problems: Problems) -> None:
     species, molecules, solutes = root.get("species"), root.get("molecules"), root.get("reservoir", "solutes")
-    defined = [name for name in species.members if name not in BUILT_IN_CHARGES]
     residues = {bead: chain.place for chain in chains if chain.is_peptide for bead in chain.beads}
+    defined = [name for name in species.members if name not in BUILT_IN_CHARGES and name not in residues]
+    alone = {chain.place for chain in (*chains.polymers, *chains.molecules.values()) if len(chain.beads) == 1}
     all_read = species.value is not None and ("molecules" not in root or molecules.value is not None)
 
     uses = [(name, solute.place, True) for name, solute in solutes.members.items() if name not in molecules]
@@ -53,6 +56,8 @@ def _check_defined(root: Setting, chains: Chains, problems: Problems) -> None:
             )
         elif name in defined:
             continue
+        elif all_read and place in alone and looks_like_peptide(name):
+            problems.add(place, f"{unknown_species(name, ())}, or for its residues write 'peptide: {name}'")
         elif name in molecules:
             problems.add(place, f"'{name}' is a molecule, and cannot be a bead; name a species")
         elif all_read and is_solute:
