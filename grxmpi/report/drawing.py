@@ -127,11 +127,12 @@ def _draw_curve(axes: Axes, plot: Plot, i: int, colour: Any) -> Line2D:
             axes.fill_between(x, y - error, y + error, color=colour, alpha=0.25, linewidth=0)
         return Line2D([], [], color=colour, linestyle=dashes)
     joined = not plot.categories and len(x) > 1
-    if curve.theory is not None and np.isfinite(curve.theory).any():
+    has_theory = False
+    if curve.theory is not None and (has_theory := bool(np.isfinite(curve.theory).any())):
         style: dict[str, Any] = {"linestyle": "--"} if joined else {"linestyle": "", "marker": "_"}
         theory = np.where(curve.theory > least, curve.theory, np.nan)
         axes.plot(x, theory, color=colour if joined else GREY, linewidth=0.8, markersize=12, **style)
-    elif joined and not plot.guide:
+    if joined and (plot.always_joined or not (has_theory or plot.guide)):
         axes.plot(x, y, color=colour, linewidth=0.6, alpha=0.5)
     gaps = np.full(len(x), np.nan)
     axes.plot(

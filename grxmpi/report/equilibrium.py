@@ -208,7 +208,7 @@ def speciation(grids: list[Grid]) -> Section:
 
 def pressures(grid: Grid) -> list[Plot]:
     plots = by_axis(grid, "pressure", "total", "pressure of the system (kT/σ³)", "reservoir/pressure/total")
-    return [dataclasses.replace(plot, theory_label="reservoir") for plot in plots]
+    return [dataclasses.replace(plot, theory_label="reservoir", always_joined=True) for plot in plots]
 
 
 def partitioning(grid: Grid, with_pressure: bool = True) -> Section:

@@ -50,6 +50,8 @@ class Plot:
     """A closed formula, drawn behind the rest."""
     theory_label: str = "ideal"
     """What the curves' `theory` is."""
+    always_joined: bool = False
+    """Whether a line joins the marks even beside a theory or a guide."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ RUNS = {
             "reservoir.calibration={method: mu-tuning, loops: 2000}",
         ],
     ),
+    "gel": ("peptide-uptake", [*SMALL, "reservoir.pH=[3, 5, 7, 9]", "reservoir.calibration.tolerance=0.03"]),
     "unfinished": ("demo", ["run.precision=0.01%", "run.walltime=3 s"]),
 }
 DESKTOP, PHONE = 1280, 390
@@ -110,7 +111,7 @@ def faults_of(browser, page, screenshot):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", nargs="*", type=Path, help="results files, in place of four small runs")
+    parser.add_argument("results", nargs="*", type=Path, help="results files, in place of five small runs")
     parser.add_argument("--screenshots", type=Path, required=True, metavar="DIR")
     options = parser.parse_args()
     options.screenshots.mkdir(parents=True, exist_ok=True)

@@ -63,6 +63,67 @@ def test_warnings(check, changes, warning):
     assert status == 0 and re.fullmatch(f"warning: .*{warning}.*\n", err)
 
 
+GEL = ["system.polymers=null", "system.network={strand: A*40, node: A}", "system.box=equilibrium"]
+PEPTIDE = ["molecules.KD={peptide: KKD}", "reservoir.solutes.KD=10 mM"]
+BASE = ["species.B={type: base, pKa: 10}", "system.polymers.1={name: q, count: 2, sequence: B*10}"]
+
+
+def test_a_gel_that_takes_up_a_peptide(check):
+    status, out, err = check(*GEL, *PEPTIDE)
+    assert (status, err) == (0, "")
+    assert "  gel: a diamond network of 16 strands of 40 beads, and 8 nodes of A\n" in out
+    assert "  KD: an exchanged peptide of 6 beads, KD[+2] to KD[-1]\n" in out
+    assert "  ∅ ⇌ KD, in any state" in out and "  KD:D[0] ⇌ H+ + KD:D[-1]\n" in out
+    assert out.count("  gel:A[0] ⇌ H+ + gel:A[-1]\n") == 1 and "nodes:" not in out
+    assert "start/nm" in out and "system/nm" not in out and "only starts at that edge" in out
+
+
+def test_a_molecule_counts_by_its_beads(check):
+    out = check(
+        "system=null", "species={N: {}}", "molecules.M={sequence: N*5}", "reservoir.solutes.M=10 mM"
+    ).out
+    assert out.splitlines()[-3].split()[2] == str(500 + 2 * 100)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        (["system.box=equilibrium"], "system.box: no attraction of opposite charges"),
+        (["system.box=equilibrium", *BASE, "model.electrostatics=none"], "system.box: no attraction"),
+        (["system.box=equilibrium", *BASE], None),
+        (["system.box=equilibrium", "reservoir.solutes.Ca2+=0.1 M"], None),
+        (
+            ["system.box=equilibrium", *BASE, "system.polymers.0={name: p, count: 1, sequence: A*100}"],
+            "system.polymers.0: p is a coil of about 4.59 nm in a box that starts at 2.79 nm",
+        ),
+        ([*GEL, "system.box=8 nm"], None),
+        ([*GEL, "reservoir.solutes.Ca2+=0.05 mM"], None),  # the gel takes it up
+        ([*GEL, "reservoir.solutes.Br-=0.05 mM"], "reservoir.solutes.Br-: even at 2 times its starting edge"),
+        (["species={}", f"system.polymers.0.peptide={'K' * 27}"], None),  # side beads add no length
+        (
+            ["species={}", f"system.polymers.0.peptide={'K' * 28}"],
+            "system.polymers.0: p is about 10.3 nm long",
+        ),
+        (
+            [*PEPTIDE, f"molecules.KD.peptide=K{'G' * 27}"],
+            "molecules.KD: is about 10.3 nm long in the system's",
+        ),
+        ([*GEL, *PEPTIDE, "reservoir.solutes.KD=3 M"], "reservoir: the particles would fill"),
+        ([*PEPTIDE, "reservoir.solutes.KD=[0, 1 mM]"], "KD: this concentration is 0.6 molecules"),
+    ],
+)
+def test_warnings_about_gels_peptides_and_molecules(check, changes, warning):
+    status, _, err = check(*changes)
+    assert status == 0 and re.fullmatch(f"warning: .*{warning}.*\n" if warning else "", err)
+
+
+def test_a_spare_molecule(grxmpi):
+    Path("s.yaml").write_text(SWEEP + "molecules: {KD: {peptide: KD}}")
+    assert re.fullmatch(
+        "warning: molecules.KD: is defined, .* reservoir.solutes.*\n", grxmpi("check", "s.yaml").err
+    )
+
+
 def test_a_sound_sweep_has_no_warning(check):
     assert check("reservoir.pH=[2, 12]", "reservoir.solutes.acetate=[0, 10 mM]").err == ""
 

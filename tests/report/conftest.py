@@ -32,11 +32,21 @@ def call(*arguments):
 
 
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory):
-    sweep = tmp_path_factory.mktemp("run") / "acid.yaml"
-    sweep.write_text(SWEEP)
-    assert call(sweep, "--quiet") == 0
-    return sweep.with_suffix(".h5")
+def finished(run):
+    return run()
+
+
+@pytest.fixture(scope="session")
+def run(tmp_path_factory):
+    """Runs the sweep with changes, and returns its results file."""
+
+    def make(*overrides):
+        sweep = tmp_path_factory.mktemp("run") / "acid.yaml"
+        sweep.write_text(SWEEP)
+        assert call(sweep, "--quiet", *(f"--set={override}" for override in overrides)) == 0
+        return sweep.with_suffix(".h5")
+
+    return make
 
 
 @pytest.fixture

@@ -9,6 +9,14 @@ from grxmpi.report.source import Source
 from grxmpi.simulation.goal import LEAST_TIMES
 
 FULL = "model.interactions=full"
+GEL = ["system.polymers=null", "system.network={strand: A*4, node: A}"]
+CITED = {
+    "Miles": "dynamic tuning",
+    "55, 3176": "diamond network",
+    "Lunkad": "two-bead",
+    "72nd edition": "CRC",
+    "Siepmann": "configurational-bias",
+}
 
 
 @pytest.mark.parametrize(
@@ -29,6 +37,30 @@ FULL = "model.interactions=full"
         ([FULL], {"reservoir": {"calibration": {"method": "mu-tuning-exact"}}}, ["monoprotic"], []),
         ([FULL], {"model": {"electrostatics": "debye-huckel"}}, ["implicit salt"], ["Ewald"]),
         ([FULL], {"system": {"ensemble": "constant-pH"}}, ["constant-pH"], ["grand-reaction", "exchanged"]),
+        (
+            [FULL, *GEL, "system.box=equilibrium"],
+            {},
+            ["diamond network [3]", "16 strands of 4 beads", "measured beforehand", "Langevin", "FENE"],
+            ["pivot", "edge of equilibrium"],
+        ),
+        (
+            [*GEL, "system.box=4 nm", "run.sampler=mc"],
+            {},
+            ["edge of 4 nm", "displacements"],
+            ["volume", "pivot"],
+        ),
+        (
+            ["species={K: {pKa: 10}}", "system.polymers.0.peptide=KDE"],
+            {},
+            ["two-bead model", "0.329 nm to D", "K (base, pKa 10,", "For D and E we took the pKa of the CRC"],
+            ["FENE", "configurational-bias"],
+        ),
+        (
+            ["system=null", "molecules.M={sequence: A*3}", "reservoir.solutes.M=1 mM"],
+            {},
+            ["M (sequence A*3) at a total of", "configurational-bias", "Bonds were FENE"],
+            ["two-bead", "CRC"],
+        ),
     ],
 )
 def test_the_paragraph_follows_the_settings(pending, overrides, patch, said, unsaid):
@@ -38,7 +70,8 @@ def test_the_paragraph_follows_the_settings(pending, overrides, patch, said, uns
     assert [words for words in unsaid if words in methods.paragraph] == []
     cited = list(dict.fromkeys(map(int, re.findall(r"\[(\d)\]", methods.paragraph))))
     assert cited == list(range(1, len(methods.references) + 1))
-    assert any("Miles" in one for one in methods.references) == ("dynamic tuning" in methods.paragraph)
+    for work, words in CITED.items():
+        assert any(work in one for one in methods.references) == (words in methods.paragraph)
 
 
 @pytest.mark.parametrize(
