@@ -55,7 +55,8 @@ cdef class Exchange(Reactions):
             while i >= 0:
                 molecule += 1
                 i -= self.molecules.sort[molecule] == sort
-        cdef double ln_k = self.ln_z[self.molecules.first_state[sort]] - log(others + 1)
+        cdef int state = self.molecules.first_state[sort]
+        cdef double ln_k = self.ln_z[state] + log(self.particles.swelling / (others + 1))
         for i in range(length):
             if deletes:
                 kind = self.particles.kind[self.molecules.spans[2 * molecule] + i]
@@ -92,16 +93,15 @@ cdef class Exchange(Reactions):
 
     cdef int complete(self, int sort, int molecule, int ions) except -1 nogil:
         """The beads' edits follow those of the `ions`. The bonds' energy comes and goes with them."""
-        cdef double virial = 0
         cdef int i
-        self.trial.system.energy -= self.molecules.bonds.energy(&virial)
         if molecule < 0:
             self.trial.apply()
             self.molecules.adopt(sort)
+            self.trial.system.energy += self.molecules.bonded(self.molecules.count - 1)
         else:
+            self.trial.system.energy -= self.molecules.bonded(molecule)
             self.molecules.release(molecule)
             for i in range(ions, self.trial.count):
                 self.trial.edits[i].slot = self.particles.beads + i - ions
             self.trial.apply()
-        self.trial.system.energy += self.molecules.bonds.energy(&virial)
         return 0

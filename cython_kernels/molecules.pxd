@@ -32,6 +32,7 @@ cdef class Molecules:
     cdef int adopt(self, int sort) except -1 nogil
     # Moves its beads behind the others' and unbinds them. The caller then deletes them.
     cdef int release(self, int molecule) except -1 nogil
+    cdef double bonded(self, int molecule) noexcept nogil
     cdef int state(self, int molecule) noexcept nogil
     # Adds the number in each state to that kind's column.
     cdef void tally(self, double* row) noexcept nogil

@@ -90,6 +90,13 @@ cdef class Molecules:
         self.bonds.index()
         return 0
 
+    cdef double bonded(self, int molecule) noexcept nogil:
+        cdef double twice = 0
+        cdef int slot
+        for slot in range(self.spans[2 * molecule], self.spans[2 * molecule + 1] + 1):
+            twice += self.bonds.energy_at(slot, self.particles.position + slot)
+        return twice / 2
+
     cdef int state(self, int molecule) noexcept nogil:
         cdef int sort = self.sort[molecule], state = self.first_state[sort], bead
         cdef const int32_t* kind = self.particles.kind + self.spans[2 * molecule]

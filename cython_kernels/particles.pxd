@@ -12,6 +12,7 @@ cdef class Particles:
     cdef int capacity
     cdef readonly double box
     cdef double first_box  # the edge that the sums were designed for
+    cdef double swelling  # the volume over the one at that edge
     cdef double tick  # the length of one unit of a coordinate
 
     # For each kind

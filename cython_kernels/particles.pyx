@@ -13,7 +13,7 @@ cdef class Particles:
     def __init__(self, double box, charges, diameters, int beads):
         self.memory = Memory()
         self.box, self.tick, self.beads, self.kinds = box, box / 2.0**32, beads, len(charges)
-        self.first_box = box
+        self.first_box, self.swelling = box, 1
         self.charge = <float*>self.memory.copy("charge", charges, np.float32)
         self.radius = <float*>self.memory.copy("radius", np.divide(diameters, 2), np.float32)
         self.number = <int32_t*>self.memory.new("number", self.kinds, np.int32)

@@ -39,7 +39,7 @@ cdef class Reactions(Move):
         self.memory["cumulative"][:] = np.cumsum(weights) / np.sum(weights)
 
     def set_activities(self, ln_z):
-        """For a free kind, z is its mean number in an ideal box. For beads only ratios matter."""
+        """For a free kind, z is its mean number in an ideal box of the first size. For beads ratios count."""
         before, after = np.append(ln_z, 0)[self.memory["steps"].T]
         self.memory["ln_k"][:] = np.add.reduceat(after - before, self.memory["first"][:self.count])
 
@@ -71,7 +71,9 @@ cdef class Reactions(Move):
                 self.left[steps[i]] = self.particles.number[steps[i]]
         for i in range(length):
             kind = steps[2 * i + way]
-            if kind != NONE:
+            if kind == NONE:
+                forwards *= self.particles.swelling
+            else:
                 if self.left[kind] == 0:
                     return 0
                 if kind != self.neutraliser:
@@ -79,7 +81,9 @@ cdef class Reactions(Move):
                 self.left[kind] -= 1
         for i in range(length):
             kind = steps[2 * i + 1 - way]
-            if kind != NONE:
+            if kind == NONE:
+                backwards *= self.particles.swelling
+            else:
                 self.left[kind] += 1
                 if kind != self.neutraliser:
                     backwards *= self.left[kind]

@@ -21,6 +21,7 @@ cdef class System:
 
     cdef int scale(self, double box) except -1 nogil:
         self.particles.box, self.particles.tick = box, box / 2.0**32
+        self.particles.swelling = (box / self.particles.first_box) ** 3
         if self.cells is not None:
             self.cells.scale(box)
         if self.waves is not None:

@@ -22,12 +22,12 @@ def layout_of(text, *overrides):
     return Layout(point.reservoir, point.system)
 
 
-def sampler_of(text, *overrides, with_dynamics=False):
+def sampler_of(text, *overrides, with_dynamics=False, pressure=0.0):
     """Filled, at the ideal activities."""
     layout = layout_of(text, *overrides)
     box = Box(layout, "1")
     box.fill(layout.ideal)
-    return Sampler(box, theory.ln_concentrations(layout.solution), with_dynamics)
+    return Sampler(box, theory.ln_concentrations(layout.solution), with_dynamics, pressure)
 
 
 def mean_and_error(series):

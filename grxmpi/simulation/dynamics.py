@@ -36,7 +36,7 @@ FINEST_ACCURACY = 1e-4
 def region_radii(box: Box) -> Floats:
     """About each polymer: room for a swollen coil and its ion cloud. Any value would be exact."""
     layout = box.layout
-    bond = max(springs.shape(*bond).length for bond in layout.distinct_bonds)
+    bond = max((springs.shape(*bond).length for bond in layout.distinct_bonds), default=1.0)
     squares = (layout.ideal * layout.kinds.charges**2)[: layout.kinds.free].sum()
     kappa2 = 4 * math.pi * layout.model.coupling * squares / layout.box**3
     cloud = CLOUD * (kappa2**-0.5 if kappa2 else 1)

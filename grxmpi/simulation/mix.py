@@ -18,8 +18,8 @@ RARE_BLOW_UPS = 0.002
 RACE_STEPS, RACE_LAPS = 400, 4
 STEPS_FOR_A_VOLUME = 80
 """Volume moves soon press against the same contacts, and dynamics must make new room."""
-EXCHANGES = 40
-"""The most trials in a cycle for each molecule."""
+EXCHANGES = 3
+"""The most accepted ones in a cycle for each molecule."""
 MIXES = ("langevin", "mc")
 """Reptation between trajectories is no faster, and heats the bonds by turning them against their momenta."""
 Stage = Callable[[Sampler], None]
@@ -81,7 +81,8 @@ def _schedule(sampler: Sampler, mix: str) -> None:
     layout, count = sampler.box.layout, sampler.box.charges.count
     titrating = sum(number for _, species, number in layout.sites if species.pka)
     relaxation = min(max(sampler.relaxation, count / 4, 8), 4 * count + 100)
-    trials = {"reaction": max(relaxation, 2 * titrating)}
+    slow = layout.network or layout.breathes  # its shape takes tens of cycles, so the charges need not hurry
+    trials = {"reaction": max(relaxation, titrating / 2 if slow else 2 * titrating)}
     free = count - layout.beads
     if layout.sorts:
         trials["reaction"] += sampler.box.particles.beads - layout.beads
@@ -107,7 +108,8 @@ def _complete(sampler: Sampler, trials: dict[str, float], steps: int) -> None:
     if "exchange" in sampler.moves:
         sampler.schedule(trials, steps)
         affordable = sampler.cost / sampler.trial_cost("exchange")
-        trials["exchange"] = min(affordable, EXCHANGES * (sampler.box.molecules.count + 1))
+        wanted = EXCHANGES * (sampler.box.molecules.count + 1) / sampler.exchange_rate
+        trials["exchange"] = min(affordable, wanted)
     sampler.schedule(trials, steps)
 
 

@@ -16,7 +16,7 @@ from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.chemistry.network import NONE, SODIUM
 from grxmpi.simulation import dynamics, exchanging
 from grxmpi.simulation.box import Box
-from grxmpi.simulation.straining import strain_of
+from grxmpi.simulation.straining import best_piece, strain_of
 from grxmpi.simulation.weights import balanced_weights, stoichiometry
 
 ROUNDS = 4
@@ -56,12 +56,15 @@ class Sampler:
             self.moves["exchange"] = exchanging.exchange_of(box, ln_a, self.growth)
             self.moves |= {"glide": Glide(box.trial, diameter), "hop": Hop(box.trial, layout.ln_z(ln_a))}
         if layout.breathes:
-            self.moves["volume"] = Dilation(box.trial, strain_of(box), pressure, layout.least_box, 0.003)
+            strain = strain_of(box, best_piece(layout))
+            self.moves["volume"] = Dilation(box.trial, strain, pressure, layout.least_box, 0.003)
         self.langevin: Any = dynamics.langevin_of(box) if with_dynamics else None
 
         self.step_cost = dynamics.step_cost(box) if with_dynamics else 0.0
         self.relaxation = 0.0
         """The reaction trials that the composition takes to relax."""
+        self.exchange_rate = 1.0
+        """The share of exchanges that is accepted."""
         self.scores = np.zeros(0)
         """Kept here for the choice of a mix, so that they are saved."""
         free = layout.particles[: layout.kinds.free].sum()
@@ -112,8 +115,9 @@ class Sampler:
             if (move := self.moves.get(name)) and move.attempted:
                 factor = (move.accepted + 1) / (move.attempted + 2) / target
                 move.step = min(move.step * min(max(factor, 0.4), 2.0), self.longest[name])
-        if "exchange" in self.moves:
-            self.moves["exchange"].chances[:] = exchanging.chances(self.box.layout, numbers)
+        if move := self.moves.get("exchange"):
+            move.chances[:] = exchanging.chances(self.box.layout, numbers)
+            self.exchange_rate = (move.accepted + 1) / (move.attempted + 1)
         if not self.reactions:
             return
         acceptance = tallies[:, 1] / (tallies[:, 0] + 1)
@@ -149,6 +153,7 @@ class Sampler:
             state["headings"] = self.moves["reptation"].headings.copy()
         if "exchange" in self.moves:
             state["chances"] = self.moves["exchange"].chances.copy()
+            state["exchange_rate"] = self.exchange_rate
         if self.langevin:
             state["time_step"] = self.langevin.step
             state["trajectories"] = np.array([self.langevin.attempted, self.langevin.accepted])
@@ -164,6 +169,7 @@ class Sampler:
             self.moves["reptation"].headings[:] = state["headings"]
         if "exchange" in self.moves:
             self.moves["exchange"].chances[:] = state["chances"]
+            self.exchange_rate = state["exchange_rate"]
         if self.langevin:
             self.langevin.step = state["time_step"]
             self.langevin.attempted, self.langevin.accepted = state["trajectories"].tolist()

@@ -8,25 +8,36 @@ import numpy as np
 from grxmpi._kernels.strain import Strain
 from grxmpi.arrays import Ints
 from grxmpi.simulation.box import Box
+from grxmpi.simulation.layout import Layout
 
 LEAST_BONDS = 7
 """A shorter piece is often too straight to follow."""
 PIECE_BONDS = 10
 """The beads of a longer piece would be dragged farther through their neighbours."""
+LOOSE = 0.05
+"""The packing fraction below which that dragging matters less than the anchors' entropy."""
 
 
-def _pieces(path: Ints) -> list[Ints]:
+def _pieces(path: Ints, length: float = PIECE_BONDS) -> list[Ints]:
     bonds = len(path) - 1
     if bonds < LEAST_BONDS:
         return []
-    anchors = np.linspace(0, bonds, max(bonds // PIECE_BONDS, 1) + 1).round().astype(int)
+    anchors = np.linspace(0, bonds, max(int(bonds / length), 1) + 1).round().astype(int)
     return [path[start : end + 1] for start, end in pairwise(anchors)]
 
 
-def strain_of(box: Box) -> Any:
+def best_piece(layout: Layout) -> float:
+    """An anchor stiffens a volume move as a free particle does, so few ions call for few anchors."""
+    free = layout.particles[: layout.kinds.free].sum()
+    if layout.filled > LOOSE * layout.box**3:
+        return PIECE_BONDS
+    return float(max(5 * layout.beads / (free + 1), PIECE_BONDS))
+
+
+def strain_of(box: Box, piece_bonds: float = PIECE_BONDS) -> Any:
     """Polymers bend only in a box at equilibrium, where they are dense."""
     topology = box.layout.topology
-    pieces = [piece for strand in topology.strands for piece in _pieces(strand)]
+    pieces = [piece for strand in topology.strands for piece in _pieces(strand, piece_bonds)]
     rigid, sides = ~topology.tethered, np.empty(0, int)
     if box.layout.breathes:
         bent = np.zeros(box.layout.beads, bool)

@@ -9,6 +9,13 @@ from tests.cluster import harness as h
 
 CHAIN = {"system: tuning", "system: warm-up", "system: production"}
 MU_TUNING = {"reservoir.calibration": {"method": "mu-tuning", "loops": 7000}, "system": None, "species": None}
+GEL = {
+    "system": {"network": {"strand": "A*7", "node": "A"}, "box": "equilibrium"},
+    "molecules": {"KH": {"peptide": "KH"}},
+    "reservoir": {"pH": 6, "salt": 0.05, "solutes": {"KH": 0.01}, "particles": 40},
+    "reservoir.calibration": {"tolerance": 0.03},
+    "run.cycles": 40,
+}
 
 
 @pytest.mark.parametrize(
@@ -20,8 +27,9 @@ MU_TUNING = {"reservoir.calibration": {"method": "mu-tuning", "loops": 7000}, "s
         ),
         ({"run.sampler": "langevin", "reservoir.calibration": "davies"}, CHAIN),
         (MU_TUNING, {"calibration: calibration", "reservoir: production"}),
+        (GEL, {"calibration: calibration"}),
     ],
-    ids=["auto and mc", "langevin", "mu-tuning"],
+    ids=["auto and mc", "langevin", "mu-tuning", "a free gel with a molecule"],
 )
 def test_restart_from_each_phase_is_bit_identical(tmp_path, changes, phases):
     unbroken, broken = (h.write_sweep(tmp_path / name, h.POLYACID, changes) for name in "ab")

@@ -84,15 +84,28 @@ def bonded(positions, pairs, bond, box):
 def configuration(box):
     """Positions, charges and diameters of a `Box`."""
     saved, kinds = box.particles.save(), box.layout.kinds
-    positions = saved["position"] * (box.layout.box / 2**32)
+    positions = saved["position"] * (box.particles.box / 2**32)
     return positions, kinds.charges[saved["kind"]].astype(float), kinds.diameters[saved["kind"]]
+
+
+def bonds_of(box):
+    """The pairs of slots that each sort of bond joins. Molecules follow the fixed beads."""
+    sorts, first, pairs = box.configuration.get("sorts", ()), 0, {}
+    for topology in (box.layout.topology, *(box.layout.sorts[i].topology for i in sorts)):
+        for pair, number in zip(topology.bonds, topology.spring_of_bond, strict=True):
+            pairs.setdefault(topology.springs[number], []).append(first + pair)
+        first += len(topology.parents)
+    return pairs
 
 
 def everything(box, scale=1.0):
     """Energy and forces of a `Box`, with all its lengths stretched by `scale`."""
     (positions, charges, diameters), layout = configuration(box), box.layout
-    positions, edge = positions * scale, layout.box * scale
-    energy, forces = bonded(positions, layout.bonds, layout.topology.springs[0], edge)
+    positions, edge = positions * scale, box.particles.box * scale
+    energy, forces = 0.0, np.zeros_like(positions)
+    for bond, pairs in bonds_of(box).items():
+        more = bonded(positions, np.array(pairs), bond, edge)
+        energy, forces = energy + more[0], forces + more[1]
     terms = [(layout.model.interactions == "full", wca, diameters), (layout.model.coupling, coulomb, charges)]
     for strength, term, parameters in terms:
         if strength:

@@ -16,6 +16,7 @@ species:
   SO4: {charge: -2}
   B: {type: base, pKa: 10}
   N: {}
+molecules: {KD: {peptide: KDD, ends: charged}, oligo: {sequence: Ha H2a N}}
 model: {interactions: ideal}
 run: {cycles: 300}
 """
@@ -36,6 +37,9 @@ CASES = {
 system:
   polymers: [{name: p, count: 20, sequence: (B N Ha)*10}, {name: q, count: 10, sequence: H2a*10 B*20}]
   monomer_concentration: 0.3 M""",
+    "a peptide": "reservoir: {pH: [3, 9], salt: 0.1, solutes: {KD: 0.01}}",
+    "two molecules and a gel": """reservoir: {pH: [4, 8], salt: 0.2, solutes: {KD: 0.004, oligo: 0.005}}
+system: {network: {strand: B*20, node: N}, box: 15 nm}""",
 }
 
 

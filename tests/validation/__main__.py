@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tests.validation import paper, published, scatter
+from tests.validation import gels, paper, published, scatter
 from tests.validation.harness import Bench
 
 CHECKS = {
@@ -17,13 +17,16 @@ CHECKS = {
         paper.reservoirs,
         paper.donnan,
         paper.showcase,
+        gels.gel_pressure,
+        gels.gel_swelling,
+        gels.peptide,
     )
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("only", nargs="*", metavar="CHECK", help=f"any of {', '.join(CHECKS)}; by default, all")
 parser.add_argument("--ranks", type=int, default=2)
-parser.add_argument("--tables", type=Path, help="a folder with the published salt.csv and polyacid.csv")
+parser.add_argument("--tables", type=Path, help="a folder with the published tables, such as salt.csv")
 parser.add_argument("--folder", type=Path, default=Path(".validation"), help="where the runs are kept")
 options = parser.parse_args()
 if unknown := set(options.only) - set(CHECKS):

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from grxmpi._kernels.cycle import Cycle
-from grxmpi.arrays import Arrays, Floats, nest, unnest
+from grxmpi.arrays import Arrays, Flags, Floats, nest, unnest
 from grxmpi.chemistry.network import CHLORIDE, SODIUM
 from grxmpi.simulation.box import Box
 from grxmpi.simulation.calibration.activities import Activities, davies_gammas, principal_errors
@@ -24,6 +24,7 @@ from grxmpi.sweep.point import Reservoir
 
 TRIALS_OF_EACH = 10
 """Reactions, and displacements, in a loop."""
+MOLECULE_TRIALS = {"exchange": 2, "bead": 2, "pivot": 1}
 UPDATES_PER_RUN = 200
 """μ is updated after each loop at first, and later this often within the time run so far."""
 LONGEST_STEP = 1.0
@@ -34,7 +35,7 @@ FIRST_WEIGHING, LONGEST_STRETCH = 250, 2000
 EVEN_SHARE = 0.3
 """Of the reaction trials. Balanced weights neglect a trace, which has a target too."""
 BLOCKS = 20
-ENOUGH_TO_COUNT = 1.0
+ENOUGH_TO_COUNT, RARE_MOLECULE = 1.0, 0.01
 
 
 class MuTuning:
@@ -46,16 +47,21 @@ class MuTuning:
         sampler = Sampler(self.box, layout.ideal_ln_c)
         self.reactions = sampler.moves["reaction"]
         self.changes = stoichiometry(sampler.reactions, len(layout.kinds))
-        schedule = [(self.reactions, TRIALS_OF_EACH), (sampler.moves["jump"], TRIALS_OF_EACH)]
+        self.exchange = sampler.moves.get("exchange")
+        trials = dict.fromkeys(("reaction", "jump"), TRIALS_OF_EACH) | (
+            MOLECULE_TRIALS if self.exchange else {}
+        )
+        schedule = [(sampler.moves[name], count) for name, count in trials.items()]
         self.loop = Cycle(self.box.system, schedule, 1, None, layout.spans, layout.groups)
-        names = np.array([state.species for state in layout.kinds.states])
+        names = np.array([state.species for state in layout.solution.states])
+        self.charges = layout.kinds.charges[: len(names)]
         solutes = layout.solution.solutes
         self.groups = np.array([names == name for name in ["Na+", "Cl-", *(s.species.name for s in solutes)]])
         """The states of Na+, of Cl- and of each solute."""
         self.targets = layout.molar * np.array([layout.solution.salt, *(s.concentration for s in solutes)])
         self.origin = np.where(self.groups[:2].any(axis=0), 0, layout.ideal_ln_c)
         """ln a where every μ is 0. An ion's μ is its ln a, and a solute's is over the ideal."""
-        self.prior = self._ideal_response(layout.ideal)
+        self.prior = self._ideal_response(layout.ideal[: len(names)])
         self.result: Activities | None = None
         if state:
             self.box.restore(unnest("box", state))
@@ -78,8 +84,8 @@ class MuTuning:
 
     def _ideal_response(self, numbers: Floats) -> Floats:
         """κ of an ideal, neutral box."""
-        charge = self.layout.kinds.charges * numbers
-        kappa = np.diag(numbers) - np.outer(charge, charge) / max(self.layout.kinds.charges @ charge, 1e-300)
+        charge = self.charges * numbers
+        kappa = np.diag(numbers) - np.outer(charge, charge) / max(self.charges @ charge, 1e-300)
         return np.asarray(self.groups @ kappa @ self.groups.T)
 
     def _ideal_products(self) -> Floats:
@@ -103,7 +109,7 @@ class MuTuning:
         if self.exact:
             # With one γ the activities are neutral too: a(Na+) − a(Cl−) = a(OH−) − a(H+) + a(A−).
             # This is the root of that quadratic, in a form that does not cancel.
-            mean, others = mu[:2].mean(), self.layout.kinds.charges * ~self.groups[:2].any(axis=0)
+            mean, others = mu[:2].mean(), self.charges * ~self.groups[:2].any(axis=0)
             split = math.asinh(others @ np.exp(ln_a - mean) / 2)
             ln_a[[SODIUM, CHLORIDE]] = mean - split, mean + split
         return np.asarray(ln_a)
@@ -137,7 +143,7 @@ class MuTuning:
         totals = self.groups @ numbers
         slopes, miss = kappa.copy(), np.r_[self.targets[0], self.targets] - totals
         if self.exact:
-            charge = self.layout.kinds.charges * np.exp(self.origin + mu @ self.groups)
+            charge = self.charges * np.exp(self.origin + mu @ self.groups)
             slope, gap = self.groups @ charge, -charge.sum()
         else:
             # The ratio of the activities is that of the numbers, of which the scarcer will be on target.
@@ -155,9 +161,10 @@ class MuTuning:
         self.reactions.tallies[:] = 0
         while self.loops < until:
             ln_a = self._ln_a(self.mu)
-            self.reactions.set_activities(self.layout.ln_z(ln_a))
+            for move in filter(None, (self.reactions, self.exchange)):
+                move.set_activities(self.layout.ln_z(ln_a))
             loops = min(max(1, self.loops // UPDATES_PER_RUN), self.settings.loops - self.loops)
-            counts = self.loop.count_rounds(loops)
+            counts = self.loop.count_rounds(loops)[:, : len(ln_a)]
             totals = counts @ self.groups.T
             self.sums = np.vstack([self.sums, self.sums[-1] + np.r_[loops, counts.sum(axis=0)]])
             self.products = np.vstack([self.products, [self.products[-1] + totals.T @ totals]])
@@ -172,6 +179,7 @@ class MuTuning:
     def _reweigh(self) -> None:
         attempted, accepted = self.reactions.tallies.T
         numbers = self._stretch(self._recent(), len(self.history))[0]
+        numbers = np.r_[numbers, self.layout.ideal[len(numbers) :]]  # the beads of molecules
         balanced, _ = balanced_weights(self.changes, accepted / (attempted + 1), numbers)
         self.weights = EVEN_SHARE / len(balanced) + (1 - EVEN_SHARE) * balanced
 
@@ -183,11 +191,20 @@ class MuTuning:
         activity = unified.total(np.exp(self.origin + mu @ self.groups)) * self.layout.molar
         measured = np.log(np.maximum(activity, 1e-300) / np.maximum(unified.total(numbers), 1e-3))
         seen = unified.total(self._stretch(self._recent(), len(self.history))[0]) >= ENOUGH_TO_COUNT
-        measured, seen = measured[unified.of_state], seen[unified.of_state]
+        measured, seen = (values[unified.of_state[: len(numbers)]] for values in (measured, seen))
         if seen[SODIUM] and seen[CHLORIDE]:
-            measured += self.layout.kinds.charges * (measured[CHLORIDE] - measured[SODIUM]) / 2
+            measured += self.charges * (measured[CHLORIDE] - measured[SODIUM]) / 2
         ln_gamma = np.where(seen, measured, davies_gammas(self.reservoir, 0.5))
+        expected, unseen = np.exp(self.origin + mu @ self.groups) * self.layout.molar, self._unseen_states()
+        for own in (sort.states for sort in self.layout.sorts):
+            whole = math.log(expected[own].sum() / max(numbers[own].sum(), 1e-3))
+            ln_gamma[own] = np.where(unseen[own], whole, measured[own])
         return np.array([self._ln_a(mu + self._step(numbers, mu, *self._response())), ln_gamma])
+
+    def _unseen_states(self) -> Flags:
+        """Those of molecules that are too rare to count. They take the γ of their whole molecule."""
+        numbers = self._stretch(self._recent(), len(self.history))[0]
+        return np.asarray((numbers < RARE_MOLECULE) & ~self.layout.kinds.real[: len(numbers)])
 
     def _freeze(self) -> Activities:
         whole = self._estimate(self._recent(), len(self.history))
@@ -195,6 +212,8 @@ class MuTuning:
         edges = np.unique(np.searchsorted(self.sums[:, 0], marks))
         blocks = np.array([self._estimate(*pair).ravel() for pair in itertools.pairwise(edges)])
         scatter = (blocks - blocks.mean(axis=0)) / math.sqrt(len(blocks) * max(len(blocks) - 1, 1))
+        if (unseen := self._unseen_states()).any():  # their ln γ is a guess, good to about 1
+            scatter = np.vstack([scatter, np.r_[np.zeros(len(unseen)), unseen]])
         return Activities(whole[0], whole[1], principal_errors(scatter).reshape(-1, *whole.shape))
 
     @property
