@@ -87,7 +87,8 @@ def donnan(solution: Solution, ln_c: Floats, sites: Sequence[Solute]) -> Donnan:
 
     def phase(ln_xi: Floats) -> tuple[Floats, Floats]:
         bound = [site.concentration * fractions(site.species, solution.ph, ln_xi) for site in sites]
-        return np.exp(ln_c + ln_xi[:, None] * charges), np.hstack([np.empty((len(ln_xi), 0)), *bound])
+        free = np.exp(np.minimum(ln_c + ln_xi[:, None] * charges, 600))  # a highly charged molecule overflows
+        return free, np.hstack([np.empty((len(ln_xi), 0)), *bound])
 
     low, high = (-64.0, 64.0) if sites else (0.0, 0.0)
     while high - low > 1e-12:  # the net charge rises with ξ
