@@ -45,7 +45,7 @@ cdef class Langevin(Move):
     cdef double surplus
     cdef public double step, bead_friction, ion_friction
     cdef public int medium_every, slow_every, friction_every  # each a multiple of the one before
-    cdef public int length  # steps in a trajectory, a multiple of those
+    cdef public int length  # steps in a trajectory; the next one carries on the rhythm of the kicks
     cdef readonly double temperature  # kinetic, at the end of the last trajectory
     cdef public double heat  # the energy that the steps have made, and exact motion would not
 
@@ -128,26 +128,32 @@ cdef class Langevin(Move):
     cdef int evaluate(self, int done) except -1 nogil:
         """Sums the forces that act at this step, each times its interval."""
         cdef double slow = 0, medium = 0, virial = 0, entropy = 0
-        cdef bint last = done == self.length, watched = done > self.length - self.slow_every
+        cdef bint watched = done > self.length - self.slow_every
+        cdef long long beat = self.attempted * self.length + done
         memset(self.force, 0, self.moving * sizeof(quad))
         if watched:
             entropy = self.strain.work_out(1 + NUDGE) / NUDGE
-        if done % self.slow_every == 0:
+        if beat % self.slow_every == 0:
             self.forces.add_slow(self.force, self.slow_every)
             if self.region is not None:
                 self.region.tether(self.force, self.slow_every)
-        if last:
-            slow = self.stretching()
-        if done % self.medium_every == 0:
+            if watched:
+                slow = self.stretching()
+        if beat % self.medium_every == 0:
             self.forces.add_medium(self.force, self.medium_every)
             if watched:
                 medium = self.stretching() - slow
+        elif done == 0:
+            self.forces.add_medium(self.force, 0)  # for its list of neighbours
         self.forces.add_fast(self.force, &virial if watched else NULL)
         if watched:
             # Just before a slow kick the contacts are looser than at other times, so their part is averaged.
             self.surplus += (self.stretching() - medium - slow - virial - entropy) / self.slow_every
-        if last:
-            self.surplus += virial + medium / self.medium_every + slow / self.slow_every
+            self.surplus += slow / self.slow_every
+        if done > self.length - self.medium_every:
+            self.surplus += medium / self.medium_every
+        if done == self.length:
+            self.surplus += virial
         return 0
 
     cdef double stretching(self) noexcept nogil:

@@ -44,9 +44,10 @@ def warnings(
                 f"against a precision of {run.precision:.2%}. {more}"
             )
     if layouts[-1].breathes and layouts[-1].box < 1.15 * layouts[-1].tightest:
-        notes.append(
-            "The box has shrunk to the least edge that its bonds allow. Take more polymers or cells."
-        )
+        cure = "Take more polymers or cells."
+        if layouts[-1].model.interactions == "ideal":
+            cure = "Without interactions only counterions hold it open: lower the salt, or fix system.box."
+        notes.append(f"The box has shrunk to the least edge that its bonds allow. {cure}")
     return notes + _of_calibration(layouts, found, run)
 
 

@@ -86,9 +86,11 @@ class Sampler:
         """Sets the trials of each move in a cycle, and the steps of dynamics that end it."""
         self.trials = {name: ROUNDS * math.ceil(trials.get(name, 0) / ROUNDS) for name in self.moves}
         self.steps = steps
-        if steps:
-            self.langevin.length = steps
         layout = self.box.layout
+        if steps:
+            # Volume moves press on the contacts, which are loose at a slow kick and tight between two.
+            # With one more step they meet each in turn.
+            self.langevin.length = steps + layout.breathes
         self.cycle = Cycle(
             self.box.system,
             [(self.moves[name], count // ROUNDS) for name, count in self.trials.items()],

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from grxmpi.simulation.box import Box
+from grxmpi.simulation.sampler import Sampler
 from grxmpi.simulation.straining import strain_of
 from tests.kernels import reference
-from tests.support import assert_mean, sampler_of
+from tests.support import assert_mean, layout_of, sampler_of
 
 GAS = """
 species: {N: {}}
@@ -129,3 +131,18 @@ def test_the_virial_of_a_free_box_is_the_pressure_outside(steps):
     sampler.schedule({"volume": 4} if steps else moves, steps)
     samples = sampler.run(5000)
     assert_mean(samples[:, PRESSURE_VOLUME] / (pressure * samples[:, VOLUME].mean()), 1, sharper_than=0.025)
+
+
+def test_volume_moves_do_not_feel_the_slow_kicks_of_dynamics():
+    """Condensed counterions are loose at each kick. Moves made only then would find a third less pressure."""
+    changes = "species.N.charge=1", "system.polymers.0={name: p, count: 2, sequence: N*20}"
+    layout, pressure = layout_of(GAS, *changes, "model={bjerrum_length: 4 sigma}").resized(28.0), 6e-4
+    box = Box(layout, "1")
+    box.fill(layout.ideal)
+    sampler = Sampler(box, layout.ideal_ln_c, True, pressure)
+    sampler.tune(200)
+    sampler.moves["volume"].step = 0.04
+    sampler.schedule({"volume": 8, "jump": 20}, sampler.langevin.friction_every)
+    samples = sampler.run(8000)[500:]
+    excess = samples[:, PRESSURE_VOLUME] - pressure * samples[:, VOLUME]
+    assert_mean(1 + excess, 1, sharper_than=0.45)
