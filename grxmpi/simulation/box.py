@@ -1,4 +1,4 @@
-"""Builds the kernels' objects for one layout, and fills them with particles."""
+"""Builds the kernels' objects for one layout, and holds their state."""
 
 from typing import Any
 
@@ -8,17 +8,16 @@ from grxmpi._kernels.bonds import Bonds
 from grxmpi._kernels.cells import Cells
 from grxmpi._kernels.molecules import Molecules
 from grxmpi._kernels.particles import Particles
-from grxmpi._kernels.placement import ANYWHERE, GIVEN, place
+from grxmpi._kernels.placement import GIVEN, place
 from grxmpi._kernels.stream import Stream
 from grxmpi._kernels.system import System
 from grxmpi._kernels.trial import Trial
 from grxmpi._kernels.waves import Waves
 from grxmpi.arrays import Arrays, Floats, Ints
-from grxmpi.chemistry.network import SODIUM
 from grxmpi.simulation import ewald, screening, springs
 from grxmpi.simulation.lattice import relaxed_network
 from grxmpi.simulation.layout import Layout
-from grxmpi.simulation.topology import Topology
+from grxmpi.simulation.start import draw_start
 from grxmpi.simulation.vector_path import vector_path
 
 CONTACT = 2 ** (1 / 6)
@@ -78,61 +77,17 @@ class Box:
 
     def fill(self, expected: Floats) -> None:
         """A neutral start with about these numbers of each kind."""
-        layout, kinds, expected = self.layout, self.layout.kinds, self.layout.thinned(expected)
-        beads = np.empty(layout.beads, int)
-        for site, (_, _, number) in enumerate(layout.sites):
-            options = layout.kinds_of_site(site)
-            numbers = np.diff(
-                np.rint(np.cumsum(np.r_[0, expected[options]]) * number / expected[options].sum())
-            )
-            beads[layout.site_of_bead == site] = self.random.permutation(
-                np.repeat(options, numbers.astype(int))
-            )
-        chains = [(layout.topology, beads), *self._draw_molecules(expected)]
-        beads = np.concatenate([own for _, own in chains])
-        free = self._free_numbers((expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
-        kind = np.r_[beads, np.repeat(np.arange(kinds.free), free)]
-        parents, lengths, position = (
-            np.full(len(beads), ANYWHERE),
-            np.zeros(len(beads)),
-            np.zeros((len(kind), 3)),
-        )
-        first = 0
-        for topology, own in chains:
-            hung = np.flatnonzero(topology.parents >= 0)
-            parents[first + hung] = first + topology.parents[hung]
-            bonds = layout.bonds_of(topology, own)[: len(hung)]
-            lengths[first + hung] = [springs.shape(*bond).length for bond in bonds]
-            first += len(own)
+        layout, start = self.layout, draw_start(self.layout, expected, self.random)
+        position = np.zeros((len(start.kind), 3))
         if layout.network:
             given = slice(layout.topology.strands.min(), layout.beads)
-            position[given] = relaxed_network(layout, kinds.diameters[beads[given]], self.path, self.stream)
-            parents[given] = GIVEN
-        self.particles.load(kind, position)
-        place(self.system, self.stream, parents, lengths)
-
-    def _draw_molecules(self, expected: Floats) -> list[tuple[Topology, Ints]]:
-        """Each one's bonds and the kinds of its beads."""
-        drawn, sorts = [], []
-        for i, sort in enumerate(self.layout.sorts):
-            numbers = np.diff(np.rint(np.cumsum(expected[sort.states])), prepend=0).astype(int)
-            lost = np.repeat(np.arange(len(numbers)), numbers)
-            drawn += [(sort.topology, kinds) for kinds in sort.draw(lost, self.random)]
-            sorts += [i] * len(lost)
+            diameters = layout.kinds.diameters[start.kind[given]]
+            position[given] = relaxed_network(layout, diameters, self.path, self.stream)
+            start.parents[given] = GIVEN
         if self.molecules:
-            self.molecules.load(sorts)
-        return drawn
-
-    def _free_numbers(self, expected: Floats, bound_charge: int) -> Ints:
-        charges = self.layout.kinds.charges[: len(expected)]
-        if not self.layout.closed:
-            return _neutralised(expected, charges * self.layout.kinds.real[: len(expected)], bound_charge)
-        # But for Na+, each species has a whole number, and rounding a running sum keeps that.
-        others = np.where(np.arange(len(expected)) == SODIUM, 0, expected)
-        numbers: Ints = np.diff(np.rint(np.cumsum(others)), prepend=0).astype(int)
-        if not self.layout.implicit:
-            numbers[SODIUM] = -(numbers @ charges + bound_charge)
-        return numbers
+            self.molecules.load(start.sorts)
+        self.particles.load(start.kind, position)
+        place(self.system, self.stream, start.parents, start.lengths)
 
     @property
     def numbers(self) -> Ints:
@@ -177,14 +132,3 @@ def _molecules_of(layout: Layout, bonds: Any) -> Any:
     by_bead = ([s.topology.parents for s in sorts], [s.protonated for s in sorts], [s.sizes for s in sorts])
     firsts = [sort.states[0] for sort in sorts]
     return Molecules(bonds, [len(sort) for sort in sorts], firsts, *map(np.concatenate, by_bead), parameters)
-
-
-def _neutralised(expected: Floats, charges: Ints, bound_charge: int) -> Ints:
-    """Whole numbers near `expected`. The commonest ions that can take up the net charge do so."""
-    numbers = np.rint(expected).astype(int)
-    while net := int(numbers @ charges + bound_charge):
-        change = -np.sign(net * charges)
-        possible = (charges != 0) & (np.abs(charges) <= abs(net)) & (numbers + change >= 0)
-        kind = np.argmax(np.where(possible, expected, -1))
-        numbers[kind] += change[kind]
-    return numbers

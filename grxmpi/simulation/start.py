@@ -1,0 +1,78 @@
+"""The particles that a box starts with, before they have places."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from grxmpi._kernels.placement import ANYWHERE
+from grxmpi.arrays import Floats, Ints
+from grxmpi.chemistry.network import SODIUM
+from grxmpi.simulation import springs
+from grxmpi.simulation.layout import Layout
+
+
+class Start(NamedTuple):
+    kind: Ints
+    """Of each particle: the polymers' beads, those of molecules, then the free ones."""
+    sorts: list[int]
+    """Of each molecule."""
+    parents: Ints
+    """The bead that each bead hangs on."""
+    lengths: Floats
+    """Of that bond."""
+
+
+def draw_start(layout: Layout, expected: Floats, random: np.random.Generator) -> Start:
+    """Neutral, with about these numbers of each kind."""
+    kinds, expected = layout.kinds, layout.thinned(expected)
+    chains, sorts = [(layout.topology, _bound_kinds(layout, expected, random))], []
+    for i, sort in enumerate(layout.sorts):
+        lost = np.repeat(np.arange(len(sort.states)), _whole(expected[sort.states]))
+        chains += [(sort.topology, own) for own in sort.draw(lost, random)]
+        sorts += [i] * len(lost)
+    beads = np.concatenate([own for _, own in chains])
+    parents, lengths, first = np.full(len(beads), ANYWHERE), np.zeros(len(beads)), 0
+    for topology, own in chains:
+        hung = np.flatnonzero(topology.parents >= 0)
+        parents[first + hung] = first + topology.parents[hung]
+        bonds = layout.bonds_of(topology, own)[: len(hung)]
+        lengths[first + hung] = [springs.shape(*bond).length for bond in bonds]
+        first += len(own)
+    free = _free_numbers(layout, (expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
+    return Start(np.r_[beads, np.repeat(np.arange(kinds.free), free)], sorts, parents, lengths)
+
+
+def _whole(numbers: Floats) -> Ints:
+    """Rounded so that every running sum is."""
+    return np.diff(np.rint(np.cumsum(numbers)), prepend=0).astype(int)
+
+
+def _bound_kinds(layout: Layout, expected: Floats, random: np.random.Generator) -> Ints:
+    beads = np.empty(layout.beads, int)
+    for site, (_, _, number) in enumerate(layout.sites):
+        options = layout.kinds_of_site(site)
+        numbers = _whole(expected[options] * number / expected[options].sum())
+        beads[layout.site_of_bead == site] = random.permutation(np.repeat(options, numbers))
+    return beads
+
+
+def _free_numbers(layout: Layout, expected: Floats, bound_charge: int) -> Ints:
+    charges = layout.kinds.charges[: len(expected)]
+    if not layout.closed:
+        return _neutralised(expected, charges * layout.kinds.real[: len(expected)], bound_charge)
+    # But for Na+, each species has a whole number, and rounding a running sum keeps that.
+    numbers = _whole(np.where(np.arange(len(expected)) == SODIUM, 0, expected))
+    if not layout.implicit:
+        numbers[SODIUM] = -(numbers @ charges + bound_charge)
+    return numbers
+
+
+def _neutralised(expected: Floats, charges: Ints, bound_charge: int) -> Ints:
+    """Whole numbers near `expected`. The commonest ions that can take up the net charge do so."""
+    numbers = np.rint(expected).astype(int)
+    while net := int(numbers @ charges + bound_charge):
+        change = -np.sign(net * charges)
+        possible = (charges != 0) & (np.abs(charges) <= abs(net)) & (numbers + change >= 0)
+        kind = np.argmax(np.where(possible, expected, -1))
+        numbers[kind] += change[kind]
+    return numbers
