@@ -15,31 +15,23 @@ from .trial cimport Trial
 
 import numpy as np
 
+cdef double NUDGE = 5e-4  # of ln edge: well above rounding, and within the cutoffs' margin
 
-cdef class Dilation(Move):
+
+cdef class Straining(Move):
+    """Applies a strain, and takes it back."""
     cdef Strain strain
-    cdef double pressure, least
     cdef Point* start
     cdef int capacity
-    cdef public double step
+    cdef double edge
 
-    def __init__(self, Trial trial, Strain strain, double pressure, double least, double step):
-        """`least` is the shortest edge that the box can have. `step` is the largest change of ln edge."""
+    def __init__(self, Trial trial, Strain strain):
         super().__init__(trial)
-        self.strain, self.pressure, self.least, self.step = strain, pressure, least, step
-        self.capacity = -1
+        self.strain, self.capacity = strain, -1
 
-    cdef int attempt(self) except -1 nogil:
-        cdef double stretch = self.step * (2 * uniform(self.bits) - 1), factor = exp(stretch)
-        cdef double edge = self.particles.box, energy = self.trial.system.energy
+    cdef int apply(self, double factor) except -1 nogil:
+        """Follows `strain.work_out`."""
         cdef int beads = self.particles.beads, slot
-        if factor * edge < self.least:
-            return False
-        cdef double limit = self.strain.work_out(factor)
-        if limit == -INFINITY:
-            return False
-        limit += 3 * self.particles.count * stretch - self.pressure * edge**3 * (factor**3 - 1)
-        limit -= log(uniform(self.bits))
         if beads > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
@@ -47,9 +39,54 @@ cdef class Dilation(Move):
         memcpy(self.start, self.particles.position, beads * sizeof(Point))
         for slot in range(beads):
             self.particles.position[slot] = stepped(self.start + slot, self.strain.shift + 3 * slot)
-        self.trial.system.scale(factor * edge)
+        self.edge = self.particles.box
+        return self.trial.system.scale(factor * self.edge)
+
+    cdef int undo(self) except -1 nogil:
+        memcpy(self.particles.position, self.start, self.particles.beads * sizeof(Point))
+        return self.trial.system.scale(self.edge)
+
+
+cdef class Dilation(Straining):
+    cdef double pressure, least
+    cdef public double step
+
+    def __init__(self, Trial trial, Strain strain, double pressure, double least, double step):
+        """`least` is the shortest edge that the box can have. `step` is the largest change of ln edge."""
+        super().__init__(trial, strain)
+        self.pressure, self.least, self.step = pressure, least, step
+
+    cdef int attempt(self) except -1 nogil:
+        cdef double stretch = self.step * (2 * uniform(self.bits) - 1), factor = exp(stretch)
+        cdef double edge = self.particles.box, energy = self.trial.system.energy
+        if factor * edge < self.least:
+            return False
+        cdef double limit = self.strain.work_out(factor)
+        if limit == -INFINITY:
+            return False
+        limit += 3 * self.particles.count * stretch - self.pressure * edge**3 * (factor**3 - 1)
+        limit -= log(uniform(self.bits))
+        self.apply(factor)
         if self.trial.system.energy - energy < limit:
             return True
-        memcpy(self.particles.position, self.start, beads * sizeof(Point))
-        self.trial.system.scale(edge)
+        self.undo()
         return False
+
+
+cdef class Gauge(Straining):
+    """Moves nothing. It sets the pressure from two small strains, which leave out the stiff bonds' noise."""
+
+    cdef int attempt(self) except -1 nogil:
+        cdef double slope = 0, factor, entropy
+        cdef int way
+        for way in range(-1, 2, 2):
+            factor = exp(way * NUDGE)
+            entropy = self.strain.work_out(factor)
+            if entropy == -INFINITY:  # the plain virial stands
+                self.trial.system.rebuild()
+                return False
+            self.apply(factor)
+            slope += way * (entropy - self.trial.system.energy) / (2 * NUDGE)
+            self.undo()
+        self.trial.system.pressure = (self.particles.count + slope / 3) / self.particles.box ** 3
+        return True

@@ -9,7 +9,7 @@ and a deletion, of a molecule picked evenly among its sort, with the inverse.
 """
 
 from libc.math cimport INFINITY, log
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 from .growth cimport Growth
 from .molecules cimport Molecules
@@ -27,6 +27,7 @@ cdef class Exchange(Reactions):
     cdef double* ln_z  # of each kind
     cdef double* chance  # of each kind of bead
     cdef int32_t* ions  # scratch: the steps that neutralise
+    cdef int64_t* done
 
     def __init__(self, Growth growth, ions):
         super().__init__(growth.trial, [[(NONE, ion)] for ion in ions])
@@ -34,6 +35,7 @@ cdef class Exchange(Reactions):
         self.ln_z = <double*>self.memory.new("ln_z", self.particles.kinds, float)
         self.chance = <double*>self.memory.new("chance", self.particles.kinds, float)
         self.ions = <int32_t*>self.memory.new("ions", (len(growth.trial.memory["edits"]), 2), np.int32)
+        self.done = <int64_t*>self.memory.new("done", self.molecules.sorts, np.int64)
 
     def set_activities(self, ln_z):
         Reactions.set_activities(self, ln_z)
@@ -43,6 +45,11 @@ cdef class Exchange(Reactions):
     def chances(self):
         """For each kind. Those of a bead's states sum to 1. The array is live."""
         return self.memory["chance"]
+
+    @property
+    def exchanged(self):
+        """The accepted trials of each sort. The array is live."""
+        return self.memory["done"]
 
     cdef int attempt(self) except -1 nogil:
         cdef int sort = below(self.bits, self.molecules.sorts), deletes = below(self.bits, 2), i, kind
@@ -81,6 +88,7 @@ cdef class Exchange(Reactions):
         if not self.trial.judge(ratio, -ln_k if deletes else ln_k, 0):
             return False
         self.complete(sort, molecule, ions)
+        self.done[sort] += 1
         return True
 
     cdef int draw(self, int bead) noexcept nogil:

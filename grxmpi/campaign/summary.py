@@ -8,7 +8,7 @@ from grxmpi.arrays import Arrays, Floats, unnest
 from grxmpi.campaign import verdict
 from grxmpi.campaign.campaign import Record, Work
 from grxmpi.campaign.task import activities_of
-from grxmpi.simulation import observables
+from grxmpi.simulation import exchanging, observables
 from grxmpi.simulation.calibration.activities import Activities
 from grxmpi.simulation.estimates import Estimates, estimate
 from grxmpi.simulation.goal import Standing, standing
@@ -58,7 +58,12 @@ def summarise(point: Point, work: Work, run: Run) -> Arrays:
             elif pools[1]:
                 layouts[1] = layouts[1].around(pools[1].moments.mean)
                 row |= _blank_row(layouts, measured=True)
-        found = _estimates(layouts, pools, activities)
+        exchanges = [
+            (layout, pool.moments.mean, np.sum([s.get("sampler/exchanged", ()) for s in states], axis=0))
+            for layout, pool, states in zip(layouts, pools, replicas, strict=False)
+            if pool
+        ]
+        found = _estimates(layouts, pools, activities, [exchanging.doubts(*one) for one in exchanges])
         row |= _results(found, pools)
         unsampled = False
         for side, layout, states in zip(SIDES, layouts, replicas, strict=False):
@@ -78,6 +83,8 @@ def summarise(point: Point, work: Work, run: Run) -> Arrays:
             row |= {"progress/error": worst.error, "progress/times": worst.times}
         if work.status == "done":
             settled = all(state["settled"] for states in replicas for state in states)
+            for one in exchanges:
+                notes += verdict.of_exchanges(one[0], exchanging.scarcely_exchanged(*one))
             notes += verdict.warnings(layouts, found, standings, settled, run)
             notes += [verdict.LATE_PROFILE] * unsampled
     return row | {"message": " ".join(notes)}
@@ -143,13 +150,18 @@ def _in_production(records: list[Record]) -> list[Arrays]:
     return [state for state in states if state["phase"] == "production" and state["samples/count"]]
 
 
-def _estimates(layouts: list[Layout], pools: list[Pool | None], activities: Activities) -> Estimates[Path]:
+def _estimates(
+    layouts: list[Layout], pools: list[Pool | None], activities: Activities, doubts: list[Floats]
+) -> Estimates[Path]:
     def values(batches: Sequence[Floats], ln_a: Floats, ln_gamma: Floats) -> dict[Path, Floats]:
         given = iter(batches)
         return _values(layouts, [next(given) if pool else None for pool in pools], ln_a, ln_gamma)
 
     return estimate(
-        values, [(layout, pool) for layout, pool in zip(layouts, pools, strict=False) if pool], activities
+        values,
+        [(layout, pool) for layout, pool in zip(layouts, pools, strict=False) if pool],
+        activities,
+        doubts,
     )
 
 

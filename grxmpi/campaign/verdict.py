@@ -51,6 +51,15 @@ def warnings(
     return notes + _of_calibration(layouts, found, run)
 
 
+def of_exchanges(layout: Layout, scarce: dict[str, int]) -> list[str]:
+    side = "system" if layout.system else "reservoir"
+    return [
+        f"Not converged: {name} entered or left the {side} only {count} times, so its amount there is a "
+        "guess. Run longer, or take a shorter or less charged molecule, more salt or a looser phase."
+        for name, count in scarce.items()
+    ]
+
+
 def _of_calibration(layouts: list[Layout], found: Estimates[tuple[str, str, str]], run: Run) -> list[str]:
     notes, worst = [], 0.0
     reservoir = layouts[0].reservoir

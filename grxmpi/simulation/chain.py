@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, nest, unnest
-from grxmpi.simulation import mix
+from grxmpi.simulation import exchanging, mix
 from grxmpi.simulation.box import Box
 from grxmpi.simulation.calibration.activities import Activities
 from grxmpi.simulation.frames import Frames
-from grxmpi.simulation.goal import Goal, Standing, standing
+from grxmpi.simulation.goal import LEAST_TIMES, Goal, Standing, standing
 from grxmpi.simulation.layout import SQUEEZE, Layout
 from grxmpi.simulation.profiles import Recorder, profiles_of
 from grxmpi.simulation.sampler import Sampler
@@ -70,6 +70,7 @@ class Chain:
         self.samples, self.standing = Accumulator(self.layout.width), Standing()
         self.frames = Frames(self.goal.frames)
         self.recorder.blocks.clear()
+        self.sampler.exchanged[:] = 0
 
     @property
     def done(self) -> bool:
@@ -94,9 +95,23 @@ class Chain:
         elif self.samples.count == self.mark:
             self.mark = math.ceil(self.mark * CHECK_GROWTH)
             if self.phase == "production":
-                self.standing = standing(self.layout, [self.samples], self.activities)
+                self.standing = self._standing()
             else:
                 self._judge_warm_up()
+
+    def _standing(self) -> Standing:
+        found = standing(self.layout, [self.samples], self.activities)
+        scarce = exchanging.scarcely_exchanged(self.layout, self.samples.moments.mean, self.sampler.exchanged)
+        if not scarce:
+            return found
+        trials = self.samples.count * self.sampler.trials["exchange"]
+        share = max(min(scarce.values()) / exchanging.LEAST_EXCHANGES, trials / exchanging.MOST_TRIALS)
+        # At the limit it gives up, and the point's message says so.
+        return (
+            Standing(0.0, LEAST_TIMES)
+            if share >= 1
+            else Standing(found.error, min(found.times, share * LEAST_TIMES))
+        )
 
     def _has_drifted(self) -> bool:
         """Follows a box that has left its design. The mean keeps a mere fluctuation from doing so."""

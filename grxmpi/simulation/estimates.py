@@ -33,8 +33,12 @@ class Estimates(Generic[Key]):
 
 
 def estimate(
-    function: Function[Key], boxes: Sequence[tuple[Layout, Pool]], activities: Activities
+    function: Function[Key],
+    boxes: Sequence[tuple[Layout, Pool]],
+    activities: Activities,
+    doubts: Sequence[Floats] = (),
 ) -> Estimates[Key]:
+    """`doubts` has further independent errors of each box's mean sample, one in each row."""
     ends = np.cumsum([1 + len(activities.shifts), *(layout.width for layout, _ in boxes)])
     ln_a, ln_gamma = np.tile(activities.ln_a, (ends[-1], 1)), np.tile(activities.ln_gamma, (ends[-1], 1))
     ln_a[1 : ends[0]] += NUDGE * activities.shifts[:, 0]
@@ -67,6 +71,8 @@ def estimate(
         sampling += (
             squared_error + np.sum(slopes[np.flatnonzero(unseen)] ** 2, axis=0) / pool.moments.count**2
         )
+    for rows, nudge, first, last in zip(doubts, nudges, ends, ends[1:], strict=False):
+        sampling += np.sum((rows @ (changes[first:last] / nudge[:, None])) ** 2, axis=0)
     calibration = np.sum((changes[1 : ends[0]] / NUDGE) ** 2, axis=0)
     # What is fixed, such as the number of beads, varies by rounding alone.
     varies = variance > (1e-7 * np.nan_to_num(table[0], posinf=0, neginf=0)) ** 2

@@ -1,4 +1,4 @@
-"""Sets up the kernels that exchange molecules."""
+"""Sets up the kernels that exchange molecules, and judges whether they have worked."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from grxmpi._kernels.exchange import Exchange
 from grxmpi._kernels.growth import Growth
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Floats, Ints
 from grxmpi.simulation import springs
 from grxmpi.simulation.box import Box
 from grxmpi.simulation.layout import Layout
@@ -15,6 +15,28 @@ TRIES = 8
 """For each bead."""
 IDEAL_SHARE = 0.3
 """In molecules: how much the ideal states count beside those seen."""
+LEAST_EXCHANGES = 100
+"""Of a molecule that the box holds. With fewer, its number may only look steady."""
+MOST_TRIALS = 1_000_000
+"""After which a chain stops waiting for them."""
+
+
+def scarcely_exchanged(layout: Layout, mean: Floats, exchanged: Ints) -> dict[str, int]:
+    """The molecules in this mean sample that have come or gone too seldom, and how often."""
+    return {
+        sort.name: int(count)
+        for sort, count in zip(layout.sorts, exchanged, strict=True)
+        if count < LEAST_EXCHANGES and mean[sort.states].sum() >= 0.5
+    }
+
+
+def doubts(layout: Layout, mean: Floats, exchanged: Ints) -> Floats:
+    """Errors of a mean sample, in rows: the Poisson scatter of such molecules, over their exchanges."""
+    scarce, rows = scarcely_exchanged(layout, mean, exchanged), np.zeros((len(layout.sorts), len(mean)))
+    for row, sort in zip(rows, layout.sorts, strict=True):
+        if sort.name in scarce:
+            row[sort.states] = mean[sort.states] / np.sqrt(mean[sort.states].sum() * (scarce[sort.name] + 1))
+    return rows
 
 
 def growth_of(box: Box, tries: int = TRIES) -> Any:

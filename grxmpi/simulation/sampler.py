@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from grxmpi._kernels.cycle import Cycle
-from grxmpi._kernels.dilation import Dilation
+from grxmpi._kernels.dilation import Dilation, Gauge
 from grxmpi._kernels.displacement import Displacement
 from grxmpi._kernels.molecule_moves import Glide, Hop
 from grxmpi._kernels.pivot import Pivot
 from grxmpi._kernels.reaction import Reactions
 from grxmpi._kernels.reptation import Reptation
-from grxmpi.arrays import Arrays, Floats, nest, unnest
+from grxmpi.arrays import Arrays, Floats, Ints, nest, unnest
 from grxmpi.chemistry.network import NONE, SODIUM
 from grxmpi.simulation import dynamics, exchanging
 from grxmpi.simulation.box import Box
@@ -51,6 +51,7 @@ class Sampler:
             self.moves["pivot"] = Pivot(box.trial, layout.spans[chains], 1.0)
         if sliding.any():
             self.moves["reptation"] = Reptation(box.trial, layout.spans[sliding])
+        self.gauge = Gauge(box.trial, strain_of(box)) if layout.sorts else None
         if layout.sorts:
             self.growth = exchanging.growth_of(box)
             self.moves["exchange"] = exchanging.exchange_of(box, ln_a, self.growth)
@@ -95,12 +96,17 @@ class Sampler:
             self.box.system,
             [(self.moves[name], count // ROUNDS) for name, count in self.trials.items()],
             ROUNDS,
-            self.langevin if steps else None,
+            self.langevin if steps else self.gauge,
             layout.spans,
             layout.groups,
             layout.topology.tips,
             layout.breathes,
         )
+
+    @property
+    def exchanged(self) -> Ints:
+        """How often each sort of molecule has come or gone. The array is live."""
+        return self.moves["exchange"].exchanged if "exchange" in self.moves else np.zeros(0, int)
 
     def run(self, cycles: int) -> Floats:
         samples: Floats = self.cycle.run(cycles)
@@ -155,6 +161,7 @@ class Sampler:
             state["headings"] = self.moves["reptation"].headings.copy()
         if "exchange" in self.moves:
             state["chances"] = self.moves["exchange"].chances.copy()
+            state["exchanged"] = self.exchanged.copy()
             state["exchange_rate"] = self.exchange_rate
         if self.langevin:
             state["time_step"] = self.langevin.step
@@ -171,6 +178,7 @@ class Sampler:
             self.moves["reptation"].headings[:] = state["headings"]
         if "exchange" in self.moves:
             self.moves["exchange"].chances[:] = state["chances"]
+            self.exchanged[:] = state["exchanged"]
             self.exchange_rate = state["exchange_rate"]
         if self.langevin:
             self.langevin.step = state["time_step"]

@@ -76,6 +76,16 @@ def test_polymers_that_repel_have_no_dense_phase(tmp_path):
     assert np.isfinite(found["results/reservoir/pressure/total/mean"][0])
 
 
+def test_the_pressure_of_given_activities_is_that_of_a_neutral_reservoir():
+    given = "reservoir.calibration={method: given, activities: {Na+: 0.01, Cl-: 0.01}}"
+    changes = given, "reservoir.pH=12", "reservoir.particles=500", "model.interactions=ideal"
+    reservoir = layout_of(GEL, *changes).reservoir
+    found = finished(lambda _: Calibrator(reservoir, "1"), restarting=False)[0].result
+    exact = 2 * np.sqrt(0.01 * 0.02) * MOLAR
+    assert found.pressure == pytest.approx(exact, abs=SIGMAS * found.pressure_shifts[-1])
+    assert found.pressure_shifts[-1] < 0.002 * exact
+
+
 def finished(build, restarting):
     worker, phases = build(None), []
     while not worker.done:

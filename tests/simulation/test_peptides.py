@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
-from tests.support import SIGMAS, run
+from grxmpi.errors import SimulationError
+from grxmpi.simulation import exchanging, springs
+from grxmpi.simulation.calibration import fixed_point
+from tests.support import SIGMAS, assert_mean, layout_of, run, sampler_of
 from tests.validation.harness import JOBS
 
 SOLUTE = """
@@ -41,3 +44,36 @@ def test_both_calibrations_find_the_activity_of_a_molecule(tmp_path):
         a, b = (result(found, f"reservoir/activity_coefficient/{state}") for found in (auto, tuned))
         assert a[0] == pytest.approx(b[0], abs=SIGMAS * np.hypot(a[1], b[1])), state
     assert result(auto, "reservoir/activity_coefficient/KHD[0]")[0] > 1.3  # its own beads repel
+
+
+def test_a_molecule_that_is_never_exchanged_is_flagged_and_has_an_error(tmp_path, monkeypatch):
+    """No bond is ever drawn at a length that it can have, so every insertion and deletion fails."""
+    table = springs.table
+    monkeypatch.setattr(springs, "table", lambda *bond: table(*bond)._replace(shortest=3.5, width=1e-4))
+    monkeypatch.setattr(exchanging, "MOST_TRIALS", 5000)
+    found = run(tmp_path, SOLUTE, "model.interactions=ideal", "run.precision=5%")
+    assert "Not converged: KHD entered or left the reservoir only 0 times" in found["message"][0]
+    mean, error = result(found, "reservoir/concentration/KHD[0]")
+    assert error == pytest.approx(mean / 10**0.5, rel=0.01)  # the box holds 10
+
+
+def test_a_hopeless_calibration_stops_early_and_names_the_molecule(monkeypatch):
+    monkeypatch.setattr(fixed_point, "MOST_TRIALS", 2e7)
+    changes = "molecules.KHD.peptide=RRRRRRRRRRRR", "reservoir.solutes.KHD=1 mM"
+    calibration = fixed_point.FixedPoint(layout_of(SOLUTE, *changes).reservoir, "1")
+    with pytest.raises(SimulationError, match="too few insertions of KHD"):
+        while calibration.trials < 2e6:
+            calibration.advance()
+
+
+def test_the_pressure_of_molecules_is_free_of_their_bonds_noise():
+    sampler = sampler_of(SOLUTE, "reservoir.solutes.KHD=0.2 M", "model.bjerrum_length=0.3 nm")
+    sampler.tune(100)
+    pairs = []
+    for _ in range(3000):
+        sharp = sampler.run(1)[0, -1]
+        sampler.box.system.refresh()
+        pairs.append([sharp, sampler.box.system.pressure])
+    sharp, plain = np.transpose(pairs)
+    assert_mean(plain, sharp.mean(), sharper_than=0.04)
+    assert sharp.std() < plain.std() / 3

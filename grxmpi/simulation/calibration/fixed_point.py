@@ -34,6 +34,8 @@ TRACE_LENIENCE = 5
 RARE_STATE = 0.01
 """A smaller share of a molecule has too few insertions to call for another round."""
 MOST_TRIALS = 2e9
+HOPELESS = 0.02
+"""With molecules: the share of those after which the progress so far may call it off."""
 SENSITIVITY = 0.3
 """About the most that ln γ of a unit charge moves with the logarithm of the ionic strength."""
 
@@ -48,6 +50,7 @@ class FixedPoint:
         self.kinds, self.box = self.layout.kinds, Box(self.layout, key)
         self.of_state = self.kinds.of_state[: self.kinds.free_states]
         self.sampler = Sampler(self.box, self.layout.ideal_ln_c)
+        self.sampler.gauge = None  # it needs no pressure
         self.result: Activities | None = None
         self.progress = 0.0
         if state:
@@ -80,6 +83,13 @@ class FixedPoint:
             self.samples.add(np.array([self._sample(periodic) for _ in range(16)]))
             if self.samples.count >= LEAST_SAMPLES:
                 self._judge()
+        hopeless = self.trials > HOPELESS * MOST_TRIALS and self.samples.count > LEAST_SAMPLES
+        if self.layout.sorts and hopeless and self.relaxed and self.trials > self.progress * MOST_TRIALS:
+            raise SimulationError(
+                f"the calibration would need more than {MOST_TRIALS:.0e} trials: too few insertions of "
+                f"{' or '.join(sort.name for sort in self.layout.sorts)} succeed. "
+                "Take a shorter or less charged molecule, or raise reservoir.calibration.tolerance."
+            )
         if self.trials > MOST_TRIALS and not self.result:
             raise SimulationError(
                 f"the calibration has not converged in {MOST_TRIALS:.0e} trials: the reservoir is too dense "
@@ -98,6 +108,8 @@ class FixedPoint:
         )
         size = self.kinds.diameters[free]
         rounding = (bulk / (1 + bulk * size) - kappa / (1 + kappa * size)) / 2
+        # A molecule is spread out, so that is an upper bound. Half of it is taken, and is also its error.
+        rounding[~self.kinds.real[free]] /= 2
         return coupling * squares * box_shift(kappa, box), coupling * squares * rounding
 
     def _centres(self) -> Floats:
@@ -168,6 +180,9 @@ class FixedPoint:
         elif shortfall <= 1:
             scatter = (self.samples.blocks - self.samples.moments.mean) @ weights
             scatter *= errors / np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
+            if self.layout.sorts:
+                doubt = self._shifts()[1] * ~self.kinds.real[: self.kinds.free]
+                scatter = np.vstack([scatter, doubt[self.of_state]])
             self.result = Activities.from_gammas(self.solution, ln_gamma, principal_errors(scatter))
             self.history = np.vstack([self.history, np.r_[self.trials, self.result.ln_a]])
 
