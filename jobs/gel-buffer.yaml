@@ -14,4 +14,4 @@ system:
   box: equilibrium
 
 run:
-  precision: 2%
+  precision: 4%

@@ -51,7 +51,10 @@ class Sampler:
             self.moves["pivot"] = Pivot(box.trial, layout.spans[chains], 1.0)
         if sliding.any():
             self.moves["reptation"] = Reptation(box.trial, layout.spans[sliding])
-        self.gauge = Gauge(box.trial, strain_of(box)) if layout.sorts else None
+        self.gauge = (
+            Gauge(box.trial, strain_of(box)) if layout.sorts or layout.breathes or layout.network else None
+        )
+        """Takes the pressure of a cycle without dynamics, where it matters."""
         if layout.sorts:
             self.growth = exchanging.growth_of(box)
             self.moves["exchange"] = exchanging.exchange_of(box, ln_a, self.growth)
@@ -150,6 +153,7 @@ class Sampler:
         """Of a cycle."""
         trials = sum(count * self.trial_cost(name) for name, count in self.trials.items())
         rebuild = 1e-9 * self.box.charges.count * self.box.field_cost
+        rebuild *= 4 if self.gauge and not self.steps else 1
         return float(trials + rebuild + self.steps * self.step_cost)
 
     @property
