@@ -1,5 +1,5 @@
-# A weak polybase gel in a diprotic buffer. It swells in two steps as the pH falls: first it charges,
-# then its counterions turn from divalent to monovalent.
+# A weak polybase gel in a diprotic buffer. Divalent counterions keep the charged gel collapsed,
+# and it swells only below pH 6, as they turn monovalent.
 species:
   H2a: {type: acid, pKa: [4, 7]}
   B:   {type: base, pKa: 10}

@@ -1,4 +1,4 @@
-"""Writes `finished-N.h5` and `interrupted-N.h5` for the current format N. `make format-samples` runs it.
+"""Writes each sample `NAME-N.h5` that the current format N lacks. `make format-samples` runs it.
 
 Each file holds its sweep's text, so the sweep files here may change for a later format.
 """
@@ -21,6 +21,7 @@ STOPS = {
         ("done", None, "tuning"),
         ("calibration", None, None),
     ],
+    "gel": [("done", "done", "production"), ("calibration", None, None)],
 }
 """For each point, the phase of its calibration, its reservoir and its system."""
 
@@ -39,10 +40,12 @@ def advance(campaign: Campaign, record: Record, phase: str) -> None:
 
 if __name__ == "__main__":
     for name, stops in STOPS.items():
+        if (path := HERE / f"{name}-{FORMAT_VERSION}.h5").exists():
+            continue
         campaign = Campaign(load_sweep(HERE / f"{name}.yaml"), Checkpoint(), 1)
         for work, phases in zip(campaign.points, stops, strict=True):
             for record, phase in zip(work.records, phases, strict=True):
                 if phase:
                     advance(campaign, record, phase)
-        Place(path := HERE / f"{name}-{FORMAT_VERSION}.h5").replace(Ledger(campaign, 1, "none").image())
+        Place(path).replace(Ledger(campaign, 1, "none").image())
         print(f"{path}: {path.stat().st_size // 1000} kB")

@@ -48,3 +48,14 @@ def test_an_interrupted_file_carries_on_from_every_phase(tmp_path, version):
     alpha, error = (h.column(results, f"{ALPHA}/{name}") for name in ("mean", "error"))
     assert np.all(np.diff(alpha) > 0)
     assert abs(alpha[0] - h.column(sample, f"{ALPHA}/mean")[0]) < 5 * error[0]
+
+
+@every_format
+def test_a_free_gel_with_a_molecule_carries_on(tmp_path, version):
+    sample, sweep, results = unpacked("gel", version, tmp_path)
+    assert h.run_here(sweep) == FINISHED
+    assert h.contents(sample).keys() <= h.contents(results).keys()
+    for path in ("results/system/box/total", "results/system/partition/M"):
+        mean, error = (h.column(results, f"{path}/{name}") for name in ("mean", "error"))
+        assert np.all(mean > 0)
+        assert abs(mean[0] - h.column(sample, f"{path}/mean")[0]) < 5 * error[0]
