@@ -12,7 +12,7 @@ from tests.kernels import reference
 from tests.support import assert_mean, mean_and_error, sampler_of
 
 EDGE, OBSTACLES, BEAD = 9.0, 80, 0.35 / 0.355
-SALT, TOTAL = 0.025, 0.05
+SALT, TOTAL = 0.03, 0.1
 PEPTIDE = f"""
 species: {{X: {{}}, K: {{pKa: 7.3}}, D: {{pKa: 7.2}}}}
 molecules: {{KD: {{peptide: KD}}}}
@@ -128,7 +128,7 @@ def test_growth_weighs_what_unbiased_insertion_does(tries):
     box = empty_sampler().box
     sort, growth = box.layout.sorts[0], exchanging.growth_of(box, tries)
     for column, lost in enumerate([(0, 1, 0, 0), (0, 0, 0, 1)]):
-        energies = growth.insertion_energies(0, np.tile(sort.protonated + lost, (40_000, 1)))
+        energies = growth.insertion_energies(0, np.tile(sort.protonated + lost, (100_000, 1)))
         assert_mean(np.exp(-energies), *mean_and_error(unbiased()[0][:, column]), sharper_than=0.02)
 
 
@@ -144,12 +144,12 @@ def test_the_moves_of_one_molecule():
     sampler = empty_sampler()
     box, obstacles = sampler.box, sampler.box.system.energy
     series = []
-    while len(series) < 400:  # the bonds' lengths come from the exchange
+    while len(series) < 800:  # the bonds' lengths come from the exchange
         sampler.schedule({"exchange": 4}, steps=0)
         if forms_of(box.layout, sampler.run(1))[1][0, :2].any():
             sampler.moves["glide"].step, sampler.moves["pivot"].step = 2.0, 2.0
             sampler.schedule({"hop": 8, "glide": 8, "pivot": 8}, steps=0)
-            samples = sampler.run(60)[20:]
+            samples = sampler.run(40)[10:]
             zwitterion = forms_of(box.layout, samples)[1][:, 1]
             series.append([zwitterion.mean(), samples[:, -2].mean() - obstacles])
     weights, energies = (x[:, :2] for x in unbiased())

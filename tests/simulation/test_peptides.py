@@ -23,7 +23,7 @@ def result(found, path):
 def test_the_net_charge_of_k5d5(tmp_path):
     """Lunkad et al., Mol. Syst. Des. Eng. 6, 122 (2021). Henderson–Hasselbalch gives 2.93."""
     text = (JOBS / "peptide.yaml").read_text(encoding="utf-8")
-    found = run(tmp_path, text, "reservoir.pH=3.5", "run.cycles=1000")
+    found = run(tmp_path, text, "reservoir.pH=3.5", "run.cycles=2000")
     charge, error = result(found, "system/charge/K5D5")
     assert charge == pytest.approx(1.969, abs=SIGMAS * np.hypot(error, 0.069))
     assert error < 0.03
