@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.validation.harness import JOBS, MOLAR, Row, above, difference, wca
+from tests.validation.harness import JOBS, MOLAR, Row, above, difference, near, wca
 
 GRID = """
 species: {a: {type: acid, pKa: 4}}
@@ -142,10 +142,12 @@ def showcase(bench):
             found["theory/system/ionization/B"][point(c, 9)] - ionization,
             error,
         )
-    yield above(
-        "6. the second step, 0.01 M less 0.1 M (nm)",
-        0,
-        *difference(swelling(0.01, 7, 3), swelling(0.1, 7, 3)),
-    )
     charges = (at(c, "charge/H2a", 3) for c in (0.01, 0.1))
     yield above("6. the acid's |charge| at pH 3, 0.1 M less 0.01 M", 0, *difference(*charges))
+    feet = (at(c, "radius_of_gyration/polybase", 7) for c in (0.01, 0.1))
+    yield near("6. Rg at the foot of the second step, 0.01 M less 0.1 M (nm)", 0, *difference(*feet))
+    # The tops differ by about 1%, which the sweep above is too coarse to show.
+    finer = ["run.precision=0.3%", "reservoir.pH=3", "system.monomer_concentration=[0.01 M, 0.1 M]"]
+    top = bench.run("showcase-top", SHOWCASE, *finer)
+    tops = (top.at("system/radius_of_gyration/polybase", i) for i in (0, 1))
+    yield above("6. Rg at the top of the second step, 0.01 M less 0.1 M (nm)", 0, *difference(*tops))
