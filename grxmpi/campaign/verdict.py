@@ -10,6 +10,8 @@ from grxmpi.sweep.point import Run
 
 SLACK = 1.25
 """Replicas stop on their own estimates, which the pooled one need not repeat exactly."""
+SCARCEST_TUNED = 0.01
+"""Particles of a solute in the reservoir's box."""
 DISSOLVED = (
     "No stable dense phase: at the reservoir's pressure the polymers dissolved, so the system has no "
     "results. Less salt, longer polymers or a pH that balances their charges favour one. "
@@ -73,6 +75,12 @@ def _of_calibration(layouts: list[Layout], found: Estimates[tuple[str, str, str]
         "given": "If that is not meant, change reservoir.calibration.activities",
         "davies": "Use reservoir.calibration: auto",
     }[reservoir.calibration.method]
+    for solute in reservoir.solution.solutes if reservoir.calibration.method.startswith("mu-tuning") else ():
+        if solute.concentration * layouts[0].molar < SCARCEST_TUNED:
+            notes.append(
+                f"Not converged: {solute.species.name} is too dilute for mu-tuning to count, so its activity "
+                "is a guess. Use reservoir.calibration: auto, with --fresh."
+            )
     for i, (side, observable, name) in enumerate(found.keys):
         mean, error = found.mean[i], np.sqrt(found.sampling[i] + found.calibration[i])
         if observable in ("salt_miss", "solute_miss") and abs(mean) > 4 * error + 1 / reservoir.particles:

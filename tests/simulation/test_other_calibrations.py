@@ -132,3 +132,14 @@ def test_given_activities_are_the_concentrations_of_an_ideal_reservoir(tmp_path)
         assert result(found, f"activity_coefficient/{state}")[0] == pytest.approx(activity / c)
     assert "misses its salt" in found["message"][0]
     assert found["series/tuning/ln_activity/Na+"][0, 0] == pytest.approx(np.log(0.1))
+
+
+@pytest.mark.parametrize(("total", "flagged"), [("1e-9", True), ("0.01", False)])
+def test_mu_tuning_says_when_a_solute_is_too_dilute_to_count(tmp_path, total, flagged):
+    text = f"""
+species: {{Ha: {{type: acid, pKa: 4}}}}
+reservoir: {{pH: 4, salt: 0.1, solutes: {{Ha: {total}}}, particles: 20}}
+run: {{cycles: 100}}
+"""
+    found = run(tmp_path, text, "reservoir.calibration={method: mu-tuning, loops: 1000}")
+    assert ("Ha is too dilute for mu-tuning" in found["message"][0]) == flagged

@@ -32,5 +32,6 @@ def scatter(bench):
     for path in RESULTS:
         means, errors = np.array([found.at(path) for found in runs]).T
         # Each against its own error: seeds that choose different mixes of moves have very unlike ones.
-        ratio = math.sqrt(np.sum(((means - means.mean()) / errors) ** 2) / (SEEDS - 1))
+        centre = np.average(means, weights=errors**-2)
+        ratio = math.sqrt(np.sum(((means - centre) / errors) ** 2) / (SEEDS - 1))
         yield near(f"scatter over error, {path}", 1, ratio, 1 / math.sqrt(2 * (SEEDS - 1)))
