@@ -45,6 +45,11 @@ def warnings(
                 f"Not converged: the {side}'s replicas leave an error of {standing.error:.2%}, "
                 f"against a precision of {run.precision:.2%}. {more}"
             )
+    if layouts[-1].network and run.sampler == "mc":
+        notes.append(
+            "Not converged: Monte Carlo alone hardly moves a network's nodes, so its size and pressure may be "
+            "off by far more than their errors. Use run.sampler: auto."
+        )
     if layouts[-1].breathes and layouts[-1].box < 1.15 * layouts[-1].tightest:
         cure = "Take more polymers or cells."
         if layouts[-1].model.interactions == "ideal":

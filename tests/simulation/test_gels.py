@@ -62,6 +62,11 @@ def test_an_ideal_gel_swells_as_donnan_and_gauss_predict(tmp_path):
     assert found["message"][0] == ""
 
 
+def test_a_network_under_monte_carlo_alone_is_flagged(tmp_path):
+    found = run(tmp_path, GEL, "system.box=10 sigma", "run={sampler: mc, cycles: 20}")
+    assert "hardly moves a network's nodes" in found["message"][0]
+
+
 def test_strongly_coupled_polyions_stay_dense(tmp_path):
     found = run(tmp_path, BLEND)
     assert 1.5 < found["results/system/swelling/total/mean"][0] < 15
