@@ -47,8 +47,8 @@ def warnings(
             )
     if layouts[-1].network and run.sampler == "mc":
         notes.append(
-            "Not converged: Monte Carlo alone hardly moves a network's nodes, so its size and pressure may be "
-            "off by far more than their errors. Use run.sampler: auto."
+            "Not converged: Monte Carlo alone hardly moves a network's nodes, so its size and pressure may "
+            "be off by far more than their errors. Use run.sampler: auto."
         )
     if layouts[-1].breathes and layouts[-1].box < 1.15 * layouts[-1].tightest:
         cure = "Take more polymers or cells."
