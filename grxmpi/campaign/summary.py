@@ -6,7 +6,7 @@ import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, unnest
 from grxmpi.campaign import verdict
-from grxmpi.campaign.campaign import Record, Work
+from grxmpi.campaign.campaign import Work
 from grxmpi.campaign.task import activities_of
 from grxmpi.simulation import exchanging, observables
 from grxmpi.simulation.calibration.activities import Activities
@@ -44,7 +44,8 @@ def summarise(point: Point, work: Work, run: Run) -> Arrays:
             row["series/tuning/trials"] = _padded(history[:, 0])
             for state, column in zip(layouts[0].solution.states, history.T[1:], strict=True):
                 row[f"series/tuning/ln_activity/{state.name}"] = _padded(column)
-        replicas = [_in_production(records) for records in (work.reservoir, work.system)]
+        chains = [[unpack(one.state) for one in side if one.state] for side in (work.reservoir, work.system)]
+        replicas = [_in_production(states) for states in chains]
         pools = [
             Pool([Accumulator.restored(unnest("samples", s)) for s in states]) if states else None
             for states in replicas
@@ -52,7 +53,7 @@ def summarise(point: Point, work: Work, run: Run) -> Arrays:
         if point.closed and not pools[1]:
             return row | {"message": " ".join(notes)}
         if layouts[-1].breathes:
-            if any(unpack(record.state)["phase"] == "done" for record in work.system if record.state):
+            if any(state["phase"] == "done" for state in chains[1]):
                 replicas[1], pools[1] = [], None
                 notes.append(verdict.DISSOLVED)
             elif pools[1]:
@@ -145,8 +146,7 @@ def _blank_row(layouts: list[Layout], measured: bool = False) -> Arrays:
     return row
 
 
-def _in_production(records: list[Record]) -> list[Arrays]:
-    states = (unpack(record.state) for record in records if record.state)
+def _in_production(states: list[Arrays]) -> list[Arrays]:
     return [state for state in states if state["phase"] == "production" and state["samples/count"]]
 
 

@@ -77,10 +77,8 @@ def forces_of(box: Box) -> Any:
         charges = dataclasses.replace(charges, accuracy=charges.accuracy / 3)
     else:
         cost = functools.partial(ewald.step_cost, moving_count(box))
-        split, screened_cutoff = (
-            ewald.design(charges, max(LEAST_CUTOFF * widest, 1.001 * listed * box.margin), cost),
-            0.0,
-        )
+        split = ewald.design(charges, max(LEAST_CUTOFF * widest, 1.001 * listed * box.margin), cost)
+        screened_cutoff = 0.0
     mesh = None
     if len(split.spectrum):
         mesh = Mesh(box.path, box.particles, ewald.mesh_side(split, charges), split.spectrum)

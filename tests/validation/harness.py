@@ -7,8 +7,6 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from tests.support import datasets
 
 JOBS = Path(__file__).parents[2] / "jobs"
@@ -37,10 +35,6 @@ def above(what, least, measured, error, sigmas=2):
 
 def difference(a, b):
     return a[0] - b[0], math.hypot(a[1], b[1])
-
-
-def wca(r):
-    return np.where(r < 2 ** (1 / 6), 4 * (r**-12 - r**-6) + 1, 0)
 
 
 class Results(dict):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tests.validation.harness import JOBS, MOLAR, Row, above, difference, near, wca
+from tests.kernels.reference import wca_pair
+from tests.validation.harness import JOBS, MOLAR, Row, above, difference, near
 
 GRID = """
 species: {a: {type: acid, pKa: 4}}
@@ -44,7 +45,7 @@ def against_theory(found, side, observables, slack):
 def excluded_volume():
     """Twice the second virial coefficient of two beads, in σ³."""
     r, step = np.linspace(1e-4, 1.2, 12000, retstep=True)
-    return 4 * np.pi * np.sum(r**2 * -np.expm1(-wca(r))) * step
+    return 4 * np.pi * np.sum(r**2 * -np.expm1(-wca_pair(r))) * step
 
 
 def reservoirs(bench):

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from tests.validation.harness import MOLAR, SIGMA, difference, near, wca
+from tests.kernels.reference import wca_pair
+from tests.validation.harness import MOLAR, SIGMA, difference, near
 
 POLYACID = """
 species: {A: {type: acid, pKa: 4}}
@@ -46,7 +47,7 @@ def verlet_deficit():
     the velocities in the kinetic pressure.
     """
     r = np.linspace(0.7, 1.4, 7001)
-    energy = wca(r) - 30 / 2 * 1.5**2 * np.log(1 - (r / 1.5) ** 2)
+    energy = wca_pair(r) - 30 / 2 * 1.5**2 * np.log(1 - (r / 1.5) ** 2)
     squared_force = np.average(np.gradient(energy, r) ** 2, weights=r**2 * np.exp(-energy))
     return 2 * BONDS * squared_force * TIME_STEP**2 / 12
 

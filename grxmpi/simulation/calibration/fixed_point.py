@@ -120,7 +120,7 @@ class FixedPoint:
         self.sampler.run(1)
         self.trials += sum(self.sampler.trials.values())
         numbers, sample = self.box.numbers[: self.kinds.free], np.ones((2, self.kinds.free))
-        grown = self._grow(numbers.sum())
+        grown = self._grow(numbers.sum()) if self.layout.sorts else {}
         for kind, (number, centre) in enumerate(zip(numbers, self._centres(), strict=True)):
             tries = max(numbers.sum() // (4 if self.kinds.charges[kind] else 16), 16)
             energies = grown[kind] if kind in grown else insertion_energies(self.box.trial, kind, tries)
@@ -143,10 +143,8 @@ class FixedPoint:
     def _grow(self, count: int) -> dict[int, Floats]:
         """The insertion energies of each state of each molecule: more of the common ones."""
         grown: dict[int, Floats] = {}
+        shares = self.kinds.total(self._shares(np.exp(theory.ln_concentrations(self.solution, self.guess))))
         for i, sort in enumerate(self.layout.sorts):
-            shares = self.kinds.total(
-                self._shares(np.exp(theory.ln_concentrations(self.solution, self.guess)))
-            )
             tries = np.ceil(shares[sort.states] ** 0.5 * count / len(sort) + 1e-9).astype(int)
             kinds = sort.draw(np.repeat(np.arange(len(tries)), tries), self.box.random)
             energies = self.sampler.growth.insertion_energies(i, kinds)
