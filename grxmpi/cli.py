@@ -80,11 +80,12 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _load(options: argparse.Namespace) -> "Sweep":
+    from grxmpi.api.recall import saved_settings
     from grxmpi.preview.cautions import print_cautions
     from grxmpi.sweep.load import load_sweep
     from grxmpi.sweep.syntax.units import parse_duration
 
-    sweep = load_sweep(options.sweep, options.set)
+    sweep = load_sweep(options.sweep, options.set, lambda usual: saved_settings(options.output or usual))
     if options.walltime is not None:
         try:
             walltime = parse_duration(options.walltime)

@@ -1,5 +1,6 @@
 """Cell lists, and the real-space energy."""
 
+from libc.math cimport isnan
 from libc.stdint cimport int32_t, uint16_t, uint64_t
 
 from .paths cimport find
@@ -21,12 +22,13 @@ cdef class Cells:
     ):
         """The cutoff is a cell's edge. With `side` 1 it is half the box, and all pairs are met.
 
-        `table` has the parameters of vector/pair.h, as [kind, kind, field]. Without it, WCA acts.
+        `table` has the parameters of vector/pair.h, as [kind, kind, field]. Without it, WCA acts,
+        except on a kind whose diameter is NaN: no comparison with that is true, so it has no contacts.
         The Coulomb term is 1/r − smooth(1 − r²/cutoff²)/cutoff; an empty polynomial turns it off.
         `rough` lets 1/r be off by 1e-4 of itself. With a `screened_cutoff`, which is at most the usual one,
         the term is smooth(1 − r/cutoff)/r.
         """
-        cutoff, max_diameter = box / max(side, 2), max(diameters)
+        cutoff, max_diameter = box / max(side, 2), np.nanmax(diameters)
         sizes = np.divide(diameters, 2) if table is None else table[..., <int>REACH].max(axis=1)
         self.max_contact = WCA_RANGE * <double>max_diameter if table is None else sizes.max()
         if side == 2 or self.max_contact > cutoff or len(smooth) > MAX_TERMS:
@@ -38,7 +40,7 @@ cdef class Cells:
         self.memory, self.path = Memory(), find(path)
         self.max_diameter, self.coupling = max_diameter, bjerrum_length / cutoff * box
         self.grid.side, self.grid.terms, self.grid.rough = side, len(smooth), rough
-        self.grid.alike, self.grid.kinds = min(diameters) == max_diameter, len(diameters)
+        self.grid.alike, self.grid.kinds = np.min(diameters) == max_diameter, len(diameters)
         if table is not None:
             self.grid.table = <float*>self.memory.copy("table", table, np.float32)
         self.size = <float*>self.memory.copy("size", sizes, np.float32)
@@ -76,6 +78,8 @@ cdef class Cells:
             else:
                 self.label[kind] = self.size[kind] * self.ticks
                 self.contact[kind] = WCA_RANGE * (self.label[kind] + self.grid.max_radius)
+                if isnan(self.label[kind]):
+                    self.contact[kind] = 0
 
     cdef void clear(self) noexcept nogil:
         cdef int block

@@ -6,9 +6,14 @@ from .structs cimport Point, quad
 
 
 cdef class Particles:
-    """Where the particles are, and of which kind. Polymer beads come first."""
+    """Where the particles are, and of which kind.
+
+    The `beads` come first: those of polymers, then the fixed sites of bodies, then those of molecules.
+    """
     cdef Memory memory
     cdef readonly int count, beads, kinds
+    cdef readonly int first_fixed, fixed  # the slot of the first fixed site, and their number
+    cdef int moving  # so many particles, from the first on, take part in the dynamics under way
     cdef int capacity
     cdef readonly double box
     cdef double first_box  # the edge that the sums were designed for
@@ -17,7 +22,7 @@ cdef class Particles:
 
     # For each kind
     cdef float* charge
-    cdef float* radius
+    cdef float* radius  # NaN for a fixed site, whose contacts energy/bodies.pyx has
     cdef int32_t* number
     cdef int32_t* members  # [kind][capacity]: the slots of that kind
 

@@ -17,11 +17,12 @@ cdef double ALLOWED = 0.5  # kT of repulsion that do not count as an overlap
 ANYWHERE, GIVEN, AS_DRAWN = -1, -2, -3
 
 
-def place(System system, Stream stream, parents, lengths, drawn, confinement=0):
+def place(System system, Stream stream, parents, lengths, drawn, confinement=0, centre=(0, 0, 0)):
     """Gives each particle a place. A bead lies at its length from its parent, ANYWHERE, or as GIVEN.
 
     A polymer whose beads are AS_DRAWN goes anywhere as a whole, with the places of `drawn`, which are in σ.
-    `confinement` has, for each particle, the radius of a sphere about the origin that holds it, or 0.
+    `confinement` has, for each particle, the radius of a sphere about `centre` that holds it, or 0.
+    `centre` is in ticks.
     """
     confinement = np.array(np.broadcast_to(confinement, system.particles.count), float)
     parents, lengths = np.array(parents, np.int32), np.array(lengths, float)
@@ -33,6 +34,7 @@ def place(System system, Stream stream, parents, lengths, drawn, confinement=0):
     cdef const double* sphere = <double*>address(confinement)
     ticks = np.array(np.broadcast_to(drawn, (len(beads), 3)) / system.particles.tick, float, order="C")
     cdef const double* offset = <double*>address(ticks)
+    cdef Point middle = Point(centre[0], centre[1], centre[2], 0)
     cdef int slot, given = GIVEN, free = ANYWHERE, as_drawn = AS_DRAWN
     with nogil:
         if system.pairs is not None:
@@ -42,12 +44,12 @@ def place(System system, Stream stream, parents, lengths, drawn, confinement=0):
                 enter(system, slot)
         for slot in range(system.particles.count):
             if slot >= system.particles.beads:
-                place_one(system, stream.bits, slot, free, 0, sphere[slot])
+                place_one(system, stream.bits, slot, free, 0, middle, sphere[slot])
             elif parent[slot] == as_drawn:
                 if system.graph.lead[slot] < 0:
-                    place_whole(system, stream.bits, slot, offset, sphere[slot])
+                    place_whole(system, stream.bits, slot, offset, middle, sphere[slot])
             elif parent[slot] != given:
-                place_one(system, stream.bits, slot, parent[slot], length[slot], sphere[slot])
+                place_one(system, stream.bits, slot, parent[slot], length[slot], middle, sphere[slot])
         system.rebuild()
 
 
@@ -60,15 +62,16 @@ cdef int enter(System system, int slot) except -1 nogil:
 cdef double overlap(System system, int slot, const Point* place) noexcept nogil:
     if system.pairs is None:
         return 0
-    return system.pairs.cells.field(place, False, system.particles.kind[slot]).contact
+    cdef int kind = system.particles.kind[slot]
+    return system.pairs.cells.field(place, False, kind).contact + system.external_energy(place, kind)
 
 
 cdef int place_whole(
-    System system, Bits* bits, int first, const double* offset, double sphere
+    System system, Bits* bits, int first, const double* offset, Point origin, double sphere
 ) except -1 nogil:
     """Takes the first shift at which the polymer touches nothing, or else the best one seen."""
     cdef double least = INFINITY, energy
-    cdef Point shift, place, best, origin = Point(0, 0, 0, 0)
+    cdef Point shift, place, best
     cdef int end = first + 1, slot, _attempt
     while end < system.particles.beads and system.graph.lead[end] >= 0:
         end += 1
@@ -90,13 +93,13 @@ cdef int place_whole(
 
 
 cdef int place_one(
-    System system, Bits* bits, int slot, int parent, double length, double sphere
+    System system, Bits* bits, int slot, int parent, double length, Point origin, double sphere
 ) except -1 nogil:
     """Takes the first place that touches nothing but its parent, or else the best one seen."""
     cdef Point* position = system.particles.position + slot
     cdef const int32_t* kind = system.particles.kind
     cdef double least = INFINITY, energy, allowed = ALLOWED
-    cdef Point place, origin = Point(0, 0, 0, 0)
+    cdef Point place
     cdef double[3] step
     cdef int attempt, behind = -1
     if parent >= 0:

@@ -115,3 +115,4 @@ cdef extern from "vector/pair.h" nogil:
 
     double wca_energy(double s6)
     double pair_energy(const float* pair, double r)
+    double pair_push(const float* pair, double r, double hardest)

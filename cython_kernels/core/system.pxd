@@ -27,6 +27,8 @@ cdef class System:
     # Gives the box another edge, with all places in proportion, and rebuilds.
     cdef int scale(self, double box) except -1 nogil
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil
+    # What the fixed bodies add for a particle that is not in the box yet, beside their charges.
+    cdef double external_energy(self, const Point* place, int kind) noexcept nogil
     cdef double bond_energy(self, int bond_type, double length) noexcept nogil
     # The energy of the bend between two bonds that are not in the box yet.
     cdef double angle_energy(self, const Point* end, const Point* middle, const Point* other) noexcept nogil

@@ -55,6 +55,13 @@ cdef class System:
             (<Term>self.term[i]).add_forces(force, virial)
         return 0
 
+    cdef double external_energy(self, const Point* place, int kind) noexcept nogil:
+        cdef double energy = 0
+        cdef int i
+        for i in range(self.bonded, self.count):
+            energy += (<Term>self.term[i]).external_energy(place, kind)
+        return energy
+
     cdef double bond_energy(self, int bond_type, double length) noexcept nogil:
         cdef double energy = 0
         cdef int i

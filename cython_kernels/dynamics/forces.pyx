@@ -58,7 +58,7 @@ cdef class Forces:
         return result[:self.moving, :3]
 
     cdef int hold(self, int moving) except -1 nogil:
-        self.moving, self.sweeps = moving, 0
+        self.moving, self.particles.moving, self.sweeps = moving, moving, 0
         self.sweep.moving, self.sweep.particles = moving, self.particles.count
         self.follow_edge()
         if self.particles.count + LANES > self.sweep.stride:

@@ -58,6 +58,8 @@ cdef class Term:
     cdef void scale(self, double box) noexcept nogil
     # Adds its forces at each step of dynamics, and their virial unless that is NULL.
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil
+    # Its energy for one particle that is not in the box yet, if that depends on no other that moves.
+    cdef double external_energy(self, const Point* place, int kind) noexcept nogil
     # Its energy for one bond that is not in the box yet, as while a molecule grows.
     cdef double bond_energy(self, int bond_type, double length) noexcept nogil
     # Likewise for two bonds at a bead that has no others, by the cosine of the bend. It is never negative.

@@ -26,6 +26,9 @@ cdef class Term:
         with gil:
             raise NotImplementedError(f"{type(self).__name__} has no forces")
 
+    cdef double external_energy(self, const Point* place, int kind) noexcept nogil:
+        return 0
+
     cdef double bond_energy(self, int bond_type, double length) noexcept nogil:
         return 0
 

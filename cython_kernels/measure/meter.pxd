@@ -16,3 +16,12 @@ cdef class Meter:
     cdef void glance(self) noexcept nogil
     # Fills `width` columns, which start as zeros.
     cdef int measure(self, double* row) except -1 nogil
+
+
+cdef class Averaging(Meter):
+    """Averages its columns over the rounds of a cycle. Each round ends in equilibrium."""
+    cdef double* total
+    cdef int rounds
+
+    # Adds the columns of the current configuration.
+    cdef void add(self, double* total) noexcept nogil

@@ -24,6 +24,28 @@ cdef class Meter:
             raise TypeError("use a subclass of Meter")
 
 
+cdef class Averaging(Meter):
+    def __init__(self, Trial trial, int width):
+        super().__init__(trial, width)
+        self.total = <double*>self.memory.new("total", width, float)
+
+    cdef void add(self, double* total) noexcept nogil:
+        pass
+
+    cdef void glance(self) noexcept nogil:
+        self.add(self.total)
+        self.rounds += 1
+
+    cdef int measure(self, double* row) except -1 nogil:
+        cdef int i
+        if not self.rounds:
+            self.glance()
+        for i in range(self.width):
+            row[i], self.total[i] = self.total[i] / self.rounds, 0
+        self.rounds = 0
+        return 0
+
+
 cdef class Numbers(Meter):
     """The number of each kind."""
 
@@ -31,40 +53,30 @@ cdef class Numbers(Meter):
         super().__init__(trial, trial.particles.kinds)
 
     cdef int measure(self, double* row) except -1 nogil:
-        cdef int kind
-        for kind in range(self.width):
-            row[kind] = self.particles.number[kind]
-        if self.trial.system.molecules is not None:
-            self.trial.system.molecules.tally(row)
+        count_kinds(self.trial, row)
         return 0
 
 
-cdef class MeanNumbers(Numbers):
-    """The number of each kind, averaged over the rounds of a cycle. Each round ends in equilibrium."""
+cdef class MeanNumbers(Averaging):
     cdef double* now
-    cdef double* total
-    cdef int rounds
 
     def __init__(self, Trial trial):
-        super().__init__(trial)
+        super().__init__(trial, trial.particles.kinds)
         self.now = <double*>self.memory.new("now", self.width, float)
-        self.total = <double*>self.memory.new("total", self.width, float)
 
-    cdef void glance(self) noexcept nogil:
+    cdef void add(self, double* total) noexcept nogil:
         cdef int kind
-        Numbers.measure(self, self.now)
+        count_kinds(self.trial, self.now)
         for kind in range(self.width):
-            self.total[kind] += self.now[kind]
-        self.rounds += 1
+            total[kind] += self.now[kind]
 
-    cdef int measure(self, double* row) except -1 nogil:
-        cdef int kind
-        if not self.rounds:
-            self.glance()
-        for kind in range(self.width):
-            row[kind], self.total[kind] = self.total[kind] / self.rounds, 0
-        self.rounds = 0
-        return 0
+
+cdef void count_kinds(Trial trial, double* numbers) noexcept nogil:
+    cdef int kind
+    for kind in range(trial.particles.kinds):
+        numbers[kind] = trial.particles.number[kind]
+    if trial.system.molecules is not None:
+        trial.system.molecules.tally(numbers)
 
 
 cdef class Thermodynamics(Meter):

@@ -20,10 +20,12 @@ cdef class Displacement(Move):
 
     cdef int attempt(self) except -1 nogil:
         cdef int first = 0 if self.of_beads else self.particles.beads
-        cdef int count = (self.particles.beads if self.of_beads else self.particles.count) - first
+        cdef int fixed = self.particles.fixed * self.of_beads
+        cdef int count = (self.particles.beads if self.of_beads else self.particles.count) - first - fixed
         if count == 0:
             return False
         cdef int slot = first + below(self.bits, count), axis
+        slot += fixed * (slot >= self.particles.first_fixed)
         cdef double edge = 2 * self.step / self.particles.tick
         cdef double[3] ticks
         for axis in range(3):

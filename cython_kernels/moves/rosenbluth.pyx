@@ -150,6 +150,7 @@ cdef class Rosenbluth:
             if self.pairs is not None:
                 field = self.pairs.cells.field(places + one, charge != 0, self.kind[i])
                 guide = charge * field.potential + field.contact
+                guide += self.trial.system.external_energy(places + one, self.kind[i])
                 if i and not hidden:  # the draw of the bond's length includes the contact with the parent
                     guide -= self.pairs.contact_energy(self.kind[i], self.kind[parent], lengths[one])
             weights[one] = exp(-guide)

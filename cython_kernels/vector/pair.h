@@ -5,6 +5,8 @@
 #ifndef GRXMPI_PAIR_H
 #define GRXMPI_PAIR_H
 
+#include <math.h>
+
 #include "wca.h"
 
 enum { SIZE, OFFSET, EPSILON, ATTRACTION, SHIFT, REACH, PAIR_FIELDS }; /* the parameters of one pair */
@@ -16,6 +18,14 @@ static inline double pair_energy(const float *pair, double r) {
     const double gap = r - pair[OFFSET], s = gap > LEAST_GAP * pair[SIZE] ? pair[SIZE] / gap : 1 / LEAST_GAP;
     const double s3 = s * s * s;
     return pair[WCA_ACTS(s3 * s3) ? EPSILON : ATTRACTION] * WCA_ENERGY(WCA_E(s3, s3)) - pair[SHIFT];
+}
+
+/* -dU/dr. Past the energy `hardest` it hardly grows. */
+static inline double pair_push(const float *pair, double r, double hardest) {
+    if (!(r < pair[REACH])) return 0;
+    const double gap = fmax(r - pair[OFFSET], LEAST_GAP * pair[SIZE]), s = pair[SIZE] / gap, s3 = s * s * s;
+    const double s6 = fmin(s3 * s3, (1 + sqrt(hardest / pair[EPSILON])) / 2);
+    return pair[WCA_ACTS(s6) ? EPSILON : ATTRACTION] * WCA_VIRIAL(WCA_E(s6, 1), s6) / gap;
 }
 
 #endif

@@ -133,6 +133,11 @@ class Columns:
         return self.named(*PLAIN)
 
     @property
+    def watched(self) -> list[str]:
+        """The observables whose own columns have a say in when the warm-up and production end."""
+        return [name for name, _ in self.own if OBSERVABLES[name].watched]
+
+    @property
     def at_end(self) -> Ints:
         """For each column, the one with its value at the end of a cycle, which varies as in the ensemble."""
         columns = np.arange(len(self))
@@ -182,6 +187,7 @@ class Columns:
             meters.append(insertions.meter(box, self.inserted, tries))
         if self.contacts:
             polymers = np.repeat(np.arange(len(layout.spans)), np.diff(layout.spans)[:, 0] + 1)
+            polymers = np.pad(polymers, (0, layout.bound - layout.beads), constant_values=-1)  # the bodies
             reach = CONTACT_REACH * max(species.diameter for _, species, _ in layout.sites)
             meters.append(Contacts(box.trial, polymers, reach))
         if any(self.series):

@@ -110,7 +110,7 @@ class Diagnostics:
         self.headline = np.isfinite(self.scales) & common
         self.secondary = ~self.headline & np.array(
             [
-                kind in ("concentration", "energy", "contacts", *dict(sampled.columns.own))
+                kind in ("concentration", "energy", "contacts", *sampled.columns.watched)
                 for kind, _ in found.keys
             ]
         )

@@ -96,16 +96,16 @@ def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None
         else f"the amount of {of} by {_percent(found[kind, of])}"
         for kind, of in sorted(worst.values(), reverse=True)
     ]
-    factors = (n**3 for n in range(2, 100)) if layout.gel else (2**n for n in range(1, 21))
+    factors = (n**3 for n in range(2, 100)) if layout.gel or layout.bodies else (2**n for n in range(1, 21))
     factor = next((factor for factor in factors if not too_large(factor)), LARGEST_FACTOR)
     edge = f"{layout.box * factor ** (1 / 3) * layout.model.sigma_nm:.3g} nm"
     if layout.gel:
         cure = f"take {layout.gel.cells * round(factor ** (1 / 3))} cells"
     else:
-        counts = " and ".join(f"{factor * one.count:,} of {one.name}" for one in layout.polymers)
+        counts = " and ".join(f"{factor * one.count:,} of {one.name}" for one in layout.carriers)
         cure = f"take a count of {counts}"
     cure += "" if layout.isobaric else f" in a box of {edge}, which keeps the concentration"
-    if factor * layout.beads > MOST_BEADS:
+    if factor * (layout.beads + len(layout.fixed.species)) > MOST_BEADS:
         cure = "add salt, since no box within the limit on beads would cure it"
     ions = layout.ideal.numbers[: layout.kinds.free] @ (layout.kinds.charges[: layout.kinds.free] != 0)
     return (
@@ -128,11 +128,13 @@ def _rounded(layout: Layout) -> str:
     if not off:
         return ""
     factor = math.ceil(0.5 / WORST_ROUNDING / min(off.values()))
+    factor = math.ceil(factor ** (1 / 3) - 1e-9) ** 3 if layout.bodies else factor
     parts = ", ".join(f"{name} from {n:.2g} to {round(n)}" for name, n in off.items())
     return (
         f"a constant-pH box holds whole particles, so it rounds {parts}; take a box of at least "
         f"{layout.box * factor ** (1 / 3) * layout.model.sigma_nm:.3g} nm, with {factor:,} times the "
-        "polymers to keep their concentration, or use 'ensemble: grand-reaction'"
+        f"{'bodies' if layout.bodies else 'polymers'} to keep their concentration, or use "
+        "'ensemble: grand-reaction'"
     )
 
 

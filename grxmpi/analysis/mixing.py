@@ -85,7 +85,10 @@ def extra_errors(sampled: Samples) -> Floats:
     rows[: len(of_kinds), : len(layout.kinds)] = np.reshape(of_kinds, (-1, len(layout.kinds)))
     for row, gap in zip(rows[len(of_kinds) :], sampled.gaps, strict=True):
         row[sampled.columns.plain] = gap / np.sqrt(len(sampled.gaps))
-    return np.vstack([rows, _exchange_errors(layout, mean, sampled.exchanged)])
+    squares = sampled.columns["capacitance"][1::2] if "capacitance" in sampled.columns else np.empty(0, int)
+    steady = squares[np.diag(sampled.pool.moments.squares)[squares - 1] < FEW_SIGHTINGS]  # by the charge itself
+    unseen = np.eye(len(mean))[steady] * UNSEEN_SIGHTINGS / sampled.pool.count
+    return np.vstack([rows, unseen, _exchange_errors(layout, mean, sampled.exchanged)])
 
 
 def _seldom_varied(sampled: Samples) -> Floats:

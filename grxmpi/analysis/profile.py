@@ -1,11 +1,12 @@
 """The interface of a profile, which is a result with several values. Profiles do not affect sampling."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles
 
@@ -33,9 +34,18 @@ class Profile(ABC):
     def sample(self, particles: Arrays, random: np.random.Generator) -> Floats:
         """The numbers to average, from one configuration."""
 
+    def meter(self, box: Box) -> Any:
+        """A kernel that takes those numbers after each round of every cycle, in place of `sample`; or None."""
+        return None
+
     def values(self, means: Floats) -> Floats:
         """The profile, from the means of the samples along the last axis."""
         return means
+
+    @property
+    def labels(self) -> Arrays:
+        """Further datasets that say what each entry is."""
+        return {}
 
 
 def shares_of(layout: Layout, ln_a: Floats, name: str) -> Floats:
@@ -59,7 +69,7 @@ class Shells:
     def count(self, centres: Ints, particles: Arrays, others: Ints, weights: Floats) -> Floats:
         """Sums `weights`, which is [centre, other], by shell. `centres` are places, and `others` slots."""
         squares = np.zeros(weights.shape)
-        for own, axis in zip(centres.T, particles["position"].T, strict=True):
+        for own, axis in zip(centres.astype(np.uint32).T, particles["position"].T, strict=True):
             # A wrapping subtraction gives the minimum image.
             squares += np.square((own[:, None] - axis[others]).view(np.int32), dtype=float)
         edge = particles.get("edge", self.box)

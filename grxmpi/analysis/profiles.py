@@ -1,12 +1,15 @@
 """Radial distribution functions, the ionization along a polymer, and the recording of all profiles."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
 from grxmpi.analysis.shape_profiles import FormFactor, Radial
 from grxmpi.arrays import Arrays, Floats, nest, unnest
+from grxmpi._kernels.measure.charges import SiteMeans
+from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles, physics_key
 from grxmpi.statistics.blocks import Blocks
@@ -56,31 +59,69 @@ class Ionization(Profile):
     kind, units, cost = "ionization", "1", SAMPLE_COST
 
     def __init__(self, layout: Layout, group: int) -> None:
-        self.name, sequence = layout.polymers[group].name, layout.polymers[group].sequence
+        self.name, sequence = layout.carriers[group].name, layout.carriers[group].sequence
         self.key = physics_key(self.kind, self.name)
-        titrating = {species.name for _, species, _ in layout.sites if species.pka}
-        places = np.flatnonzero([name in titrating for name in sequence])
-        self.x, self.length = places.astype(float) + 1, len(places)
-        self.slots = layout.spans[layout.groups == group, :1] + places
-        self.charged = layout.kinds.charges != 0
+        titrating = {species.name for own, species, _ in layout.sites if own == group and species.pka}
+        self.places = np.flatnonzero([name in titrating for name in sequence])
+        self.x, self.length = self.places.astype(float) + 1, len(self.places)
+        self.slots = layout.spans_of(group)[:, :1] + self.places
+        self.species, self.charged = [sequence[i] for i in self.places], layout.kinds.charges != 0
+
+    @property
+    def labels(self) -> Arrays:
+        return {"species": np.array(self.species, object)}
 
     def sample(self, particles: Arrays, random: np.random.Generator) -> Floats:
         return np.asarray(self.charged[particles["kind"][self.slots]].mean(axis=0))
 
 
-UNITS = {profile.kind: profile.units for profile in (Rdf, Ionization, Radial, FormFactor)}
+class SiteIonization(Ionization):
+    """The same for a body. A protein's sites go by their residues' numbers."""
+
+    def __init__(self, layout: Layout, group: int) -> None:
+        super().__init__(layout, group)
+        body = layout.bodies[group - len(layout.polymers)]
+        indices = np.take(body.sites, self.places).tolist()
+        self.beads = [body.beads[i] for i in indices]
+        self.x = np.array(
+            [bead.number if bead.label else i + 1 for i, bead in zip(indices, self.beads, strict=True)], float
+        )
+
+    @property
+    def labels(self) -> Arrays:
+        residues = [bead.residue or bead.species for bead in self.beads]
+        sites = [bead.label or f"{bead.species}{x:.0f}" for bead, x in zip(self.beads, self.x, strict=True)]
+        return super().labels | {"residue": np.array(residues, object), "site": np.array(sites, object)}
+
+    def meter(self, box: Box) -> Any:
+        return SiteMeans(box.trial, self.slots, self.charged)
+
+
+class SiteCharge(SiteIonization):
+    """The mean charge of each titrating site of a body."""
+
+    kind = "charge"
+
+    def __init__(self, layout: Layout, group: int) -> None:
+        super().__init__(layout, group)
+        self.charged = layout.kinds.charges
+
+
+UNITS = {profile.kind: profile.units for profile in (Rdf, Ionization, SiteCharge, Radial, FormFactor)}
 
 
 def profiles_of(layout: Layout, ln_a: Floats, wanted: Profiles) -> list[Profile]:
-    """The `wanted` profiles that this box has the particles for."""
+    """The `wanted` profiles that this box has the particles for, and those of each body's sites."""
+    bodies = sorted({group for group, species, _ in layout.sites[len(layout.polymer_sites) :] if species.pka})
     states = [state for state, held in zip(layout.kinds.states, layout.held, strict=True) if held]
     names = {name for state in states for name in (state.name, state.species)}
     return [
         *(Rdf(layout, ln_a, pair, wanted) for pair in wanted.rdf if names.issuperset(pair)),
         *(Ionization(layout, i) for i, p in enumerate(layout.polymers) if p.name in wanted.ionization),
+        *(profile(layout, group) for group in bodies for profile in (SiteIonization, SiteCharge)),
         *(
             Radial(layout, ln_a, i, species, wanted)
-            for i, polymer in enumerate(layout.polymers)
+            for i, polymer in enumerate(layout.carriers)
             for centre, species in wanted.radial
             if centre == polymer.name and species in names
         ),
@@ -91,9 +132,11 @@ def profiles_of(layout: Layout, ln_a: Floats, wanted: Profiles) -> list[Profile]
 class Recorder:
     """Samples the profiles of one replica, at cycles that depend on counts alone."""
 
-    def __init__(self, profiles: list[Profile], seed: str, state: Arrays | None = None) -> None:
+    def __init__(self, profiles: list[Profile], box: Box, seed: str, state: Arrays | None = None) -> None:
         """What `state` holds of profiles that are no longer wanted is kept."""
-        self.profiles, self.seed, saved = profiles, int(seed, 16), state or {}
+        self.meters = {profile.key: meter for profile in profiles if (meter := profile.meter(box))}
+        self.profiles = [profile for profile in profiles if profile.key not in self.meters]
+        self.seed, saved = int(seed, 16), state or {}
         keys = dict.fromkeys(name.partition("/")[0] for name in saved)
         self.blocks = {key: Blocks.restored(MOST_BLOCKS, unnest(key, saved)) for key in keys}
 
@@ -115,6 +158,15 @@ class Recorder:
         for profile in self.profiles:
             row = profile.sample(particles, random)
             self.blocks.setdefault(profile.key, Blocks(MOST_BLOCKS, len(row))).add_repeated(row, stride)
+
+    def add_metered(self, columns: Floats) -> None:
+        """Takes the columns of the `meters`, with a row for each cycle."""
+        for key, meter in self.meters.items():
+            rows, columns = np.split(columns, [meter.width], axis=1)
+            blocks = self.blocks.setdefault(key, Blocks(MOST_BLOCKS, meter.width))
+            while len(rows):
+                fitting, rows = np.split(rows, [blocks.room])
+                blocks.add(fitting)
 
     @property
     def state(self) -> Arrays:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
-from grxmpi.arrays import Arrays, Floats
+from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles, physics_key
 
@@ -26,26 +26,31 @@ def unwrapped(layout: Layout, group: int, particles: Arrays) -> Floats:
 
 
 class Radial(Profile):
-    """The concentration in mol/L against the distance from the mean place of a polymer's beads."""
+    """The concentration in mol/L against the distance from a body's centre, or a polymer's mean place."""
 
     kind, units = "radial", "nm"
 
     def __init__(self, layout: Layout, ln_a: Floats, group: int, species: str, wanted: Profiles) -> None:
-        self.layout, self.group, self.name = layout, group, f"{layout.polymers[group].name}/{species}"
+        self.layout, self.group, self.name = layout, group, f"{layout.carriers[group].name}/{species}"
         self.key = physics_key(self.kind, self.name, wanted.bins, wanted.range, wanted.range_in_sigma)
         self.shells, self.weights = Shells(layout, wanted), shares_of(layout, ln_a, species)
         self.x, self.length = self.shells.x, wanted.bins
-        polymer = layout.polymers[group]
+        polymer = layout.carriers[group]
         pairs = polymer.count * float(layout.ideal.numbers @ (self.weights > 0))
         self.cost = 2 * SAMPLE_COST + PAIR_COST * (
             min(pairs, MOST_PAIRS) + 10 * polymer.count * len(polymer.sequence)
         )
 
+    def _centres(self, particles: Arrays) -> Ints:
+        layout, body = self.layout, self.group - len(self.layout.polymers)
+        if body >= 0:
+            return layout.fixed.ticks(layout.box * np.array(layout.bodies[body].centres))
+        offsets = np.rint(unwrapped(layout, self.group, particles).mean(axis=1)).astype(np.int64)
+        return np.asarray(particles["position"][layout.spans_of(self.group)[:, 0]] + offsets)
+
     def sample(self, particles: Arrays, random: np.random.Generator) -> Floats:
         """The mean number in each shell."""
-        starts = particles["position"][self.layout.spans[self.layout.groups == self.group, 0]]
-        offsets = np.rint(unwrapped(self.layout, self.group, particles).mean(axis=1)).astype(np.int64)
-        centres, weights = (starts + offsets).astype(np.uint32), self.weights[particles["kind"]]
+        centres, weights = self._centres(particles), self.weights[particles["kind"]]
         others = np.flatnonzero(weights)
         centres = random.permutation(centres)[: math.ceil(MOST_PAIRS / max(len(others), 1))]
         counts = self.shells.count(centres, particles, others, np.tile(weights[others], (len(centres), 1)))

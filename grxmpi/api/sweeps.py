@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from grxmpi.api.recall import saved_settings
 from grxmpi.errors import STOPPED, InputError
 from grxmpi.model import point
 from grxmpi.sweep import limits, load
@@ -28,7 +29,9 @@ class Sweep:
     def _read(self, text: str, path: Path | None, overrides: Sequence[str]) -> "Sweep":
         self._path, self._overrides = path, overrides
         try:
-            self._sweep = load.parse_sweep(text, path or Path("sweep"), overrides)
+            self._sweep = load.parse_sweep(
+                text, path or Path("sweep"), overrides, limits.SETTINGS_BYTES, saved_settings
+            )
         except InputError as error:  # without a file or a command line, only the key says where
             places = r"(?m)^--set: " if path else r"(?m)^(--set|sweep(:\d+)?): "
             raise InputError(re.sub(places, "", str(error))) from None

@@ -35,6 +35,7 @@ class Attraction:
         self.bound = np.arange(len(kinds)) >= kinds.free
         distances = np.add.outer(kinds.diameters, kinds.diameters) / 2
         self.depths = layout.pairs.depths * (layout.model.interactions == "full")
+        self.depths *= np.outer(layout.mobile | ~kinds.real, layout.mobile | ~kinds.real)
         self.energies: Floats = (
             self.depths - layout.model.coupling * np.outer(kinds.charges, kinds.charges) / distances
         )
@@ -56,11 +57,11 @@ class Attraction:
 
     @functools.cached_property
     def _charges(self) -> Floats:
-        """As [sort of polymer, sign]: the most charge of each sign that one polymer can carry."""
-        charges = np.zeros((len(self.layout.polymers), 2))
+        """As [carrier, sign]: the most charge of each sign that one polymer or body can carry."""
+        charges = np.zeros((len(self.layout.carriers), 2))
         for group, species, number in self.layout.sites:
             extremes = np.array([species.charge, len(species.pka) - species.charge])
-            charges[group] += np.maximum(extremes, 0) * number / self.layout.polymers[group].count
+            charges[group] += np.maximum(extremes, 0) * number / self.layout.carriers[group].count
         return charges
 
     @functools.cached_property
@@ -72,9 +73,9 @@ class Attraction:
 
     @functools.cached_property
     def _wells(self) -> tuple[Floats, Ints]:
-        """The well depths of the sites' stickiest kinds, as [site, site], and each site's number of beads."""
-        numbers = np.array([number for _, _, number in self.layout.sites], int)
-        return self.depths[np.ix_(self.stickiest, self.stickiest)], numbers
+        """For the polymers' sites: the well depths of their stickiest kinds, and their numbers of beads."""
+        numbers = np.array([number for _, _, number in self.layout.polymer_sites], int)
+        return self.depths[np.ix_(*[self.stickiest[: len(numbers)]] * 2)], numbers
 
     @functools.cached_property
     def sticky(self) -> bool:
@@ -105,8 +106,23 @@ class Attraction:
         return False
 
     @functools.cached_property
+    def adsorbs(self) -> bool:
+        """Whether a polymer may lie on a body for long, by its stickiness or by opposite charges."""
+        layout = self.layout
+        if not (layout.beads and layout.bodies and layout.model.interactions == "full"):
+            return False
+        polymers, bodies = (own.max(axis=0) for own in np.split(self._charges, [len(layout.polymers)]))
+        coulomb = layout.model.coupling * np.minimum(polymers, bodies[::-1]).max()
+        wells = max(pair.depth for pair in layout.fixed.pairs) * max(
+            len(one.sequence) for one in layout.polymers
+        )
+        return bool(coulomb / layout.kinds.diameters.min() + wells >= COMPLEXING)
+
+    @functools.cached_property
     def between_polymers(self) -> bool:
-        """Whether polymers that are free to move can attract each other."""
+        """Whether polymers that are free to move can attract each other, or have a body to find."""
+        if self.layout.bodies:
+            return bool(self.layout.beads)
         opposite = self.layout.model.coupling > 0 and bool(self._charges.any(axis=0).all())
         several = len(self.layout.spans) > 1 and not self.layout.topology.tethered.all()
         return several and not self.layout.isobaric and (opposite or self.sticky or bool(self.bridging.any()))
@@ -117,9 +133,10 @@ class Attraction:
         layout = self.layout
         if not layout.beads or bool(layout.gel) != layout.isobaric:
             return False  # a fixed box holds a gel open, and a coacervate starts dense
-        diameter = min(species.diameter for _, species, _ in layout.sites)
-        energy = layout.model.coupling * self._charges.max(axis=0).min() / diameter
-        return bool(self.bridging.any() or self.collapses or (layout.beads > 1 and energy >= COMPLEXING))
+        diameter = min(species.diameter for _, species, _ in layout.polymer_sites)
+        energy = layout.model.coupling * self._charges[: len(layout.polymers)].max(axis=0).min() / diameter
+        complexes = layout.beads > 1 and energy >= COMPLEXING
+        return bool(self.bridging.any() or self.collapses or complexes or self.adsorbs)
 
     def anchors(self, reaction: Reaction) -> Ints:
         """For each step, the one whose particle it should be inserted near, ANY_BEAD or NONE."""

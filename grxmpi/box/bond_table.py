@@ -24,7 +24,7 @@ class BondTable:
         self._interacting = layout.model.interactions == "full"
         self._touch = self._interacting and not layout.model.contacts.exclude_bonded
         protonated = np.array([layout.kinds_of_site(site)[0] for site in range(len(layout.sites))], int)
-        self._parts = [(layout.topology, protonated[layout.site_of_bead])]
+        self._parts = [(layout.topology, protonated[layout.site_of_bead[: layout.beads]])]
         """The polymers and each species of molecule, with the first kind of each bead."""
         self._parts += [(molecule.topology, molecule.protonated) for molecule in layout.molecules]
         self.types = list(dict.fromkeys(bond for topology, _ in self._parts for bond in topology.springs))

@@ -29,11 +29,10 @@ class Box:
         kinds = layout.kinds
         self.random = np.random.Generator(np.random.SFC64(int(key, 16)))
         self.stream = Stream(self.random.bit_generator)
-        self.particles = Particles(layout.box, kinds.charges, kinds.diameters, layout.beads)
-        topology = layout.topology
-        self.graph = BondGraph(
-            self.particles, topology.bonds, layout.bonds.types_of(topology), topology.leads
-        )
+        topology, fixed = layout.topology, layout.bound - layout.beads
+        self.particles = Particles(layout.box, kinds.charges, layout.sizes, layout.bound, fixed)
+        leads = np.pad(topology.leads, (0, fixed), constant_values=-1)
+        self.graph = BondGraph(self.particles, topology.bonds, layout.bonds.types_of(topology), leads)
         self.molecules: Any = _molecules_of(layout, self.graph) if layout.molecules else None
         edits = max([MOST_STEPS, *(len(polymer.sequence) for polymer in layout.polymers)])
         edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in layout.molecules)])
@@ -44,7 +43,8 @@ class Box:
     def fill(self, expected: Floats, gathered: Floats | None = None) -> None:
         """A neutral start with about these numbers of each kind.
 
-        With `gathered`, the polymers and up to that many free particles of each kind start in one ball.
+        With `gathered`, the polymers and up to that many free particles of each kind start in one ball,
+        which lies about the first body if there is one.
         """
         layout, start = self.layout, draw_start(self.layout, expected, self.random)
         position = np.zeros((len(start.kind), 3))
@@ -52,6 +52,9 @@ class Box:
             given = slice(layout.topology.strands.min(), layout.beads)
             position[given] = relaxed_gel(layout, start.kind[given], self.path, self.stream)
             start.parents[given] = GIVEN
+        sites = slice(layout.beads, layout.bound)
+        position[sites] = layout.fixed.ticks(layout.fixed.places[layout.fixed.sites])
+        start.parents[sites] = GIVEN
         drawn = np.zeros((len(start.parents), 3))
         if groups := [group for group, polymer in enumerate(layout.polymers) if polymer.positions]:
             own = np.flatnonzero(np.repeat(np.isin(layout.groups, groups), np.diff(layout.spans)[:, 0] + 1))
@@ -60,12 +63,13 @@ class Box:
             position[own], drawn[own] = relaxed_shapes(
                 layout, groups, start.kind[own], edge, self.path, self.stream, self.random
             )
-            start.parents[own] = AS_DRAWN if layout.gel or edge < layout.box else GIVEN
+            start.parents[own] = AS_DRAWN if layout.gel or layout.bodies or edge < layout.box else GIVEN
         if self.molecules:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
         ball = 0 if gathered is None else confinement(layout, start, gathered)
-        place(self.system, self.stream, start.parents, start.lengths, drawn, ball)
+        centre = layout.box * np.array(layout.bodies[0].centres[0] if layout.bodies else (0, 0, 0))
+        place(self.system, self.stream, start.parents, start.lengths, drawn, ball, layout.fixed.ticks(centre))
 
     @property
     def numbers(self) -> Ints:

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.box.bodies import Bodies, site_species
 from grxmpi.box.bond_table import BondTable
 from grxmpi.box.ideal import IdealBox
 from grxmpi.box.molecules import MoleculeType
@@ -15,6 +16,7 @@ from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import BUILT_IN_IONS, SODIUM
 from grxmpi.chemistry.species import states_of
 from grxmpi.model.point import Point, Reservoir, System
+from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.terms.term import Bond
 
 SQUEEZE = 0.6
@@ -41,13 +43,29 @@ class Layout:
         """The sorts of polymer. A gel's strands and nodes are the last two."""
         self.reported = self.polymers[:-1] if self.gel else self.polymers
         """The sorts of polymer that have results: all but a gel's nodes."""
-        species = {one.name: one for one in system.species} if system else {}
-        self.sites = [
-            (group, species[name], polymer.count * polymer.sequence.count(name))
-            for group, polymer in enumerate(self.polymers)
-            for name in sorted(set(polymer.sequence))
+        self.bodies = system.bodies if system else ()
+        self.carriers = self.polymers + tuple(
+            Polymer(body.name, body.count, tuple(body.beads[site].species for site in body.sites))
+            for body in self.bodies
+        )
+        """The sorts of polymer, and then each sort of body as the row of its sites."""
+        self.named = {
+            group: one
+            for group, one in enumerate(self.carriers)
+            if one.sequence and not len(self.reported) <= group < len(self.polymers)
+        }
+        """By their numbers, the carriers that have a charge in the results."""
+        moving = system.species if system else ()
+        species = [{one.name: one for one in moving}] * len(self.polymers)
+        species += [
+            site_species(body, self.model.sigma_nm, moving + self.solution.ions) for body in self.bodies
         ]
-        """Each species of each sort of polymer, with its number of beads."""
+        self.sites = [
+            (group, species[group][name], carrier.count * carrier.sequence.count(name))
+            for group, carrier in enumerate(self.carriers)
+            for name in sorted(set(carrier.sequence))
+        ]
+        """Each species of each carrier, with its number of beads."""
         sites = [site for _, site, _ in self.sites]
         carried = [site for molecule in reservoir.molecules for site in molecule.species]
         self.kinds = Kinds(
@@ -59,7 +77,12 @@ class Layout:
         for molecule in reservoir.molecules:
             self.molecules.append(MoleculeType(molecule, self.kinds, first))
             first += len(states_of(molecule.species))
-        self.beads = sum(number for _, _, number in self.sites)
+        self.bound = sum(number for _, _, number in self.sites)
+        """The number of particles that never leave: the polymers' beads, and after them the bodies' sites."""
+        self.sites_alone = self.implicit and not self.polymers
+        """Whether nothing moves in the box, which holds only the sites of bodies."""
+        self.polymer_sites = [site for site in self.sites if site[0] < len(self.polymers)]
+        self.beads = sum(number for _, _, number in self.polymer_sites)
         """The number of polymer beads, without those of molecules."""
         self.ideal = IdealBox(self)
         if system:
@@ -86,8 +109,25 @@ class Layout:
 
     @property
     def bead_volume(self) -> float:
-        """The volume of the beads."""
-        return sum(number * math.pi / 6 * species.diameter**3 for _, species, number in self.sites)
+        """The volume of the polymers' beads."""
+        return sum(number * math.pi / 6 * species.diameter**3 for _, species, number in self.polymer_sites)
+
+    @functools.cached_property
+    def fixed(self) -> Bodies:
+        return Bodies(self)
+
+    @functools.cached_property
+    def mobile(self) -> Flags:
+        """The kinds of the particles that move."""
+        mobile = self.kinds.real.copy()
+        for site in range(len(self.polymer_sites), len(self.sites)):
+            mobile[self.kinds_of_site(site)] = False
+        return mobile
+
+    @property
+    def sizes(self) -> Floats:
+        """Each kind's diameter for the kernels. A fixed site has NaN."""
+        return np.where(self.mobile | ~self.kinds.real, self.kinds.diameters, np.nan)
 
     @functools.cached_property
     def held(self) -> Flags:
@@ -115,9 +155,15 @@ class Layout:
     def spans(self) -> Ints:
         return self.topology.spans
 
+    def spans_of(self, group: int) -> Ints:
+        """The first and last slot of each copy of a carrier."""
+        first = sum(one.count * len(one.sequence) for one in self.carriers[:group])
+        length, count = len(self.carriers[group].sequence), self.carriers[group].count
+        return np.add.outer(first + length * np.arange(count), [0, length - 1])
+
     @functools.cached_property
     def pairs(self) -> PairTable:
-        return PairTable(self.model.contacts, self.kinds)
+        return PairTable(self.model.contacts, self.kinds, self.mobile)
 
     @functools.cached_property
     def bonds(self) -> BondTable:
@@ -129,7 +175,7 @@ class Layout:
         return np.array(
             [
                 site
-                for group, polymer in enumerate(self.polymers)
+                for group, polymer in enumerate(self.carriers)
                 for site in [index[group, name] for name in polymer.sequence] * polymer.count
             ],
             int,

@@ -1,19 +1,20 @@
 """The short-ranged potential of each two kinds."""
 
 import functools
+import itertools
 
 import numpy as np
 
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Flags, Floats
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.model.terms.contacts import Contacts, Pair
 
 
 class PairTable:
-    def __init__(self, contacts: Contacts, kinds: Kinds) -> None:
-        self._contacts, self._kinds = contacts, kinds
-        real = [state for state, real in zip(kinds.examples, kinds.real, strict=True) if real]
-        self.distinct = contacts.among(real)
+    def __init__(self, contacts: Contacts, kinds: Kinds, mobile: Flags) -> None:
+        """Only the `mobile` kinds have a potential here."""
+        self._contacts, self._kinds, self._mobile = contacts, kinds, mobile
+        self.distinct = contacts.among(list(itertools.compress(kinds.examples, mobile)))
         self.reach = max(pair.reach for pair in self.distinct)
         self.is_wca = contacts == Contacts(cutoff=contacts.cutoff) and not any(
             pair.stickiness for pair in self.distinct
@@ -32,7 +33,7 @@ class PairTable:
         table = np.array([[self.between(a, b).parameters for b in firsts] for a in firsts])[of_kind][
             :, of_kind
         ]
-        table[~np.outer(self._kinds.real, self._kinds.real), -1] = 0  # no particle has those kinds
+        table[~np.outer(self._mobile, self._mobile), -1] = 0  # their reach
         return np.asarray(table)
 
     @property

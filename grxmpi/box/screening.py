@@ -48,6 +48,27 @@ def design(charges: Charges, kappa: float, least_edge: float, cut_at: float | No
     )
 
 
+def couplings(split: Ewald, charges: Charges, places: Floats) -> Floats:
+    """The energy of unit charges at each two places, by this sum.
+
+    The diagonal is twice the images' energy.
+    """
+    squares = np.zeros((len(places),) * 2)
+    for axis in places.T:
+        apart = axis[:, None] - axis
+        squares += (apart - charges.box * np.rint(apart / charges.box)) ** 2
+    r = np.sqrt(squares) + split.cutoff * np.eye(len(places))
+    result = charges.bjerrum_length * np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0)) / r
+    if len(split.spectrum):
+        top = math.isqrt(len(split.spectrum) - 1)
+        n = np.mgrid[-top : top + 1, -top : top + 1, -top : top + 1].reshape(3, -1)
+        n = n[:, (n**2).sum(axis=0) < len(split.spectrum)]
+        phases, weights = 2 * np.pi / charges.box * places @ n, split.spectrum[(n**2).sum(axis=0)]
+        for wave in (np.cos(phases), np.sin(phases)):
+            result += wave * weights @ wave.T
+    return np.asarray(result + 2 * split.self_energy * np.eye(len(places)))
+
+
 def _error(charges: Charges, cutoff: float, k: Floats, lost: Floats) -> float:
     """The error of a bead's energy, from charges at random and from its own polymer."""
     random = np.abs(lost).sum() * math.sqrt(max(charges.squares, 1)) / cutoff

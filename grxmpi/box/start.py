@@ -16,7 +16,7 @@ BALL_PACKING = 0.12
 
 class Start(NamedTuple):
     kind: Ints
-    """The kind of each particle: the polymers' beads, those of molecules, then the free ones."""
+    """The kind of each particle: those of polymers, of bodies and of molecules, then the free ones."""
     sorts: list[int]
     """The sort of each molecule."""
     parents: Ints
@@ -51,6 +51,8 @@ def confinement(layout: Layout, start: Start, gathered: Floats) -> Floats:
     for kind in np.flatnonzero(gathered):
         inside[np.flatnonzero(start.kind == kind)[: int(gathered[kind])]] = True
     radius = (np.sum(layout.kinds.diameters[start.kind[inside]] ** 3) / BALL_PACKING) ** (1 / 3) / 2
+    if layout.bodies:
+        radius = np.cbrt(radius**3 + layout.fixed.radius**3)
     return np.asarray(inside * radius)
 
 
@@ -60,7 +62,7 @@ def _whole(numbers: Floats) -> Ints:
 
 
 def _bound_kinds(layout: Layout, expected: Floats, random: np.random.Generator) -> Ints:
-    beads = np.empty(layout.beads, int)
+    beads = np.empty(layout.bound, int)
     for site, (_, _, number) in enumerate(layout.sites):
         options = layout.kinds_of_site(site)
         numbers = _whole(expected[options] * number / expected[options].sum())

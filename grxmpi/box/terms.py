@@ -11,6 +11,8 @@ from grxmpi._kernels.core.cells import Cells
 from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
+from grxmpi._kernels.energy.site_couplings import SiteCouplings
+from grxmpi.arrays import Floats
 from grxmpi.box import ewald, screening, springs
 from grxmpi.box.layout import Layout
 from grxmpi.model.terms import potential_of
@@ -24,6 +26,8 @@ IDEAL_FIELD_COST, NEUTRAL_FIELD_COST = 20.0, 60.0
 """Nanoseconds of a typical core for one particle of a trial, without pair forces and without charges."""
 TABLE_COST = 60.0
 """What looking up the parameters of its pairs adds to that."""
+COUPLED_COST, MOST_COUPLED = 20.0, 3000
+"""The same for fixed sites alone, whose couplings are tabulated; and the most sites of such a table."""
 PARTICLES_PER_CELL = 4  # the least mean number in a cell, for short-ranged forces alone
 
 
@@ -62,16 +66,32 @@ class Terms:
         self.kernels = bond_terms(path, graph, layout.bonds.types)
         self.field_cost = IDEAL_FIELD_COST
         """The nanoseconds for one particle of a trial, by a formula: nothing that shapes a run is timed."""
-        if interacting := model.interactions == "full":
+        interacting = model.interactions == "full"
+        if interacting and layout.sites_alone and layout.bound <= MOST_COUPLED:
+            self.kernels, self.field_cost = (
+                [SiteCouplings(graph, self._couplings(), most_edits)],
+                COUPLED_COST,
+            )
+            return
+        if interacting:
+            self.kernels += [layout.fixed.contacts(graph)] if layout.bodies else []
             self._add_pairs(path, graph, most_edits, 1.001 * layout.pairs.reach)
         for term in model.optional_terms:
             if interacting or not term.between_particles:
                 self.kernels.append(_kernel(term.kernel)(path, graph, *term.arguments(kinds.examples)))
 
+    def _couplings(self) -> Floats:
+        """The energy of unit charges on each two sites in implicit salt."""
+        layout = self.layout
+        if not layout.model.coupling:
+            return np.zeros((layout.bound,) * 2)
+        split = screening.design(self.charges, layout.ideal.kappa, 0, layout.model.screening_cutoff)
+        return screening.couplings(split, self.charges, layout.fixed.places[layout.fixed.sites])
+
     def _add_pairs(self, path: str, graph: Any, most_edits: int, reach: float) -> None:
         layout, split = self.layout, None
         coupling, diameters = layout.model.coupling, layout.kinds.diameters
-        sizes = diameters, None if layout.pairs.is_wca else layout.pairs.parameters
+        sizes = layout.sizes, None if layout.pairs.is_wca else layout.pairs.parameters
         if not coupling:
             cells = Cells(path, layout.box, self.side_for(max(3 * diameters.max(), reach)), *sizes)
         elif layout.implicit:
@@ -100,7 +120,7 @@ class Terms:
 
 
 def _charged_polymers(layout: Layout) -> tuple[ewald.ChargedPolymer, ...]:
-    """The charges of each sign on each sort of polymer and molecule."""
+    """The charges of each sign on each sort of polymer, molecule and body."""
     spans = layout.spans[np.unique(layout.groups, return_index=True)[1][: len(layout.reported)]]
     sites = [layout.kinds_of_site(site) for site in range(len(layout.sites))]
     polymers = [[sites[site] for site in layout.site_of_bead[first : last + 1]] for first, last in spans]
@@ -108,8 +128,12 @@ def _charged_polymers(layout: Layout) -> tuple[ewald.ChargedPolymer, ...]:
         polymers[-1] *= 2
     polymers += [[sort.sites[site] for site in sort.site_of_bead] for sort in layout.molecules]
     bond = min((springs.likeliest(*bond).length for bond in layout.bonds.distinct), default=1.0)
-    charged = []
-    for polymer, sign in itertools.product(polymers, (1, -1)):
+    rows, charged = [(polymer, bond) for polymer in polymers], []
+    for group in (group for group in layout.named if group >= len(layout.polymers)):
+        first, last = layout.spans_of(group)[0]
+        own = [sites[site] for site in layout.site_of_bead[first : last + 1]]
+        rows.append((own, layout.fixed.spacing(group - len(layout.polymers))))
+    for (polymer, bond), sign in itertools.product(rows, (1, -1)):
         charges, ideal = np.maximum(sign * layout.kinds.charges, 0), layout.ideal.numbers + 1e-300
         most = np.array([charges[kinds].max() for kinds in polymer])
         mean = np.array([np.average(charges[kinds], weights=ideal[kinds]) for kinds in polymer])

@@ -18,6 +18,7 @@ def main(arguments: Sequence[str]) -> int:
         "--pilot", metavar="TIME", help="time points for about this long, such as 1min; 0 for not at all"
     )
     options = parser.parse_args(arguments)
+    from grxmpi.api.recall import saved_settings
     from grxmpi.sweep.load import load_sweep
     from grxmpi.sweep.syntax.units import parse_duration
 
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str]) -> int:
         )
     except InputError as error:
         raise InputError(f"--pilot: {error}") from None
-    sweep = load_sweep(options.sweep, options.set)
+    sweep = load_sweep(options.sweep, options.set, saved_settings)
     from grxmpi.preview.cautions import print_cautions
     from grxmpi.preview.outline import outline
 

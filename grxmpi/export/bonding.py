@@ -7,6 +7,7 @@ import numpy as np
 from grxmpi.arrays import Ints
 from grxmpi.box.layout import Layout
 from grxmpi.box.topology import Topology
+from grxmpi.model.body import FILLER
 from grxmpi.model.shapes.peptide import Peptide
 from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.terms.term import Bond
@@ -20,7 +21,7 @@ class Bonding(NamedTuple):
     pairs: Ints
     type_of_pair: Ints
     bodies: Ints
-    """The index, from 0, of each bead's polymer, strand, node or molecule."""
+    """The index, from 0, of each bead's polymer, strand, node, body or molecule."""
     parents: Ints
     """The bead that each one hangs on, or its own number. They leave out one bond of each strand."""
 
@@ -41,6 +42,11 @@ def bonding(layout: Layout, molecules: Ints) -> Bonding:
         lengths.append(np.tile(np.diff(topology.spans)[:, 0] + 1, count))
         names += own * count
         first += len(topology.parents) * count
+        for body in layout.bodies if topology is layout.topology else ():
+            size = sum(bead.species != FILLER for bead in body.beads)
+            parents.append(first + np.arange(size * body.count))
+            lengths.append(np.full(body.count, size))
+            first += size * body.count
     numbers, sizes = {name: i for i, name in enumerate(types)}, np.concatenate(lengths)
     return Bonding(
         types,

@@ -30,6 +30,7 @@ def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None
     bond_names = [*bonds.types] + ([ABSENT] if (molecules != molecules[0]).any() else [])
     charges = np.array([*(state.charge for state in types), 0])
     diameters = np.array([*(state.diameter * nm for state in types), 0])
+    of_bodies = layout.fixed.diameters[layout.fixed.shown] * nm
     bodies = np.pad(bonds.bodies, (0, size - len(bonds.bodies)), constant_values=-1)
 
     with gsd.hoomd.open(path, "w") as file:
@@ -45,6 +46,7 @@ def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None
             particles.N, particles.types, particles.typeid = size, names, typeid
             particles.position, particles.image = np.minimum((places - 0.5) * edge, highest), images
             particles.charge, particles.diameter = charges[typeid], diameters[typeid]
+            particles.diameter[layout.beads :][: len(of_bodies)] = of_bodies
             particles.mass, particles.body = 1.0 * present, bodies
             if len(bonds.pairs):
                 frame.bonds.N, frame.bonds.group, frame.bonds.types = (
@@ -60,5 +62,8 @@ def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None
 
 def _blocks(layout: Layout, one: Snapshot, types: int) -> Ints:
     """The numbers of fixed beads, of the beads of each sort of molecule, and of each free type."""
-    beads = [layout.beads, *(len(sort) * n for sort, n in zip(layout.molecules, one.molecules, strict=True))]
+    beads = [
+        layout.beads + len(layout.fixed.shown),
+        *(len(sort) * n for sort, n in zip(layout.molecules, one.molecules, strict=True)),
+    ]
     return np.concatenate([beads, np.bincount(one.types[sum(beads) :], minlength=types)])

@@ -1,12 +1,13 @@
 """One configuration, with every particle's state named."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.layout import Layout
-from grxmpi.chemistry.species import State
+from grxmpi.chemistry.species import State, states_of
 from grxmpi.export.bonding import bonding
 
 TICKS = 2**32
@@ -15,7 +16,7 @@ TICKS = 2**32
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The fixed beads come first, polymer by polymer. Then molecules by sort, and free particles by type."""
+    """The beads of the polymers and bodies come first. Then molecules by sort, and free particles by type."""
 
     cycle: int
     edge: float
@@ -33,27 +34,37 @@ class Snapshot:
 def types_of(layout: Layout) -> list[State]:
     """A state that is both free and on polymers is one type. A molecule has only those of its beads."""
     kinds = layout.kinds
-    return list(
-        dict.fromkeys(s for s, real in zip(kinds.states, kinds.real[kinds.of_state], strict=True) if real)
-    )
+    moving = itertools.compress(kinds.states, layout.mobile[kinds.of_state])
+    fixed = states_of(one for body in layout.bodies for one in body.species)
+    return list({state.name: state for state in (*moving, *fixed)}.values())
 
 
 def snapshot(layout: Layout, ln_a: Floats, particles: Arrays, cycle: int, key: str) -> Snapshot:
     """`particles` is a box's configuration. `key`, in hexadecimal, seeds the labels."""
     random = np.random.default_rng([int(key, 16), cycle])
-    index = {state: i for i, state in enumerate(types_of(layout))}
-    types = np.array([index.get(state, -1) for state in layout.kinds.states])[
+    index = {state.name: i for i, state in enumerate(types_of(layout))}
+    types = np.array([index.get(state.name, -1) for state in layout.kinds.states])[
         _states(layout, ln_a, particles["kind"], random)
     ]
-    sorts = np.asarray(particles.get("sorts", ()), int)
+    fixed, shown, sites = layout.fixed, layout.fixed.shown, slice(layout.beads, layout.bound)
+    of_bodies = np.array([index.get(one.name, -1) for one in fixed.species], int)
+    of_bodies[fixed.sites] = types[sites]
+    types, position = (
+        np.concatenate([own[: sites.start], beads[shown], own[sites.stop :]])
+        for own, beads in ((types, of_bodies), (particles["position"], fixed.ticks(fixed.places)))
+    )
+    sorts, bound = np.asarray(particles.get("sorts", ()), int), layout.beads + len(shown)
     carried = np.repeat(sorts, np.array([len(sort) for sort in layout.molecules], int)[sorts])
-    free = types[layout.beads + len(carried) :]
-    ranks = np.concatenate([np.full(layout.beads, -1), carried, len(layout.molecules) + free])
+    ranks = np.concatenate(
+        [np.full(bound, -1), carried, len(layout.molecules) + types[bound + len(carried) :]]
+    )
     order, molecules = np.argsort(ranks, kind="stable"), np.bincount(sorts, minlength=len(layout.molecules))
-    position = particles["position"][order]
-    images = _images(position, bonding(layout, molecules).parents)
+    images = _images(position[order], bonding(layout, molecules).parents)
+    images[layout.beads : bound] = np.rint(
+        fixed.places[shown] / layout.box - position[layout.beads : bound] / TICKS
+    )
     edge = float(particles.get("edge", layout.box))
-    return Snapshot(cycle, edge, molecules, types[order], position / TICKS, images)
+    return Snapshot(cycle, edge, molecules, types[order], position[order] / TICKS, images)
 
 
 def _states(layout: Layout, ln_a: Floats, kind: Ints, random: np.random.Generator) -> Ints:

@@ -14,6 +14,7 @@ from typing import Any, Literal
 
 from grxmpi.chemistry.solution import Solution
 from grxmpi.chemistry.species import Species, State
+from grxmpi.model.body import Body
 from grxmpi.model.keys import key
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer
@@ -165,6 +166,7 @@ class System:
         spelled="pH_scale",
         more="See [The pH scale](models.md#the-ph-scale).",
     )
+    bodies: tuple[Body, ...] = ()
 
     @property
     def parts(self) -> tuple[Polymer, ...]:
@@ -187,7 +189,7 @@ class Profiles:
     ionization: tuple[str, ...] = ()
     """The polymers whose ionization is measured bead by bead."""
     radial: tuple[tuple[str, str], ...] = ()
-    """Each a polymer, and the species or state whose concentration about its centre is measured."""
+    """Each a polymer or a body, and the species or state whose concentration about its centre is measured."""
     form_factor: tuple[str, ...] = ()
 
 
@@ -270,12 +272,16 @@ class Point:
 
     @property
     def species(self) -> tuple[Species, ...]:
-        """The species that the boxes hold as particles. At constant pH, H+ and OH- are implicit."""
+        """The species of the particles that move. At constant pH, H+ and OH- are implicit."""
         free, bound = self.reservoir.solution.species, self.system.species if self.system else ()
         if self.reservoir.model.electrostatics == "debye-huckel":
             return bound
         beads = tuple(species for molecule in self.reservoir.molecules for species in molecule.species)
         return tuple(one for one in (free[2:] if self.constant_ph else free) if not one.beads) + bound + beads
+
+    @property
+    def bodies(self) -> tuple[Body, ...]:
+        return self.system.bodies if self.system else ()
 
 
 @dataclass(frozen=True)
@@ -299,6 +305,8 @@ class Sweep:
     """The axes in the file's order, the last varying fastest. `reservoir.pH` is always among them."""
     run: Run
     output: Path
+    recalled: tuple[str, ...] = ()
+    """The named files that have gone, and whose contents came from the results file."""
 
 
 def describe(value: Any) -> Any:

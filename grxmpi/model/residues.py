@@ -11,6 +11,42 @@ TYPES = dict.fromkeys(("D", "E", "C", "Y", C_TERMINUS), "acid") | dict.fromkeys(
 )
 FIXED_CHARGES = {"D": -1, "E": -1, C_TERMINUS: -1, "K": 1, "R": 1, N_TERMINUS: 1}
 """The charges under `pKa_set: none`."""
+NAMES = {
+    "ALA": "A", "CYS": "C", "ASP": "D", "GLU": "E", "PHE": "F", "GLY": "G", "HIS": "H", "ILE": "I",
+    "LYS": "K", "LEU": "L", "MET": "M", "ASN": "N", "PRO": "P", "GLN": "Q", "ARG": "R", "SER": "S",
+    "THR": "T", "VAL": "V", "TRP": "W", "TYR": "Y",
+}  # fmt: skip
+"""The code of each residue, by its name in a structure file."""
+ALIASES = {
+    alias: name
+    for name, aliases in {
+        "HIS": "HID HIE HIP HSD HSE HSP HISA HISB HISD HISE HISH HIS1",
+        "CYS": "CYX CYM CYS2 CYSH",
+        "ASP": "ASH AS4 ASPP ASPH",
+        "GLU": "GLH GL4 GLUP GLUH",
+        "LYS": "LYN LSN LYP LYSN LYSH",
+        "ARG": "ARN",
+        "TYR": "TYM",
+        "MET": "MSE",
+    }.items()
+    for alias in aliases.split()
+}
+"""The names that force fields give to protonation states, and selenomethionine."""
+MASSES = {
+    "A": 71.079, "C": 103.143, "D": 115.089, "E": 129.116, "F": 147.177, "G": 57.052, "H": 137.141,
+    "I": 113.159, "K": 128.174, "L": 113.159, "M": 131.197, "N": 114.104, "P": 97.117, "Q": 128.131,
+    "R": 156.188, "S": 87.078, "T": 101.105, "V": 99.133, "W": 186.213, "Y": 163.176, "X": 110.0,
+}  # fmt: skip
+"""The mass of each neutral residue within a chain, in g/mol. X is an unknown one. The ends add a water."""
+WATER_MASS = 18.015
+METALS = {
+    "MG": ("Mg2+", 24.305), "CA": ("Ca2+", 40.078), "CAL": ("Ca2+", 40.078), "MN": ("Mn2+", 54.938),
+    "FE2": ("Fe2+", 55.845), "FE": ("Fe3+", 55.845), "CO": ("Co2+", 58.933), "NI": ("Ni2+", 58.693),
+    "CU1": ("Cu+", 63.546), "CU": ("Cu2+", 63.546), "ZN": ("Zn2+", 65.38), "ZN2": ("Zn2+", 65.38),
+    "CD": ("Cd2+", 112.41),
+}  # fmt: skip
+"""The species and the mass of each metal ion that a protein keeps, by its name in a structure file."""
+METAL_CHARGES = {name: int(name[-2]) if name[-2].isdigit() else 1 for name, _ in METALS.values()}
 
 
 def groups_of(bead: str) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ def cautions(sweep: Sweep) -> list[str]:
         ):
             for key, text in test(layout):
                 found.setdefault((test, key), (text, []))[1].append(index)
-    lines = [f"{key}: {text}" for key, text in _unused_species(sweep)]
+    lines = [f"{key}: {text}" for key, text in (*_of_files(sweep), *_unused_species(sweep))]
     for (_, key), (text, indices) in found.items():
         others = f" and {len(indices) - 1} more point(s)" if len(indices) > 1 else ""
         where = f" (at {label(sweep, indices[0])}{others})" if len(sweep.points) > 1 else ""
@@ -63,12 +63,21 @@ def print_cautions(sweep: Sweep) -> None:
             print(f"warning: {line}", file=sys.stderr, flush=True)
 
 
+def _of_files(sweep: Sweep) -> Found:
+    for file in dict.fromkeys(sweep.recalled):
+        yield file, "is gone, so the run uses what the results file has kept of it"
+    for index, body in enumerate(sweep.settings.get("system", {}).get("bodies", ())):
+        for warning in body.get("contents", {}).get("warnings", ()):
+            yield f"system.bodies.{index}", warning
+
+
 def _unused_species(sweep: Sweep) -> Found:
     system = sweep.points[0].system
     used = {*BUILT_IN_CHARGES, *sweep.settings["reservoir"]["solutes"]}
     used.update(
         name for one in (system.species if system else ()) for name in (one.name, *groups_of(one.name))
     )
+    used.update(one.name for body in sweep.points[0].bodies for one in body.species)
     for name, molecule in (sweep.settings.get("molecules") or {}).items():
         if name in used:
             used.update(name for bead in shape_of(molecule).beads for name in (bead, *groups_of(bead)))
@@ -128,7 +137,7 @@ def _long_polymers(layout: Layout) -> Found:
 
 def _units(layout: Layout) -> str:
     """What a larger piece of the same system has more of."""
-    return "cells" if layout.gel else "polymers"
+    return "cells" if layout.gel else "polymers" if layout.polymers else "bodies"
 
 
 def _long_molecules(layout: Layout) -> Found:

@@ -1,5 +1,6 @@
 """A sweep in words: its species, reactions, boxes and cost."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from grxmpi.box.layout import Layout
@@ -45,11 +46,13 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
     point = sweep.points[index]
     layout = Layout(point.reservoir, point.system, unify=False)
     yield f"Species at {label(sweep, index)}"
-    for species in dict.fromkeys(point.species):
+    fixed = [one for body in point.bodies for one in body.species if one.charge or one.pka]
+    for species in dict.fromkeys([*point.species, *fixed]):
         pka = f", pKa {', '.join(f'{step:g}' for step in species.pka)}" if species.pka else ""
         states = " ".join(state.name for state in species.states) if pka else f"charge {species.charge}"
-        yield f"  {species.name}: {states}{pka}, diameter {species.diameter * layout.model.sigma_nm:.4g} nm"
-    yield from (f"  {line}" for line in _chains(layout, sweep))
+        size = f", diameter {species.diameter * layout.model.sigma_nm:.4g} nm" * (species in point.species)
+        yield f"  {species.name}: {states}{pka}{size}"
+    yield from (f"  {line}" for line in (*_chains(layout, sweep), *_bodies(layout, sweep)))
     yield ""
     yield from _reactions(layout)
 
@@ -72,11 +75,23 @@ def _chains(layout: Layout, sweep: Sweep) -> Iterator[str]:
         yield f"{whole.name}: an exchanged {noun} of {whole.beads} beads, {states}"
 
 
+def _bodies(layout: Layout, sweep: Sweep) -> Iterator[str]:
+    for body, entry in zip(layout.bodies, sweep.settings.get("system", {}).get("bodies", ()), strict=True):
+        sites = Counter(body.beads[site].species for site in body.sites)
+        contents = entry.get("contents", {})
+        source = entry.get("pdb") or entry.get("beads")
+        what = f"from {source}" if source else f"a sphere of {body.beads[-1].diameter:.4g} nm"
+        mass = f", {contents['mass']}" if "mass" in contents and "mass" not in entry else ""
+        yield f"{body.name}: {body.count} fixed bod{'y' if body.count == 1 else 'ies'}, {what}{mass}"
+        yield f"  sites: {', '.join(f'{number} {name}' for name, number in sites.items()) or 'none'}"
+        yield from (f"  {note}" for note in contents.get("notes", ()))
+
+
 def _reactions(layout: Layout) -> Iterator[str]:
     """A network's nodes go by its name, as its strands do."""
     names = [state.name for state in layout.solution.states]
     owners = [
-        (layout.reported[min(group, len(layout.reported) - 1)].name, one) for group, one, _ in layout.sites
+        (layout.named.get(group, layout.carriers[group - 1]).name, one) for group, one, _ in layout.sites
     ]
     owners += [(sort.name, species) for sort in layout.molecules for species in sort.species]
     names += [f"{owner}:{state.name}" for owner, species in owners for state in species.states]

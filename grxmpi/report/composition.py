@@ -31,6 +31,8 @@ class Composition:
         system, solutes = settings.get("system") or {}, settings["reservoir"].get("solutes") or {}
         self.gel: Settings | None = system.get("network")
         self.polymers = [Part(entry["name"], shape_of(entry), entry) for entry in system.get("polymers", ())]
+        self.bodies: list[Settings] = system.get("bodies", [])
+        self.proteins = [body["name"] for body in self.bodies if "pdb" in body]
         self.bound = {bead for polymer in self.polymers for bead in polymer.beads}
         """The species of the polymers and the gel."""
         if self.gel:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from grxmpi.model.residues import TYPES
 from grxmpi.report.source import Source
 
 
@@ -27,12 +28,19 @@ def headlines(source: Source) -> list[Headline]:
         found = of("charge", "charge({})") + of("concentration", "c({})/M")
         return [one for one in found if one.name not in composition.carried]
     hidden = (composition.carried - composition.bound) | set(composition.molecule_names)
-    return [
+    hidden |= set(TYPES) if composition.proteins else set()
+    bodies = [body["name"] for body in composition.bodies]
+    found = [
         *of("box", "box/nm")[: composition.isobaric],
         *of("partition", "partition({})", composition.molecule_names),
-        *of("charge", "charge({})", [peptide.name for peptide in composition.peptides]),
+        *of("charge", "charge({})", [*bodies, *(peptide.name for peptide in composition.peptides)]),
+        *of("capacitance", "capacitance({})", bodies),
+        *of("pH", "pH inside")[: bool(bodies and source.names(side, "donnan_potential"))],
+        *of("partition", "partition({})", list(source.settings["reservoir"]["solutes"]) if bodies else []),
+        *of("dipole", "dipole({})/e nm", composition.proteins),
         *of("ionization", "α({})", [name for name in source.titrating(side) if name not in hidden]),
         *of("pressure", "P/(kT/σ³)")[: bool(composition.gel) and not composition.isobaric],
         *of("radius_of_gyration", "Rg({})/nm"),
         *of("donnan_potential", "ψ/(kT/e)"),
     ]
+    return list(dict.fromkeys(found))

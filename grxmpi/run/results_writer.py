@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -96,11 +97,15 @@ def refuse_unknown_tasks(scheduler: Scheduler, path: Path) -> None:
         return
     old, new = dict(_flat(scheduler.saved_settings)), dict(_flat(scheduler.sweep.settings))
     old = {key: text for key, text in LATER_DEFAULTS.items() if key in new} | old
+    keys = [key for key in old | new if old.get(key) != new.get(key) and key not in NOT_PHYSICS]
     lines = [
         f"  {key}: {old.get(key, 'not set')} in the file, {new.get(key, 'not set')} now"
-        for key in old | new
-        if old.get(key) != new.get(key) and key not in NOT_PHYSICS and not key.startswith("profiles.")
+        for key in keys
+        if not key.startswith("profiles.") and ".contents." not in key
     ]
+    for body in (key.removesuffix(".contents.table") for key in keys if key.endswith(".contents.table")):
+        if file := new.get(f"{body}.pdb") or new.get(f"{body}.beads"):
+            lines.append(f"  {body}: the beads from {file} have changed since they were read")
     lines = lines or ["  no setting: another version of grxmpi has read the same ones differently"]
     raise InputError(
         "\n".join([f"{path} holds work on points that this sweep does not have. What differs:", *lines])
@@ -117,4 +122,12 @@ def _flat(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
             yield from _flat(item, f"{key}.{name}" if key else name)
     else:
         text = json.dumps(value, ensure_ascii=False).replace('"', "")
-        yield key, text if len(text) < 200 else f"{text[:90]} … {text[-90:]} ({len(text)} characters)"
+        yield (
+            key,
+            text
+            if len(text) < 200
+            else (
+                f"{text[:80]} … {text[-80:]} ({len(text)} characters, checksum "
+                f"{zlib.crc32(text.encode()):08x})"
+            ),
+        )

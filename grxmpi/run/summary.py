@@ -148,7 +148,8 @@ def _profile(side: str, profile: Profile, replicas: list[Blocks]) -> Arrays:
         with np.errstate(divide="ignore", invalid="ignore"):
             columns[1:, : len(profile.x)] = pooled(profile.values, replicas)
     group = f"profiles/{side}/{profile.kind}/{profile.name}"
-    return {f"{group}/{name}": column for name, column in zip(("x", "mean", "error"), columns, strict=True)}
+    named = dict(zip(("x", "mean", "error"), columns, strict=True)) | profile.labels
+    return {f"{group}/{name}": column for name, column in named.items()}
 
 
 def _padded(values: Floats) -> np.typing.NDArray[np.float32]:

@@ -43,7 +43,8 @@ def replica_cost(layout: Layout, sampler: str, rule: StoppingRule) -> float:
 def replica_phases(layout: Layout, sampler: str, rule: StoppingRule) -> ReplicaCost:
     """The numbers in these formulas are fitted to the sweeps in jobs/."""
     interacting, count = layout.model.interactions == "full", layout.ideal.particles.sum()
-    cycle = count * (3e-6 * (1 + (count / 1000) ** 0.3) if interacting else 4e-7)
+    moving = interacting and not layout.sites_alone
+    cycle = count * (3e-6 * (1 + (count / 1000) ** 0.3) if moving else 4e-7)
     bonded, tau = len(layout.topology.bonds) > 0, 2.0
     if bonded and interacting:
         cycle += 0 if sampler == "mc" else count * 1e-5

@@ -71,7 +71,7 @@ def moving_count(box: Box) -> float:
     return (
         box.terms.charges.count
         if share > 0.5 or box.layout.implicit
-        else box.layout.beads + share * (box.terms.charges.count - box.layout.beads)
+        else box.layout.bound + share * (box.terms.charges.count - box.layout.bound)
     )
 
 
@@ -151,6 +151,7 @@ def safe_step(box: Box) -> float:
         charges = kinds.charges[common]
         pull = box.layout.model.coupling * max(-charges.min() * charges.max(), 0) / kinds.diameters.min()
         pairs = box.layout.model.contacts.among(list(itertools.compress(kinds.examples, common)))
+        pairs |= box.layout.fixed.pairs
         step = min(
             STEP * pair.size / math.sqrt(max(1, (8 * max(pair.epsilon, 1) + WELLS * pair.depth + pull) / 12))
             for pair in pairs
@@ -189,14 +190,17 @@ def deepest_overlap(box: Box) -> float:
 
 
 def mass_matrix(box: Box) -> tuple[Floats, Floats]:
-    """The share of its lead's velocity in each bead's velocity, and that of its own momentum."""
+    """The share of its lead's velocity in each bead's velocity, and that of its own momentum. A body's site
+    has neither, and so stays where it is.
+    """
     topology = box.layout.topology
     carried = np.where(topology.leads < 0, 0, NEIGHBOUR_CORRELATION)
     own = np.sqrt(1 - carried**2)
     last = topology.strands[:, -2]
     carried[last], own[last] = carried[last] / 2, HEAVY
     own[topology.strands[:, [0, 1, -1]]] = HEAVY
-    return carried, own
+    fixed = 0, box.layout.bound - box.layout.beads
+    return np.pad(carried, fixed), np.pad(own, fixed)
 
 
 def piston_of(box: Box, pressure: float) -> Any:

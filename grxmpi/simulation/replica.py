@@ -38,6 +38,8 @@ CHUNK_COST = 0.1
 FORGETTING, LEAST_FORGETTING = 1.5, 8
 """What a fork discards: slowest autocorrelation times (e⁻³ of its start is left), and fewest cycles."""
 LEAST_WARM_UP = 64
+JUDGING_COST = 0.006
+"""The counted work of judging a replica. Fixed sites are sampled so fast that it would outweigh theirs."""
 MOST_RETUNINGS = 3
 """How often production may go back to warm-up because the reactions' weights have turned out wrong."""
 DRIFT = {"warm-up": 0.15, "forgetting": 0.3, "production": 0.3}
@@ -95,9 +97,11 @@ class Replica:
 
     def _build(self, layout: Layout, state: Arrays | None = None) -> None:
         self.layout, self.box, ln_a = layout, Box(layout, self.key), self.activities.ln_a
-        self.sampler = Sampler(self.box, ln_a, self.method != "mc", self.activities.pressure, self.columns)
         profiles = profiles_of(layout, ln_a, self.rule.profiles)
-        self.recorder = Recorder(profiles, self.key, unnest("profiles", state or {}))
+        self.recorder = Recorder(profiles, self.box, self.key, unnest("profiles", state or {}))
+        self.sampler = Sampler(
+            self.box, ln_a, self.method != "mc", self.activities.pressure, self.columns, self.recorder.meters.values()
+        )
         self._set_ln_gamma(self.ln_gamma)
 
     def _rebuild(self, layout: Layout) -> None:
@@ -204,7 +208,8 @@ class Replica:
         elif self.layout.isobaric and self._has_drifted():
             return
         elif self.samples.count == self.mark:
-            self.mark = math.ceil(self.mark * CHECK_GROWTH)
+            cheap = self.layout.sites_alone * JUDGING_COST / self.sampler.cost
+            self.mark = math.ceil(max(self.mark * CHECK_GROWTH, self.mark + cheap))
             if self.phase == "production":
                 self._judge_production()
             elif self.phase == "forgetting":
@@ -271,6 +276,8 @@ class Replica:
                 frame, profile = self.frames.next_after(cycle), self.recorder.next_after(cycle, cost)
             batches.append(self.sampler.run(int(min(frame, profile, end)) - cycle))
             cycle += len(batches[-1])
+            if self.phase == "production":
+                self.recorder.add_metered(self.sampler.metered)
             if cycle == frame:
                 self.frames.add(cycle, self.box.state)
             if cycle == profile:
@@ -279,7 +286,7 @@ class Replica:
 
     def _judge_warm_up(self) -> None:
         kinds, count = self.columns["number"], self.samples.count
-        others = self.columns.named("rg2", "ree2", "volume", "energy", "contacts", *dict(self.columns.own))
+        others = self.columns.named("rg2", "ree2", "volume", "energy", "contacts", *self.columns.watched)
         watched = np.r_[kinds[self.samples.moments.mean[kinds] >= 1], others]
         self.settled = has_settled(self.samples.blocks[:, watched])
         hot = tuning.shorten_if_hot(self.sampler)

@@ -1,7 +1,7 @@
 """The moves of one box, and the cycle that runs them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -39,16 +39,20 @@ class Sampler:
         with_dynamics: bool = False,
         pressure: float = 0.0,
         columns: Columns | None = None,
+        meters: Iterable[Any] = (),
     ) -> None:
-        """`ln_a` has the activity of each state of the reservoir. An isobaric box follows `pressure`."""
-        self.box, layout = box, box.layout
+        """`ln_a` has the activity of each state of the reservoir. An isobaric box follows `pressure`.
+
+        The columns of further `meters` stay out of the samples. `metered` has those of the last run.
+        """
+        self.box, layout, self.meters = box, box.layout, list(meters)
         self.columns = columns or Columns.restored(layout, {})
         self.setup = Setup(box, layout, ln_a, pressure, Attraction(layout), all_reactions(layout, ln_a))
         self.moves = {move.name: move(self.setup) for move in MOVES if move.applies(self.setup)}
         self.virtual_volume: Any = None
         """Measures the pressure in a cycle without dynamics, in the boxes that need it."""
         noisy = len(layout.topology.bonds) > NOISY_BONDS * box.terms.charges.count and not layout.implicit
-        if layout.molecules or layout.isobaric or layout.gel or noisy:
+        if (layout.molecules or layout.isobaric or layout.gel or noisy) and not layout.bodies:
             self.virtual_volume = VirtualVolume(box.trial, strain_of(box))
         self.langevin: Any = dynamics.langevin_of(box, pressure) if with_dynamics else None
         self.step_cost = dynamics.step_cost(box) if with_dynamics else 0.0
@@ -117,11 +121,12 @@ class Sampler:
             [(self.moves[name].kernel, count // rounds) for name, count in self.trials.items()],
             rounds,
             self.langevin if steps else self.virtual_volume,
-            self.columns.meters(box, share * self.cost / seconds_for(box, INSERTED)),
+            self.columns.meters(box, share * self.cost / seconds_for(box, INSERTED)) + self.meters,
         )
 
     def run(self, cycles: int) -> Floats:
-        samples: Floats = self.cycle.run(cycles)
+        rows: Floats = self.cycle.run(cycles)
+        samples, self.metered = np.ascontiguousarray(rows[:, : len(self.columns)]), rows[:, len(self.columns) :]
         self.steps_run += cycles * self.steps
         return samples
 

@@ -72,7 +72,8 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 
     The rounds of Monte Carlo trials add each cycle's energy to `energies`.
     """
-    stages: list[Callable[[Sampler], None]] = [functools.partial(_tune_trials, energies=energies)] * 6
+    rounds = 1 if sampler.box.layout.sites_alone else 6  # fixed sites have no step to tune
+    stages: list[Callable[[Sampler], None]] = [functools.partial(_tune_trials, energies=energies)] * rounds
     if method != "mc":
         stages[4:4] = [_tune_time_step] * 4
     if method == "auto":
@@ -106,7 +107,7 @@ def retune(sampler: Sampler, numbers: Floats, needs: Needs | None) -> None:
 
 
 def _tune_trials(sampler: Sampler, energies: Accumulator | None) -> None:
-    samples = sampler.tune(math.ceil(TUNING_TRIALS / sum(sampler.trials.values())))
+    samples = sampler.tune(math.ceil(TUNING_TRIALS / (sum(sampler.trials.values()) or TUNING_TRIALS)))
     if energies:
         energies.add(samples[:, sampler.columns["energy"]])
 

@@ -53,17 +53,24 @@ def results_image(
 
 
 def _columns(rows: Sequence[Arrays]) -> Arrays:
+    """A row that is missing or shorter than another is filled with NaN, 0 or empty text."""
+    lengths: dict[str, int] = {}
+    for row in rows:
+        for name, value in row.items():
+            if isinstance(value, np.ndarray) and value.ndim:
+                lengths[name] = max(lengths.get(name, 0), len(value))
     columns: Arrays = {}
     for i, row in enumerate(rows):
         for name, value in row.items():
             if name not in columns:
-                if isinstance(value, str):
-                    columns[name] = np.full(len(rows), "", h5py.string_dtype())
+                shape = (len(rows), lengths[name]) if name in lengths else len(rows)
+                if isinstance(value, str) or np.result_type(value) == np.dtype(object):
+                    columns[name] = np.full(shape, "", h5py.string_dtype())
                 elif isinstance(value, int):
-                    columns[name] = np.zeros(len(rows), np.int64)
+                    columns[name] = np.zeros(shape, np.int64)
                 else:
-                    columns[name] = np.full((len(rows), *np.shape(value)), np.nan, np.result_type(value))
-            columns[name][i] = value
+                    columns[name] = np.full(shape, np.nan, np.result_type(value))
+            columns[name][(i, slice(len(value))) if name in lengths else i] = value
     return columns
 
 

@@ -6,7 +6,8 @@ FILE_BYTES = 250_000
 SETTINGS_BYTES = 20_000_000
 """The settings in a results file, which also hold what was read from other files."""
 INPUT_BYTES = 50_000_000
-"""A FASTA or LAMMPS file."""
+"""A file that a sweep names, after unpacking."""
+BODIES, RESIDUES = 32, 20_000
 NESTING = 16
 ALIASES = 100
 NODES = 30_000

@@ -14,6 +14,7 @@ from grxmpi.model.shapes.linear import Linear
 from grxmpi.model.shapes.peptide import Peptide
 from grxmpi.model.shapes.shape import BondSpec, Shape
 from grxmpi.sweep import limits
+from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import TEXTS
 from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.schema import polymer_section
@@ -53,13 +54,14 @@ class PolymerSpec:
 
 @dataclass(frozen=True)
 class PolymerSpecs:
-    """The specs of all the polymers, the gel and the molecules that a sweep uses."""
+    """The specs of all the polymers, the gel and the molecules that a sweep uses; and of its bodies."""
 
     polymers: tuple[PolymerSpec, ...]
     network: tuple[PolymerSpec, ...]
     """The gel's strand and node, if there is a gel."""
     molecules: dict[str, PolymerSpec]
     """The molecules that are solutes, by name."""
+    bodies: tuple[BodySpec, ...] = ()
 
     @property
     def parts(self) -> tuple[PolymerSpec, ...]:
@@ -80,6 +82,7 @@ def polymer_specs(root: Setting) -> PolymerSpecs:
             for name, entry in root.get("molecules").members.items()
             if name in solutes
         },
+        tuple(map(BodySpec, system.get("bodies").members.values())),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from grxmpi.chemistry.solution import Solute, Solution
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, fused, joined
+from grxmpi.model.body import BeadTable, Body, Sphere
 from grxmpi.model.keys import Key, keys_of
 from grxmpi.model.point import Axis, Calibration, Model, Molecule, Point, Profiles, Reservoir, Run, System
 from grxmpi.model.residues import groups_of
@@ -17,8 +18,10 @@ from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.coulomb import bjerrum_nm
 from grxmpi.model.terms.term import Bond
+from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import DIMENSIONS
 from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.masses import molarity
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
 from grxmpi.sweep.sizes import Sizes
 from grxmpi.sweep.syntax.units import KJ, SIGMA, Quantity
@@ -247,13 +250,33 @@ class _Builder:
         )
         if system.ensemble != "constant-pH":  # it has only the activity's scale, so the key changes nothing
             system = replace(system, ph_scale=System.ph_scale)
-        return replace(system, box=self._box(section, system, reservoir))
+        box = self._box(section, system, reservoir)
+        return replace(
+            system, box=box, bodies=tuple(self._body(one, species, box) for one in self._specs.bodies)
+        )
+
+    def _body(self, spec: BodySpec, species: dict[str, Species], box: float) -> Body:
+        entry, common = spec.entry, self.declared(Body, spec.entry)
+        names = self._once((spec,), lambda: sorted(set(spec.beads)))
+        common["species"] = tuple(species.get(name) or Species(name) for name in names)
+        if "position" in entry:
+            common["position"] = tuple(
+                self._length(one) / box if self._quantity(one).unit else self.number(one)
+                for one in entry["position"].value
+            )
+        if "sphere" in entry:
+            diameter = self.number(entry["sphere"]["diameter"])
+            return Sphere(**common, diameter_nm=diameter, core=spec.beads[-1], surface=spec.beads[:-1])
+        return BeadTable(**common, table=entry["contents"]["table"].written)
 
     def _box(self, section: Setting, system: System, reservoir: Reservoir) -> float:
         if system.equilibrium:
             return self._sizes.start(reservoir, system)
         if "box" in section:
             return self._length(section["box"])
+        if "concentration" in section:
+            concentration, count = molarity(self._root, self._specs, self.number)
+            return float((count / (concentration * reservoir.model.molar)) ** (1 / 3))
         beads = sum(part.count * len(part.sequence) for part in system.parts)
         volume = beads / (self.number(section["monomer_concentration"]) * reservoir.model.molar)
         return float(volume ** (1 / 3))

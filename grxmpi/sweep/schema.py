@@ -19,6 +19,7 @@ from grxmpi.model.terms import BOND_POTENTIALS, OPTIONAL_TERMS
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.term import Bond
 from grxmpi.sweep import limits
+from grxmpi.sweep.bodies import BODY
 from grxmpi.sweep.fields.declared import declared, field_of
 from grxmpi.sweep.fields.numeric import ByCharge, Number, Steps
 from grxmpi.sweep.fields.sections import ByName, ListOf, Section
@@ -26,7 +27,7 @@ from grxmpi.sweep.fields.setting import Field
 from grxmpi.sweep.fields.text_fields import Keyword, Text
 from grxmpi.sweep.syntax.names import parse_name, parse_pair, plain
 from grxmpi.sweep.syntax.problems import clip
-from grxmpi.sweep.syntax.units import CONCENTRATION, LENGTH, NUMBER, WHOLE
+from grxmpi.sweep.syntax.units import AMOUNT, CONCENTRATION, LENGTH, MOLAR_MASS, NUMBER, WHOLE
 
 
 def _file_name(text: str) -> str:
@@ -73,6 +74,9 @@ SPECIES = Section(
             Number(NUMBER, 0, 20),
             help="λ of the attraction: one value, or one for each charge, like {0: 1, -1: 0}",
             more="A pair has the mean of the two if both have one. See [Attraction](polymers.md#attraction).",
+        ),
+        "mass": Number(
+            MOLAR_MASS, 0, 1e9, positive=True, help="its molar mass, for system.concentration in mg/mL"
         ),
     }
 )
@@ -188,13 +192,23 @@ _SYSTEM = Section(
             help="a list of name, count and sequence",
         ),
         "network": _NETWORK,
+        "bodies": ListOf(BODY, limits.BODIES, help="a list of fixed proteins and colloids"),
+        "concentration": Number(
+            AMOUNT,
+            0,
+            2000,
+            positive=True,
+            help="that of whole polymers and bodies, all together",
+            more="It sets the cube's volume. In mg/mL it needs their masses, which peptides and proteins "
+            "have.",
+        ),
         "monomer_concentration": Number(
             CONCENTRATION,
             0,
             100,
             positive=True,
             help="beads per volume",
-            more="It sets the cube's volume. Give this or `box`.",
+            more="It sets the cube's volume. Give this, `concentration` or `box`.",
         ),
         "box": Number(
             LENGTH,
@@ -207,8 +221,8 @@ _SYSTEM = Section(
         ),
     }
     | declared(System),
-    either=("monomer_concentration", "box"),
-    at_least_one=("polymers", "network"),
+    either=("monomer_concentration", "box", "concentration"),
+    at_least_one=("polymers", "network", "bodies"),
 )
 
 
@@ -288,16 +302,16 @@ _PROFILES = Section(
                 parse_name,
                 "its name",
                 help="a polymer, for its ionization by bead",
-                more="The network's name stands for its strands.",
+                more="The network's name stands for its strands. A body always has this profile.",
             ),
             limits.POLYMERS,
         ),
         "radial": ListOf(
             Text(
                 parse_pair,
-                "a polymer and a species or state",
-                help="a polymer and a species or state, such as star Na+",
-                more="It gives the [concentration about the polymer's centre](polymers.md#profiles).",
+                "a polymer or body, and a species or state",
+                help="a polymer or body, and a species or state, such as star Na+",
+                more="It gives the [concentration about its centre](polymers.md#profiles).",
             ),
             limits.PAIRS,
         ),

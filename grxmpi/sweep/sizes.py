@@ -84,7 +84,11 @@ class Sizes:
 
     def longest(self, reservoir: Reservoir, system: System) -> Size:
         """The size of the polymer or molecule with the longest step."""
-        return max(self.of(reservoir, system).values(), key=lambda size: size.step)
+        return max(
+            self.of(reservoir, system).values(),
+            key=lambda size: size.step,
+            default=Size(0, 0, 0, False, None, None),
+        )
 
     def start(self, reservoir: Reservoir, system: System) -> float:
         """The first edge of an isobaric box. `system.box` is not read."""
@@ -114,7 +118,7 @@ def least_edge(reservoir: Reservoir, system: System) -> float:
 def _least_edge(model: Model, species: tuple[Species, ...]) -> float:
     if model.interactions == "ideal":
         return 0.0
-    reach = max(pair.reach for pair in model.contacts.among(states_of(species)))
+    reach = max((pair.reach for pair in model.contacts.among(states_of(species))), default=0)
     return LEAST_BOX_IN_REACHES * max(reach, model.screening_cutoff or 0)
 
 

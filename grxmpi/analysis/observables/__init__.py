@@ -8,7 +8,9 @@ from grxmpi.discovery import subclasses_in
 
 OBSERVABLES: dict[str, Observable] = {
     cls.name: cls()
-    for cls in subclasses_in(__name__, Observable, first=("activities", "composition", "sizes", "mechanics"))
+    for cls in subclasses_in(
+        __name__, Observable, first=("activities", "composition", "fluctuations", "sizes", "mechanics")
+    )
 }
 Name = tuple[str, str]
 """An observable, and the state, species or polymer that it is of."""

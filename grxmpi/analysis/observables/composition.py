@@ -37,7 +37,7 @@ class Composition(Observable):
     sides, has_theory, has_section = ("reservoir", "system"), True, True
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
-        is_polymer = any(of == polymer.name for polymer in layout.polymers)
+        is_polymer = any(of == polymer.name for polymer in layout.carriers)
         return math.inf if is_polymer or _is_of_molecules(layout, of) else 1.0
 
 
@@ -70,7 +70,7 @@ class Charge(Composition):
         sizes = [len(site.pka) + 1 for _, site, _ in layout.sites]
         group_of = np.full(len(charges), -1)
         group_of[layout.kinds.free_states :][: sum(sizes)] = np.repeat([g for g, _, _ in layout.sites], sizes)
-        for group, polymer in enumerate(layout.reported):
+        for group, polymer in layout.named.items():
             own = group_of == group
             values[polymer.name] = c @ (own * charges) / (c @ own) * len(polymer.sequence)
         return values

@@ -17,7 +17,8 @@ class Pressure(Observable):
     name, units, label, sides, has_section = "pressure", "kT/σ³", "pressure", ("reservoir", "system"), True
 
     def values(self, means: Means) -> dict[str, Floats]:
-        if means.layout.implicit:  # most of the pressure is that of the ions, which are left out
+        # Implicit salt leaves out the ions' pressure, and the virial lacks the forces that hold a body.
+        if means.layout.implicit or means.layout.bodies:
             return {}
         return {TOTAL: means["pv"][:, 0] / means.volume if "pv" in means.columns else means["pressure"][:, 0]}
 

@@ -60,6 +60,8 @@ class Observable(ABC):
     """Whether one box's samples alone give the result. It then has a count, variance, τ and time series."""
     has_theory: ClassVar[bool] = False
     """Whether `values` gives the ideal theory, when all columns but the numbers are 0."""
+    watched: ClassVar[bool] = True
+    """Whether its own columns must settle in the warm-up, and be sampled for long enough."""
     has_section: ClassVar[bool] = False
     """Whether the report has code of its own for it. If not, it is plotted under 'Other results'."""
 

@@ -13,7 +13,7 @@ class OfFreeParticles(Move):
 
     @property
     def free(self) -> float:
-        return self.box.terms.charges.count - self.layout.beads
+        return self.box.terms.charges.count - self.layout.bound
 
     def first_trials(self) -> float:
         return float(self.layout.ideal.particles[: self.layout.kinds.free].sum() / 2)

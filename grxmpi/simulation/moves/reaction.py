@@ -19,6 +19,8 @@ STARVED = 4
 SCARCE_SHARE = 0.03
 """A kind whose number is a headline result gets the trials of one with at least this share of the largest
 number. It needs more samples, and much of it may sit on the polymers, which few insertions reach."""
+SWEEPS = 16
+"""The trials for each site in a cycle where nothing else happens: one in each of its rounds."""
 NEUTRAL_COST = 0.3
 """The work of a step that changes no charge, over that of one that does."""
 
@@ -46,7 +48,7 @@ class Reactions(Move):
         return kernel
 
     def first_trials(self) -> float:
-        return float(2 * (self.layout.ideal.particles[: self.layout.kinds.free].sum() + self.layout.beads))
+        return float(2 * (self.layout.ideal.particles[: self.layout.kinds.free].sum() + self.layout.bound))
 
     @property
     def titrating(self) -> float:
@@ -54,8 +56,10 @@ class Reactions(Move):
 
     def trials(self, budget: Budget) -> float:
         layout, titrating = self.layout, self.titrating
+        if layout.sites_alone:
+            return SWEEPS * max(titrating, SWEEPS)
         slow = layout.gel or layout.isobaric  # its shape takes tens of cycles, so the charges need not hurry
-        of_molecules = self.box.particles.beads - layout.beads
+        of_molecules = self.box.particles.beads - layout.bound
         return float(max(budget.relaxation, titrating / 2 if slow else 2 * titrating) + of_molecules)
 
     def _weigh(self, weights: Floats) -> None:

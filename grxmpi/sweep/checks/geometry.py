@@ -14,7 +14,9 @@ from grxmpi.sweep.syntax.problems import Problems
 def check_geometry(root: Setting, specs: PolymerSpecs, points: Sequence[Point], problems: Problems) -> None:
     """Each kind of problem is reported once, for the first point that has it."""
     sizes = Sizes(specs)
-    key = "box" if "box" in root.get("system") else "monomer_concentration"
+    key = next(
+        (key for key in ("box", "concentration") if key in root.get("system")), "monomer_concentration"
+    )
     for point in points:
         system, reservoir = point.system, point.reservoir
         if not reservoir.model.contacts.exclude_bonded:
@@ -43,6 +45,7 @@ def _particles(point: Point) -> float:
     """A rough count of a point's particles, with a counterion for each bead."""
     if point.system:
         beads = sum(part.count * len(part.sequence) for part in point.system.parts)
+        beads += sum(body.count * len(body.sites) for body in point.bodies)
         return 2 * beads + _ions(point.system, point.reservoir)
     solution = point.reservoir.solution
     most = max([solution.salt, *(solute.concentration for solute in solution.solutes)])
@@ -79,7 +82,7 @@ def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) 
     """The kind of each problem with the box's size, and its message."""
     nm = reservoir.model.sigma_nm
     box = f"a {'starting ' if system.equilibrium else ''}box of {system.box * nm:.4g} nm"
-    more = "cells" if system.network else "polymers"
+    more = "cells" if system.network else "polymers" if system.polymers else "copies by 'count'"
     enlarge = "enlarge the box" if by_edge else f"lower the concentration or add {more}"
     if system.box <= limits.BOX_IN_DIAMETERS * (largest := largest_diameter(reservoir, system)):
         cause = f"must exceed {limits.BOX_IN_DIAMETERS} times the largest diameter, {largest * nm:.4g} nm"

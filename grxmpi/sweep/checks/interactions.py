@@ -42,6 +42,7 @@ def check_interactions(root: Setting, problems: Problems) -> None:
 def check_pairs(root: Setting, points: Sequence[Point], problems: Problems) -> None:
     """Checks that stickiness by charge, and the settings of single pairs, name states that exist."""
     held = {species for point in points for species in point.species}
+    held.update(*{body.species for point in points for body in point.bodies})
     for species in held:
         charges = [str(state.charge) for state in species.states]
         for charge, setting in root.get("species", species.name, "stickiness").members.items():
@@ -72,7 +73,7 @@ def check_pairs(root: Setting, points: Sequence[Point], problems: Problems) -> N
 def _check_cores(root: Setting, points: Sequence[Point], problems: Problems) -> None:
     if root["model"]["repulsion"].value != "offset":
         return
-    for model, species in {(point.reservoir.model, point.species) for point in points}:
+    for model, species in {(point.reservoir.model, point.species) for point in points if point.species}:
         softest = min(model.contacts.among(states_of(species)), key=lambda pair: pair.core)
         if softest.core < LEAST_CORE and model.interactions == "full":
             problems.add(

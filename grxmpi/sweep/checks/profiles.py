@@ -25,6 +25,8 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
                 )
 
     held = {species for point in points for species in point.species}
+    bodies = {body.name: body for point in points for body in point.bodies}
+    held.update(one for body in bodies.values() for one in body.species if one.charge or one.pka)
     for kind, skipped in (("rdf", 0), ("radial", 1)):
         for pair in section.get(kind).members.values():
             check_held(root, pair.value[skipped:], held, pair.place, problems)
@@ -33,14 +35,17 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
     if system := points[0].system:
         polymers = {polymer.name: polymer.sequence for polymer in system.polymers}
     centres = [(one.value[0], one.place) for one in section.get("radial").members.values()]
+    centres = [(name, place) for name, place in centres if name not in bodies]
     for name, place in centres + [
         (one.value, one.place) for one in section.get("form_factor").members.values()
     ]:
         if name not in polymers:
-            cure = suggest(name, polymers) if polymers else "add one"
+            known = [*polymers, *bodies] if (name, place) in centres else [*polymers]
+            cure = suggest(name, known) if known else "add one"
             problems.add(place, f"there is no '{clip(name)}' under system.polymers; {cure}")
     if system and system.network:
         polymers[system.network.name] = system.network.strand
+    polymers |= {name: tuple(one.name for one in body.species) for name, body in bodies.items()}
     titrating = {species.name for species in held if species.pka}
     for polymer in section.get("ionization").members.values():
         if polymer.value in root.get("molecules"):

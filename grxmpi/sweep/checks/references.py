@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, states_of
+from grxmpi.model.residues import METAL_CHARGES
 from grxmpi.sweep import solute_library
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
@@ -33,6 +34,7 @@ def _check_distinct(root: Setting, specs: PolymerSpecs, problems: Problems) -> N
     taken |= {
         bead: "a peptide's bead" for spec in specs if spec.is_peptide for bead in (*spec.beads, *spec.groups)
     }
+    taken |= {bead: "a body's bead" for body in specs.bodies for bead in body.beads if bead not in taken}
 
     def claim(name: str | None, place: Place, owner: str) -> None:
         if name in taken:
@@ -46,11 +48,15 @@ def _check_distinct(root: Setting, specs: PolymerSpecs, problems: Problems) -> N
     claim(network.value, network.place, "the network")
     for polymer in root.get("system", "polymers").members.values():
         claim(polymer.get("name").value, polymer.get("name").place, "another polymer")
+    for body in specs.bodies:
+        claim(body.entry.get("name").value, body.entry.get("name").place, "another body")
 
 
 def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
     species, molecules, solutes = root.get("species"), root.get("molecules"), root.get("reservoir", "solutes")
     residues = {bead: spec.place for spec in specs if spec.is_peptide for bead in (*spec.beads, *spec.groups)}
+    for body in specs.bodies:  # a bound metal ion is the same species as a free one
+        residues |= {bead: body.place for bead in body.beads if body.is_protein and bead not in METAL_CHARGES}
     defined = [name for name in species.members if name not in BUILT_IN_CHARGES and name not in residues]
     alone = {spec.place for spec in (*specs.polymers, *specs.molecules.values()) if len(spec.beads) == 1}
     all_read = species.value is not None and ("molecules" not in root or molecules.value is not None)
@@ -59,6 +65,7 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
     for spec in specs:
         if not spec.is_peptide:
             uses += [(name, spec.place, False) for name in dict.fromkeys(spec.beads)]
+    uses += [(name, body.place, False) for body in specs.bodies for name in body.needed]
     for name, place, is_solute in uses:
         if name in BUILT_IN_CHARGES:
             problems.add(
@@ -96,6 +103,7 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
         *BUILT_IN_CHARGES,
         *solutes.members,
         *(bead for spec in specs for bead in (*spec.beads, *spec.groups)),
+        *(bead for body in specs.bodies for bead in body.beads),
     }
     for name, species in root.get("species").members.items():
         if name not in used and (species.place.line == OVERRIDE or any(species.axes())):
@@ -107,16 +115,17 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
         cause = (
             "peptides have bonds of their own, so this changes nothing"
             if any(specs)
-            else "without a system there are no bonds to sweep"
+            else f"without {'polymers' if specs.bodies else 'a system'} there are no bonds to sweep"
         )
         for axis in root.get("model", "bond").axes():
             problems.add(axis.place, f"{cause}; give one value")
 
 
 def _all_known(root: Setting, specs: PolymerSpecs) -> bool:
-    lists = root.members.get("molecules"), root.get("system").members.get("polymers")
+    lists = root.members.get("molecules"), *map(root.get("system").members.get, ("polymers", "bodies"))
     return (
-        ("system" not in root or bool(specs.parts))
+        ("system" not in root or bool(specs.parts or specs.bodies))
         and all(entries is None or entries.value is not None for entries in lists)
         and all(spec.beads for spec in specs)
+        and all(body.beads for body in specs.bodies)
     )

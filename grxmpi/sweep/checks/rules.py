@@ -3,11 +3,13 @@
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.sweep import limits
+from grxmpi.sweep.checks.bodies import check_bodies
 from grxmpi.sweep.checks.interactions import check_interactions
 from grxmpi.sweep.checks.methods import check_methods
 from grxmpi.sweep.checks.molecules import check_molecules
 from grxmpi.sweep.checks.references import check_uses
 from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.masses import check_concentration
 from grxmpi.sweep.polymers import PolymerSpecs
 from grxmpi.sweep.syntax.axes import identity
 from grxmpi.sweep.syntax.problems import Problems
@@ -24,6 +26,8 @@ def check_rules(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
     check_methods(root, problems)
     check_interactions(root, problems)
     check_molecules(root, specs, problems)
+    check_bodies(root, specs, problems)
+    check_concentration(root, specs, problems)
     _check_system(root.get("system"), specs, problems)
     _check_lengths(root, problems)
 
@@ -71,8 +75,9 @@ def _check_species(species: Setting, problems: Problems) -> None:
 
 
 def _check_system(system: Setting, specs: PolymerSpecs, problems: Problems) -> None:
-    if system.value and "box" not in system and "monomer_concentration" not in system:
-        problems.add(system.place, "has no size; add 'monomer_concentration' or 'box'")
+    if system.value and system.members.keys().isdisjoint(("box", "concentration", "monomer_concentration")):
+        usual = "monomer_concentration" if specs.parts and not specs.bodies else "concentration"
+        problems.add(system.place, f"has no size; add '{usual}' or 'box'")
     beads = 0
     for polymer, spec in zip(system.get("polymers").members.values(), specs.polymers, strict=True):
         if spec.is_peptide and len(spec.beads) > limits.SEQUENCE_LENGTH:

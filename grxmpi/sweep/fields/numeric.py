@@ -52,7 +52,7 @@ class Number(Field):
             else:
                 values, written = self._mapping(node, place, reading)
             _refuse_repeats(values)
-            return Setting(place, values, written, axis_units=self.dimension.units)
+            return Setting(place, values, written, axis_units=self.dimension.units_of(values))
         except InputError as error:
             reading.problems.add(place, str(error))
         except _Reported:
@@ -190,6 +190,27 @@ class Steps(Field):
             "maxItems": limits.PKA_STEPS,
         }
         return {"anyOf": [one, axis, steps]}
+
+
+@dataclass(frozen=True)
+class Coordinates(Field):
+    """[x, y, z]. Each may be an axis, written as a mapping."""
+
+    number: Number
+
+    def read(self, node: Node, place: Place, reading: Reading) -> Setting:
+        if not isinstance(node, Items) or len(node.items) != 3:
+            reading.problems.add(place, "takes three coordinates; write it like [5 nm, 5 nm, 8 nm]")
+            return Setting(place)
+        found = {
+            str(axis): self.number.read(item, place.child(axis, item.line), reading)
+            for axis, item in enumerate(node.items)
+        }
+        value = tuple(found.values()) if all(one.value for one in found.values()) else None
+        return Setting(place, value, [one.written for one in found.values()], found)
+
+    def shape(self) -> dict[str, Any]:
+        return {"type": "array", "items": self.number.shape(), "minItems": 3, "maxItems": 3}
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from grxmpi.sweep.fields.setting import Field, Reading, Setting, distinct_pairs
 from grxmpi.sweep.syntax import names
 from grxmpi.sweep.syntax.document import Items, Node, Pairs, Scalar, is_null
 from grxmpi.sweep.syntax.problems import Place, clip, nearest, suggest
+from grxmpi.sweep.syntax.tree import folded
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,8 @@ class Section(Field):
 
     may_be_empty = True
 
-    @staticmethod
-    def folded(name: str) -> str:
-        return name.lower().replace("-", "_").replace(" ", "_")
-
     def canonical(self, name: str) -> str:
-        folded = self.folded(name)
-        return next((key for key in self.fields if key.lower() == folded), name)
+        return next((key for key in self.fields if key.lower() == folded(name)), name)
 
     def rivals(self, name: str) -> set[str]:
         return set(self.either) - {name} if name in self.either else set()

@@ -49,4 +49,4 @@ def identity(amount: Fraction | float) -> str:
 
 def _same_units(*quantities: Quantity) -> None:
     if len({quantity.unit for quantity in quantities}) > 1:
-        raise InputError("this range mixes sigma with other units; write all of it in one or the other")
+        raise InputError("this range mixes units; write all of it in one of them")

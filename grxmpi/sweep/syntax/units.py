@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from grxmpi.errors import InputError
 from grxmpi.sweep.syntax.problems import clip
 
-SIGMA, KJ = "sigma", "kJ/mol"
+SIGMA, KJ, BY_MASS = "sigma", "kJ/mol", "mg/mL"
 DASHES = dict.fromkeys(map(ord, "−‐‑‒–—"), "-")
 
 _LONGEST = 100
@@ -34,6 +34,15 @@ class Dimension:
     """The units that an axis of this dimension has."""
     spellings: Mapping[str, Quantity] = field(default_factory=dict)
     """What one of each unit is. A spelling in lower case matches in any case; '' is a bare number."""
+    unconverted: Mapping[str, str] = field(default_factory=dict)
+    """The units of quantities that do not convert to `units`, each with those that their axis has."""
+
+    def units_of(self, values: Iterable[Quantity]) -> str:
+        """The units of an axis with these values."""
+        units = sorted({self.unconverted.get(value.unit, self.units) for value in values})
+        if units[1:]:
+            raise InputError(f"this axis mixes {' and '.join(units)}; write all of it in one or the other")
+        return units[0]
 
     def parse(self, text: str) -> Quantity:
         amount, unit = _split(text, self.example)
@@ -107,6 +116,20 @@ ANGLE = Dimension(
 CONCENTRATION = Dimension("0.1 M, 100 mM, 50 µM or 0.1 mol/L", "mol/L", _spell("mol/L", {"_": "1", **_MOLAR}))
 METRIC_LENGTH = Dimension("0.355 nm or 3.55 Å", "nm", _METRIC)
 LENGTH = Dimension("0.71 nm, 7.1 Å or 2 sigma", "nm", _METRIC | _spell(SIGMA, {"sigma σ": "1"}))
+COORDINATE = Dimension(
+    "5 nm, or 0.25 of the box's edge", "nm", {**LENGTH.spellings, **NUMBER.spellings}, {"": "1"}
+)
+AMOUNT = Dimension(
+    "0.2 mM or 150 mg/mL",
+    "mol/L",
+    _spell("mol/L", _MOLAR) | _spell(BY_MASS, {"mg/ml mgml-1 g/l gl-1": "1", "μg/ml ug/ml mg/l": "1e-3"}),
+    {BY_MASS: BY_MASS},
+)
+MOLAR_MASS = Dimension(
+    "72 g/mol or 14.3 kDa",
+    "g/mol",
+    _spell("g/mol", {"_ g/mol gmol-1 da": "1", "kg/mol kda": "1e3", "MDa": "1e6"}),
+)
 TEMPERATURE = Dimension("300 K", "K", _spell("K", {"_ k kelvin": "1"}))
 
 _SECONDS = _spell(

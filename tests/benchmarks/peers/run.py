@@ -11,7 +11,7 @@ import math
 import os
 from pathlib import Path
 
-JOBS_WITH_START = ("lammps-salt", "faunus-salt", "lammps-polyacid", "lammps-polybase")
+JOBS_WITH_START = ("lammps-salt", "faunus-salt", "lammps-polyacid", "lammps-polybase", "faunus-protein")
 JOBS = (*JOBS_WITH_START, "lammps-sticky", "faunus-synuclein", "openmm-calvados")
 
 

@@ -1,0 +1,143 @@
+"""Spells out what the files that a sweep names hold, so that the settings stand alone.
+
+Where a file has gone, the settings of the results file stand in for it, so that a run can carry on.
+"""
+
+import functools
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from grxmpi.errors import InputError
+from grxmpi.model.body import as_table
+from grxmpi.sweep.bodies import BODY
+from grxmpi.sweep.files.bead_table import read_beads
+from grxmpi.sweep.files.fasta import read_fasta
+from grxmpi.sweep.files.gsd_frame import read_gsd
+from grxmpi.sweep.files.lammps_data import read_lammps
+from grxmpi.sweep.schema import POLYMER
+from grxmpi.sweep.syntax.document import Items, Node, Pairs, Scalar
+from grxmpi.sweep.syntax.problems import Place, Problems
+from grxmpi.sweep.syntax.tree import changed, child, node_of, text_of, without
+
+Settings = Mapping[str, Any]
+
+
+class NamedFiles:
+    def __init__(self, folder: Path, saved: Callable[[], Settings], problems: Problems) -> None:
+        """`saved` gives the settings of the sweep's results file, or nothing."""
+        self._folder, self._saved, self._problems = folder, saved, problems
+        self.recalled: list[str] = []
+        """The files that have gone, and whose contents came from the results file."""
+
+    def spelled_out(self, document: Node) -> Node:
+        """What is malformed is left as it is, for validation to report.
+
+        A file that cannot be read ends here.
+        """
+        for key in ("molecules", "system.polymers", "system.bodies"):
+            document = changed(document, key, functools.partial(self._entries, key=key))
+        self._problems.raise_if_any()
+        return document
+
+    def _entries(self, node: Node, key: str) -> Node:
+        if isinstance(node, Items):
+            return replace(
+                node, items=tuple(self._entry(one, f"{key}.{i}") for i, one in enumerate(node.items))
+            )
+        if isinstance(node, Pairs) and key == "molecules":
+            return replace(
+                node, pairs=tuple((name, self._entry(one, f"{key}.{name}")) for name, one in node.pairs)
+            )
+        return node
+
+    def _entry(self, node: Node, key: str) -> Node:
+        readers = {"fasta": self._residues, "structure": self._structure}
+        if key.startswith("system.bodies"):
+            readers = {"pdb": self._body, "beads": self._body}
+            node = without(node, "contents") if isinstance(node, Pairs) and child(node, "sphere") else node
+        for name, read in readers.items():
+            if isinstance(node, Pairs) and (given := child(node, name)):
+                try:
+                    node = read(node, given)
+                except InputError as error:
+                    self._problems.add(Place(given.line, f"{key}.{name}"), str(error))
+        return node
+
+    def _path(self, node: Node | None) -> Path:
+        if not text_of(node):
+            raise InputError("takes the name of one file; write it without brackets")
+        return self._folder / os.path.expanduser(text_of(node))
+
+    def _recall(self, path: Path, matches: Callable[[Settings], bool]) -> Settings | None:
+        """The saved entry that was read from this file in the same way, if the file has gone."""
+        found = None if os.path.exists(path) else next(filter(matches, _saved_entries(self._saved())), None)
+        self.recalled += [str(path)] * bool(found)
+        return found
+
+    def _residues(self, entry: Pairs, file: Node) -> Node:
+        if any(child(entry, name) for name in POLYMER.rivals("fasta")):
+            return entry
+        if (record := child(entry, "record")) and not text_of(record):
+            raise InputError("its 'record' takes one name and cannot be an axis; run one sweep for each")
+        path, source = self._path(file), text_of(file) + f", record {text_of(record)}" * bool(record)
+        saved = self._recall(path, lambda one: one.get("source") == source)
+        residues = saved["peptide"] if saved else read_fasta(path, text_of(record) or None)
+        added = node_of({"peptide": residues, "source": source}, file.line).pairs
+        return replace(entry, pairs=without(entry, "fasta", "record", "peptide", "source").pairs + added)
+
+    def _structure(self, entry: Pairs, structure: Node) -> Node:
+        """A structure that is spelled out already, as a results file has it, is not read again."""
+        keys = Pairs(structure.line, (("file", structure),)) if isinstance(structure, Scalar) else structure
+        if not isinstance(keys, Pairs) or child(keys, "species") or not (file := child(keys, "file")):
+            return entry
+        path = self._path(file)
+        if saved := self._recall(path, lambda one: one.get("structure", {}).get("file") == text_of(file)):
+            added = {key: text for key, text in saved["structure"].items() if key != "file"}
+        else:
+            graph = read_gsd(path) if path.suffix.lower() == ".gsd" else read_lammps(path)
+            try:
+                added = graph.spelled_out()
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+        return changed(
+            entry, "structure", lambda _: Pairs(keys.line, keys.pairs + node_of(added, keys.line).pairs)
+        )
+
+    def _body(self, entry: Pairs, file: Node) -> Node:
+        """Contents that are spelled out already are kept, unless the keys that they were read by have
+        changed.
+        """
+        if sum(bool(child(entry, name)) for name in BODY.either) > 1:
+            return entry
+        entry = changed(entry, "chains", lambda one: Items(one.line, (one,)) if text_of(one) else one)  # type: ignore[assignment]
+        listed, path, is_protein = child(entry, "chains"), self._path(file), bool(child(entry, "pdb"))
+        chains = sorted(map(text_of, listed.items)) if isinstance(listed, Items) else []
+        words = [
+            text_of(child(entry, key)).lower() or BODY.fields[key].default or ""
+            for key in ("disulfides", "metals")
+        ]
+        read_as = json.dumps([text_of(file), *([chains, *words] * is_protein)], ensure_ascii=False).replace(
+            '"', ""
+        )
+        if (contents := child(entry, "contents")) and text_of(child(contents, "read_as")) in ("", read_as):
+            return entry
+        if saved := self._recall(path, lambda one: one.get("contents", {}).get("read_as") == read_as):
+            values = saved["contents"]
+        else:
+            from grxmpi.sweep.files.protein import read_protein  # gemmi and NumPy are slow to import
+
+            found = read_protein(path, chains, *words) if is_protein else read_beads(path)
+            values = {"read_as": read_as, "table": as_table(found.beads), "notes": found.notes}
+            values |= {"warnings": found.warnings, "mass": found.mass and f"{found.mass} g/mol"}
+        added = node_of({"contents": {key: value for key, value in values.items() if value}}, file.line)
+        return replace(entry, pairs=without(entry, "contents").pairs + added.pairs)
+
+
+def _saved_entries(settings: Settings) -> Iterator[Settings]:
+    yield from (settings.get("molecules") or {}).values()
+    for name in ("polymers", "bodies"):
+        yield from settings.get("system", {}).get(name, ())
