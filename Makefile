@@ -45,7 +45,7 @@ validate: $(VENV)/built
 	$(BIN)/python -m tests.validation --ranks $(RANKS) $(if $(TABLES),--tables $(TABLES)) $(ONLY)
 
 bench: $(VENV)/built .venv-peers/built
-	$(BIN)/python -m tests.benchmarks --peers .venv-peers $(ONLY)
+	$(BIN)/python -m tests.benchmarks --peers .venv-peers $(if $(PDB),--pdb $(PDB)) $(ONLY)
 
 # Installs from an sdist, a wheel and a git URL, and runs the demo with each.
 installs:

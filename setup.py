@@ -46,7 +46,7 @@ class BuildPackage(build_py):  # type: ignore[misc]
             examples = Path(self.build_lib, "grxmpi", "examples")
             shutil.rmtree(examples, ignore_errors=True)
             examples.mkdir()
-            for sweep in Path("jobs").glob("*.yaml"):
+            for sweep in (*Path("jobs").glob("*.yaml"), *Path("jobs").glob("*.pdb")):
                 shutil.copyfile(sweep, examples / sweep.name)
 
 

@@ -10,10 +10,13 @@ from grxmpi.errors import FINISHED, InputError
 PACKAGE = Path(__file__).parents[1]
 
 
-def bundled() -> dict[str, Path]:
+def _folder() -> Path:
     """setup.py copies jobs/ into the package. A checkout has only the originals."""
-    folder = PACKAGE / "examples" if (PACKAGE / "examples").is_dir() else PACKAGE.parent / "jobs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: path.stem)}
+    return PACKAGE / "examples" if (PACKAGE / "examples").is_dir() else PACKAGE.parent / "jobs"
+
+
+def bundled() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_folder().glob("*.yaml"), key=lambda path: path.stem)}
 
 
 def _summary(path: Path) -> str:
@@ -26,14 +29,19 @@ def _summary(path: Path) -> str:
 
 def main(arguments: Sequence[str]) -> int:
     parser = Parser(prog="grxmpi example", description="Lists the bundled sweeps, or prints one.")
-    parser.add_argument("name", nargs="?", metavar="NAME", help="the sweep to print")
+    parser.add_argument(
+        "name", nargs="?", metavar="NAME", help="the sweep to print, or a structure file that one names"
+    )
     name, sweeps = parser.parse_args(arguments).name, bundled()
+    structures = {path.name: path for path in _folder().glob("*.pdb")}
     if name is None:
         for stem, path in sweeps.items():
             print(f"{stem:{max(map(len, sweeps))}}  {_summary(path)}")
         print("\nSave one with `grxmpi example NAME > NAME.yaml`.")
         return FINISHED
-    found = {stem.lower(): path for stem, path in sweeps.items()}.get(name.lower().removesuffix(".yaml"))
+    found = {stem.lower(): path for stem, path in (sweeps | structures).items()}.get(
+        name.lower().removesuffix(".yaml")
+    )
     if not found:
         from grxmpi.sweep.syntax.problems import suggest
 

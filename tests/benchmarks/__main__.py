@@ -8,7 +8,9 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import against_peers, against_release, proteins
+from tests.benchmarks import against_peers, against_release, bodies, proteins
+
+BUNDLE = Path(__file__).parents[2] / "jobs" / "helix-bundle.pdb"
 
 
 def show(rows):
@@ -24,10 +26,11 @@ def show(rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "part", nargs="?", choices=("peers", "proteins", "release"), help="run only this part"
+        "part", nargs="?", choices=("peers", "proteins", "bodies", "release"), help="run only this part"
     )
     parser.add_argument("--peers", type=Path, required=True, help="the environment with the peers")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the length of every measurement")
+    parser.add_argument("--pdb", type=Path, default=BUNDLE, help="the protein to titrate, such as lysozyme")
     options, differing = parser.parse_args(), 0
     with tempfile.TemporaryDirectory() as folder:
         if options.part in (None, "peers"):
@@ -38,6 +41,10 @@ def main():
             found = proteins.measure(options.peers, Path(folder), options.scale)
             show(proteins.rows(found))
             differing += against_peers.disagreements(found, proteins.SHARED)
+        if options.part in (None, "bodies"):
+            found = bodies.measure(options.peers, Path(folder), options.scale, options.pdb)
+            show(bodies.rows(found))
+            differing += bodies.disagreements(found)
         if options.part in (None, "release"):
             show(against_release.rows(against_release.measure(Path(folder), options.scale)))
     return int(differing > 0)

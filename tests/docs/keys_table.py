@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from grxmpi.sweep.fields.numeric import ByCharge, Number, Steps
+from grxmpi.sweep.fields.numeric import ByCharge, Coordinates, Number, Steps
 from grxmpi.sweep.fields.sections import Section
 from grxmpi.sweep.fields.text_fields import Keyword, Switch
 from grxmpi.sweep.schema import SWEEP
@@ -15,6 +15,8 @@ UNITS = [
     (units.LENGTH, " nm or σ"),
     (units.METRIC_LENGTH, " nm"),
     (units.CONCENTRATION, " M"),
+    (units.AMOUNT, " mg/mL, or a molarity"),
+    (units.MOLAR_MASS, " g/mol"),
     (units.TEMPERATURE, " K"),
     (units.ENERGY, " kT, kJ/mol or kcal/mol"),
     (units.ANGLE, " rad, or in `deg`"),
@@ -24,6 +26,8 @@ UNITS = [
 def values(field):
     field = field.step if isinstance(field, Steps) else field
     field = field.number if isinstance(field, ByCharge) else field
+    if isinstance(field, Coordinates):
+        return "three lengths, or shares from 0 to 1"
     if isinstance(field, Switch):
         return "`true`, `false`"
     if isinstance(field, Keyword):

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tests.validation import attraction, gels, paper, published, scatter
+from tests.validation import attraction, bodies, gels, paper, published, scatter
 from tests.validation.harness import Bench
 
 CHECKS = {
@@ -23,6 +23,10 @@ CHECKS = {
         attraction.lennard_jones,
         attraction.calvados,
         attraction.synuclein,
+        bodies.lactalbumin,
+        bodies.lysozyme,
+        bodies.dialysis,
+        bodies.colloid,
     )
 }
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gemmi
+import numpy as np
 
 from grxmpi.errors import InputError
 from grxmpi.model.body import FARTHEST
@@ -22,6 +23,8 @@ from grxmpi.sweep.syntax.text import decoded
 
 MOST_ATOMS = 400_000
 """In the first model, with hydrogens and water."""
+MOST_VALUES = 11_000_000
+"""In an mmCIF file. Each takes some 60 bytes of memory, however short it is."""
 LAST_OXYGENS = frozenset(("OXT", "OT2", "OC2", "O2"))
 """The names of the second oxygen of a chain's last residue."""
 _AGAIN = "download or save it again"
@@ -61,11 +64,13 @@ class Atoms(NamedTuple):
 
 
 def read_atoms(path: Path) -> Atoms:
-    text = re.sub("\r{0,2}\n|\r", "\n", _unpacked(path).removesuffix("\x1a"))
+    text = (
+        _unpacked(path).removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
     if re.search("[\x00-\x08]", text[:4096]):
         raise InputError(f"{path} is neither text nor gzip; give a PDB or mmCIF file")
     text = text.encode("ascii", "replace").decode()
-    is_cif = re.search(r"^data_", text, re.MULTILINE | re.IGNORECASE)
+    is_cif = re.search("^data_", text[:100_000], re.MULTILINE | re.IGNORECASE)
     try:
         structure, models = _cif(path, text) if is_cif else _pdb(path, text)
     except (RuntimeError, ValueError, IndexError) as error:
@@ -120,9 +125,17 @@ def _unpacked(path: Path) -> str:
     return decoded(data)
 
 
+def _atom_lines(text: str) -> int:
+    return text.count("\nATOM") + text.count("\nHETATM")
+
+
+def _count_values(text: str) -> int:
+    filled = np.frombuffer(text.encode(), np.uint8) > ord(" ")
+    return int(np.count_nonzero(filled[1:] > filled[:-1]))
+
+
 def _cif(path: Path, text: str) -> tuple[Any, int]:
-    rows = sum(text.count(f"\n{record} ") for record in ("ATOM", "HETATM"))
-    if rows > 2 * MOST_ATOMS or text.count(" ") + text.count("\n") > limits.INPUT_BYTES * 0.45 > 40 * rows:
+    if _atom_lines(text) > 2 * MOST_ATOMS or _count_values(text) > MOST_VALUES:
         raise _too_many(path)
     # Archives and predictors close each table with a line of `#`. A file cut between two rows lacks that.
     if "\n#" in text and text.rstrip().rpartition("\n")[2].startswith(("ATOM", "HETATM")):
@@ -138,6 +151,8 @@ def _pdb(path: Path, text: str) -> tuple[Any, int]:
 
     So those are checked here.
     """
+    if _atom_lines(text.partition("\nENDMDL")[0]) > MOST_ATOMS:
+        raise _too_many(path)
     kept, models, open_since, deposited, last_names = list[str](), 0, "", False, set[str]()
     for found in re.finditer("^(ATOM|HETATM|TER|END|SEQRES|HEADER).*", text, re.MULTILINE):
         record, line = found[1], found[0]
@@ -156,8 +171,6 @@ def _pdb(path: Path, text: str) -> tuple[Any, int]:
                     line[12:16].strip()
                 }
                 kept.append(_standard(line))
-                if len(kept) > MOST_ATOMS:
-                    raise _too_many(path)
         elif record == "TER":
             open_since = record * bool(open_since)
             kept += ["TER"] * (not models and kept[-1:] != ["TER"])

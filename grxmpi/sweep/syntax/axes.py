@@ -49,4 +49,5 @@ def identity(amount: Fraction | float) -> str:
 
 def _same_units(*quantities: Quantity) -> None:
     if len({quantity.unit for quantity in quantities}) > 1:
-        raise InputError("this range mixes units; write all of it in one of them")
+        units = sorted({quantity.unit or "bare numbers" for quantity in quantities}, reverse=True)
+        raise InputError(f"this range mixes {' with '.join(units)}; write all of it in one or the other")

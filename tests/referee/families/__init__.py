@@ -2,6 +2,7 @@
 
 from tests.referee.families import (
     agreement,
+    bodies,
     few_beads,
     ideal_box,
     ideal_closed,
@@ -24,5 +25,6 @@ FAMILIES = {
         agreement,
         shapes,
         sticky,
+        bodies,
     )
 }
