@@ -19,7 +19,7 @@ from grxmpi.model.shapes.shape import MOST_BEADS
 
 WORST_BIAS = 0.02
 """The largest tolerated bias of an amount or an ionization, as a share of its bulk value."""
-LEAST_BIAS = {"concentration": 0.01, "ionization": 0.003}
+LEAST_BIAS = {"concentration": 0.01, "ionization": 0.003, "capacitance": 0.03}
 """A finished point also reports a bias beyond three errors, if it is above this share or this difference."""
 TOLERATED_SHIFT = 0.005, 0.02
 """A pH shift may change a site's charge by `run.precision`, but within these limits."""
@@ -32,6 +32,33 @@ MOST_CHARGE_VARIANCE = 1e8
 """The variance of the box's net charge beyond which the exact sum needs too many angles."""
 
 
+def _unscreened(layout: Layout, factor: int) -> float:
+    """The share of the cost of a charge's neutralisation that the box has, and the bulk has not."""
+    if not layout.model.coupling:
+        return 1.0
+    edge, kappa = layout.box * factor ** (1 / 3), layout.ideal.kappa
+    return max(1 + box_shift(kappa, edge) * kappa**2 * edge**3 / (2 * math.pi), 0)
+
+
+def capacitance_biases(layout: Layout, factor: int = 1) -> dict[observables.Name, float]:
+    """The share of each carrier's capacitance that a neutral box lacks, by ideal theory.
+
+    The rest of the box has to make up for each change of its charge, and can do so only by its own variance.
+    """
+    numbers, charges = layout.ideal.numbers, layout.kinds.charges
+    variances = np.zeros(len(layout.carriers))
+    for site, (group, _, beads) in enumerate(layout.sites):
+        own = layout.kinds_of_site(site)
+        variances[group] += beads * np.cov(charges[own], aweights=numbers[own] + 1e-300, ddof=0)
+    free = slice(layout.kinds.free)
+    total = factor * (variances.sum() + numbers[free] @ charges[free] ** 2)
+    return {
+        ("capacitance", one.name): -_unscreened(layout, factor) * variances[group] / one.count / total
+        for group, one in layout.named.items()
+        if variances[group]
+    }
+
+
 def biases(layout: Layout, factor: int = 1) -> dict[observables.Name, tuple[float, float]]:
     """Ionizations and concentrations in the box and in bulk, by the exact ideal sum.
 
@@ -40,12 +67,7 @@ def biases(layout: Layout, factor: int = 1) -> dict[observables.Name, tuple[floa
     Screening restores neutrality within a few Debye lengths in bulk too. So with electrostatics only the
     part that the periodic images leave is counted, by Debye–Hückel theory, and all that whole valencies add.
     """
-    kinds, edge = layout.kinds, layout.box * factor ** (1 / 3)
-    unscreened = 1.0
-    if layout.model.coupling:
-        unscreened = max(
-            1 + box_shift(layout.ideal.kappa, edge) * layout.ideal.kappa**2 * edge**3 / (2 * math.pi), 0
-        )
+    kinds, unscreened = layout.kinds, _unscreened(layout, factor)
     monovalent = factor * layout.molar * np.exp(layout.ideal.ln_c[BUILT_IN_IONS]).sum()
     if monovalent > MANY_IONS and unscreened * np.max(kinds.charges**2) / monovalent < NEGLIGIBLE_BIAS:
         return {}
@@ -67,14 +89,24 @@ def biases(layout: Layout, factor: int = 1) -> dict[observables.Name, tuple[floa
 
 
 def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None) -> str:
-    """The cause and cure of a finite-size bias, or nothing. `errors` are relative for concentrations."""
+    """The cause and cure of a finite-size bias, or nothing. `errors` are relative, but for ionizations."""
     if not layout.system or layout.implicit:
         return ""
     if layout.constant_ph:
         return _rounded(layout)
 
+    lowered = {
+        name
+        for name, bias in capacitance_biases(layout).items()
+        if -bias > max(3 * (errors or {}).get(name, math.inf), LEAST_BIAS["capacitance"])
+    }
+
     def too_large(factor: int) -> dict[observables.Name, float]:
-        found = {}
+        found = {
+            name: float(bias)
+            for name, bias in capacitance_biases(layout, factor).items()
+            if name in lowered and -bias > LEAST_BIAS["capacitance"]
+        }
         for name, (box, bulk) in biases(layout, factor).items():
             bias = box - bulk if name[0] == "ionization" else box / bulk - 1
             # A larger box will have smaller errors, so a cure must not count on them.
@@ -93,7 +125,7 @@ def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None
     parts = [
         f"the ionization of {of} by {found[kind, of]:+.2g}"
         if kind == "ionization"
-        else f"the amount of {of} by {_percent(found[kind, of])}"
+        else f"the {'amount' if kind == 'concentration' else kind} of {of} by {_percent(found[kind, of])}"
         for kind, of in sorted(worst.values(), reverse=True)
     ]
     factors = (n**3 for n in range(2, 100)) if layout.gel or layout.bodies else (2**n for n in range(1, 21))

@@ -148,6 +148,7 @@ def _of_box(results: PointResults, run: Run) -> list[Note]:
     errors |= {
         name: e / c for name, (c, e) in own.items() if name[0] == "concentration" and c * layout.molar >= 1
     }
+    errors |= {name: e / c for name, (c, e) in own.items() if name[0] == "capacitance" and c > 0}
     if text := finite_box.few_ions(layout, errors):
         notes.append(Note((flags.FEW_IONS,), _sentence(text)))
     if ph_scale.has_gamma(layout) and not ph_scale.follows_activity(layout):

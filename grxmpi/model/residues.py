@@ -21,7 +21,7 @@ ALIASES = {
     alias: name
     for name, aliases in {
         "HIS": "HID HIE HIP HSD HSE HSP HISA HISB HISD HISE HISH HIS1",
-        "CYS": "CYX CYM CYS2 CYSH",
+        "CYS": "CYX CSS CYM CYS2 CYSH",
         "ASP": "ASH AS4 ASPP ASPH",
         "GLU": "GLH GL4 GLUP GLUH",
         "LYS": "LYN LSN LYP LYSN LYSH",

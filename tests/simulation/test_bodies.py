@@ -83,7 +83,7 @@ run: {cycles: 2000}
 def test_the_ions_about_a_weakly_charged_sphere_follow_poisson_and_boltzmann(tmp_path):
     text = """
 species: {S: {charge: -1}}
-reservoir: {pH: 7, salt: 10 mM, calibration: davies, particles: 20}
+reservoir: {pH: 7, salt: 10 mM, particles: 40}
 system: {bodies: [{name: b, sphere: {diameter: 6 nm, sites: S*20}}], box: 22 nm}
 model: {repulsion: offset}
 profiles: {radial: [b Na+, b Cl-], range: 9 nm, bins: 9}
@@ -94,9 +94,9 @@ run: {cycles: 16000}
     for ion, charge in (("Na+", 1), ("Cl-", -1)):
         mean, error = (found[f"profiles/system/radial/b/{ion}/{part}"][0] for part in ("mean", "error"))
         expected = 0.01 * np.average(np.exp(-charge * potential(r)), axis=1, weights=r**2)
-        # The theory leaves out the ions' correlations, and Davies's γ is no better than 1%.
+        # The theory leaves out the ions' correlations, which `make validate ONLY=colloid` puts at 1.5%.
         assert np.all(np.abs(mean[4:] - expected) < SIGMAS * error[4:] + 0.02 * expected)
-        assert np.all(error[4:] < 0.02 * expected) and abs(expected[0] / 0.01 - 1) > 0.4
+        assert SIGMAS * error[4:].max() < 0.5 * abs(expected[0] - 0.01), "too noisy to see the cloud"
         assert not mean[:3].any()
 
 
@@ -161,6 +161,6 @@ def test_a_run_carries_on_without_its_file_and_refuses_a_changed_one(file, tmp_p
     assert f"{file}: is gone" in capsys.readouterr().err
     carried_on = datasets(tmp_path / "sweep.h5")
     for path in (path for path in whole if path.endswith("/mean")):
-        assert carried_on[path] == pytest.approx(whole[path], rel=1e-9), path
+        assert carried_on[path] == pytest.approx(whole[path], rel=1e-9, nan_ok=True), path
     (tmp_path / "sweep.h5").unlink()
     assert main(again) == 2 and "does not exist" in capsys.readouterr().err

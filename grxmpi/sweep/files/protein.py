@@ -26,16 +26,20 @@ BACKBONE_DIAMETER, ATOM_DIAMETER = 0.14, 0.2
 """In nm: of the beads on the backbone; and of a metal ion, or a side chain of one atom."""
 PEPTIDE_BOND, ALPHA_STEP, DISULFIDE, COORDINATION = 0.2, 0.43, 0.25, 0.3
 """The longest distances in nm: C to N, α carbon to α carbon, S to S, and a metal to a protein's atom."""
+BRIDGED_ALPHAS = 0.75
+"""The farthest apart that the α carbons of a disulfide are, in nm."""
 GUESSED_SIDE = 0.2
 """How far from its α carbon the bead of a side chain without atoms is put, in nm."""
 DISORDERED = 50
 """The confidence (pLDDT) below which a predicted residue is probably disordered."""
 ATOM_MASSES = {"C": 12, "N": 14, "O": 16, "P": 31, "S": 32}
-NOT_SIDE = {"N", "CA", "C", "O", "OT1", "OC1", "O1", *LAST_OXYGENS}
+N_CAP, C_CAP = {"CAY", "CY", "OY"}, {"NT", "CAT"}
+"""The atoms of a cap, which CHARMM puts within the end residue."""
+NOT_SIDE = {"N", "CA", "C", "O", "OT1", "OC1", "O1", *LAST_OXYGENS, *N_CAP, *C_CAP}
 SIDE_ATOMS = dict(
     zip("ACDEFGHIKLMNPQRSTVWY", (1, 2, 4, 5, 7, 0, 6, 4, 5, 4, 4, 4, 3, 5, 7, 2, 3, 3, 10, 8), strict=True)
 )
-WATERS = {"HOH", "DOD", "WAT", "SOL", "TIP", "H2O", "T3P", "SPC"}
+WATERS = {"HOH", "DOD", "WAT", "SOL", "TIP", "H2O", "T3P", "P3M", "SPC"}
 CAPS = {"ACE", "FOR", "NH2", "NHE", "NME", "NMA"}
 MOST_NAMED = 6
 
@@ -58,7 +62,7 @@ def read_protein(path: Path, chains: Sequence[str], disulfides: str, metals: str
         raise InputError(
             f"{path} has {len(kept):,} residues, and the limit is {limits.RESIDUES:,}; pick some by 'chains'"
         )
-    protein = _Protein(found, kept, _bridged(amino_acids), disulfides == "titrate")
+    protein = _Protein(found, kept, _bridged(amino_acids, found.disulfides), disulfides == "titrate")
     if others := [name for name in present if chains and name not in chains]:
         protein.notes.append(f"dropped the chain(s) {_listed(others)}")
     known = set(amino_acids)
@@ -69,7 +73,10 @@ def read_protein(path: Path, chains: Sequence[str], disulfides: str, metals: str
         1, f"kept {len(protein.beads):,} beads, and added {len(inside):,} that fill its interior"
     )
     return Contents(
-        protein.beads + inside, protein.notes + found.notes, protein.warnings, round(protein.mass, 1)
+        protein.beads + inside,
+        protein.notes + found.notes,
+        protein.warnings + found.warnings,
+        round(protein.mass, 1),
     )
 
 
@@ -96,7 +103,7 @@ def _apart(first: Residue, a: str, second: Residue, b: str) -> float:
 def _bonded(first: Residue, second: Residue) -> bool:
     if "C" in first.atoms and "N" in second.atoms:
         return _apart(first, "C", second, "N") < PEPTIDE_BOND
-    return _apart(first, "CA", second, "CA") < ALPHA_STEP
+    return _apart(first, "CA", second, "CA") < ALPHA_STEP and not METALS.keys() & {first.name, second.name}
 
 
 def _amino_acids(residues: list[Residue]) -> list[Residue]:
@@ -110,25 +117,30 @@ def _amino_acids(residues: list[Residue]) -> list[Residue]:
     ]
 
 
-def _bridged(residues: list[Residue]) -> set[Residue]:
-    """The cysteines in disulfides, by their distances or by a force field's name."""
+def _bridged(residues: list[Residue], listed: set[tuple[str, int, str]]) -> set[Residue]:
+    """The cysteines in disulfides, by their distances, the file's list or a force field's name."""
     cysteines = [one for one in residues if _code(one.name) == "C" and "SG" in one.atoms]
     sulfurs = np.reshape([one.atoms["SG"].place for one in cysteines], (-1, 3))
     close = [np.sum(np.linalg.norm(sulfurs - one, axis=1) < DISULFIDE) > 1 for one in sulfurs]
     return {one for one, near in zip(cysteines, close, strict=True) if near} | {
-        one for one in residues if one.name == "CYX"
+        one
+        for one in residues
+        if one.name in ("CYX", "CSS", "CYS2")
+        or (_code(one.name) == "C" and (one.chain, one.number, one.insertion) in listed)
     }
 
 
 def _split(residues: list[Residue]) -> list[list[Residue]]:
     """The molecules. A gap within one chain is a missing loop, and makes no new ends."""
-    chains = [[residues[0]]]
+    chains, numbers = [[residues[0]]], set()
     for before, one in pairwise(residues):
-        restarts = (
-            one.number <= before.number or one.segment != before.segment or before.atoms.keys() & LAST_OXYGENS
-        )
+        numbers.add(before.number)
+        # The numbers of a fusion protein may go down within one chain, but they do not repeat.
+        repeats = one.number <= before.number and (one.number in numbers or one.piece != before.piece)
+        restarts = repeats or one.segment != before.segment or before.atoms.keys() & LAST_OXYGENS
         if one.chain != before.chain or (restarts and not _bonded(before, one)):
             chains.append([])
+            numbers.clear()
         chains[-1].append(one)
     return chains
 
@@ -168,6 +180,8 @@ class _Protein:
                 f"kept {count} cysteine(s) in disulfides, which "
                 f"{'titrate' if all_titrate else 'do not titrate'}"
             )
+        if not all_titrate:
+            self._note_unknown_bridges([one for one in residues if one not in bridged])
         self._note_names()
         self._note_gaps(found.sequences)
         if found.predicted:
@@ -181,7 +195,8 @@ class _Protein:
     def _add_chain(self, chain: list[Residue]) -> None:
         first, last = chain[0], chain[-1]
         ring = len(chain) > 2 and _apart(last, "C", first, "N") < PEPTIDE_BOND
-        if ring or first.name == "PCA" or any(_bonded(cap, first) for cap in self._caps):
+        capped = first.atoms.keys() & N_CAP or any(_bonded(cap, first) for cap in self._caps)
+        if ring or capped or first.name == "PCA":
             self.notes.append(f"kept {first.label} without a titrating N terminus, since that is blocked")
         else:
             self._add(N_TERMINUS, self._end(chain, "N"), BACKBONE_DIAMETER, first, N_TERMINUS)
@@ -193,7 +208,7 @@ class _Protein:
             place = self._sides[one][0] if one in self._sides else _outwards(chain, i)
             species = "CYX" if one in self._inert else code if code in TYPES else name if code else "UNK"
             self._add(species, place, self._diameters.get(code or name, ATOM_DIAMETER), one)
-        if ring or any(_bonded(last, cap) for cap in self._caps):
+        if ring or last.atoms.keys() & C_CAP or any(_bonded(last, cap) for cap in self._caps):
             self.notes.append(f"kept {last.label} without a titrating C terminus, since that is blocked")
         else:
             self._add(C_TERMINUS, self._end(chain[::-1], "C"), BACKBONE_DIAMETER, last, C_TERMINUS)
@@ -206,6 +221,19 @@ class _Protein:
         end = np.array(_alpha(chain[0]))
         along = end - _alpha(chain[1]) if chain[1:] else np.array([1.0 if atom == "N" else -1.0, 0, 0])
         return _position(end + 0.15 * along / max(float(np.linalg.norm(along)), 1e-9))
+
+    def _note_unknown_bridges(self, free: list[Residue]) -> None:
+        cysteines = [one for one in free if _code(one.name) == "C"]
+        places = np.reshape([_alpha(one) for one in cysteines], (-1, 3))
+        if doubtful := [
+            one.label
+            for one, place in zip(cysteines, places, strict=True)
+            if "SG" not in one.atoms and np.sum(np.linalg.norm(places - place, axis=1) < BRIDGED_ALPHAS) > 1
+        ]:
+            self.warnings.append(
+                f"guessed that {_listed(doubtful)}, which lack their sulfur, titrate; if they are in "
+                "disulfides, name them CYX in the file"
+            )
 
     def _note_names(self) -> None:
         if renamed := [f"{one.name} as {ALIASES[one.name]}" for one in self.residues if one.name in ALIASES]:
