@@ -15,12 +15,15 @@ from numpy.typing import NDArray
 from grxmpi.api.table import tidy_columns
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
-from grxmpi.storage.reading import open_results, read_flags
+from grxmpi.storage.curves import Curve, read_curves
+from grxmpi.storage.reading import open_results, read_dataset, read_flags
 from grxmpi.sweep.syntax.problems import nearest
 
 if TYPE_CHECKING:
     import pandas
     import xarray
+
+__all__ = ["Curve", "Result", "Results", "load_results"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +41,10 @@ class Result:
 class Results(Mapping[str, Result]):
     """Each `Result` by a name such as `system/ionization/A`. `load_results` and `Sweep.run` make one."""
 
-    points: dict[str, Floats]
-    """Each axis by its dotted key, with a value for each point."""
+    points: dict[str, NDArray[Any]]
+    """Each axis by its dotted key, with a value for each point: a number, or text."""
+    curves: dict[str, Curve]
+    """The answers along the pH axis, by names such as `apparent_pKa/A` and `isoelectric_point/p`."""
     status: NDArray[np.str_]
     """Of each point: `pending`, `running`, `done` or `failed`."""
     message: NDArray[np.str_]
@@ -48,7 +53,8 @@ class Results(Mapping[str, Result]):
     """Of each point: a stable word for each warning, joined by commas, such as `few-ions,not-converged`."""
 
     def __init__(self, file: Any) -> None:
-        self.points = {key: axis[:] for key, axis in file["points"].items()}
+        self.points = {key: read_dataset(axis) for key, axis in file["points"].items()}
+        self.curves = read_curves(file)
         self.status, self.message = (np.array(file[key].asstr()[:], str) for key in ("status", "message"))
         self.flags = np.array(read_flags(file), str)
         self._axis_units = {key: str(axis.attrs["units"]) for key, axis in file["points"].items()}
@@ -66,6 +72,8 @@ class Results(Mapping[str, Result]):
     def __getitem__(self, name: str) -> Result:
         if name not in self._results:
             close = nearest(str(name), self._results)
+            if str(name).removeprefix("curves/") in self.curves:
+                raise KeyError(f"'{name}' is worked out along the pH axis; look it up in results.curves")
             cure = f"did you mean '{close}'?" if close else "list(results) gives the names"
             raise KeyError(f"there is no result '{name}'; {cure}")
         return self._results[name]

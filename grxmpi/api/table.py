@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, TextIO
 
@@ -11,6 +12,12 @@ from grxmpi.arrays import Arrays
 
 ASCII = str.maketrans({"σ": "sigma", "²": "^2", "³": "^3"})
 """A spreadsheet reads CSV in the local code page."""
+CONVERTIBLE = re.compile(
+    r"[0-9 e+-]+|[0-9 -]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[0-9 -]*|[0-9]+ ?[ap]m?"
+    r"|na|nan|null|inf|infinity|true|false|(?-i:None)",
+    re.IGNORECASE,
+)
+"""What a spreadsheet or pandas may take for a number, a date, a time or a gap."""
 
 
 def tidy_columns(points: Arrays, status: Any, results: Mapping[str, Any]) -> Arrays:
@@ -34,12 +41,37 @@ def tidy_columns(points: Arrays, status: Any, results: Mapping[str, Any]) -> Arr
     return columns | {"units": np.tile(np.array(units, object), count)}
 
 
+def curve_columns(curves: Mapping[str, Any]) -> Arrays:
+    """A row for each answer along the pH axis, at each combination of the other axes."""
+    axes: Arrays = next((curve.points for curve in curves.values()), {})
+    columns: Arrays = {key: [] for key in (*axes, "result", "mean", "error", "intrinsic", "message")}
+    for name, curve in curves.items():
+        for at in np.ndindex(curve.mean.shape):
+            if curve.message[at] or math.isfinite(curve.mean[at]):
+                part = curve.sites[at] if curve.sites is not None else at[-1] + 1
+                row = [values[at[0]] for values in axes.values()] + [f"{name}/{part}" if at[1:] else name]
+                row += [curve.mean[at], curve.error[at], curve.intrinsic[at], curve.message[at]]
+                for column, value in zip(columns.values(), row, strict=True):
+                    column.append(value)
+    return columns
+
+
 def write_csv(columns: Arrays, stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+    writer.writerows(map(_cell, columns, row) for row in zip(*columns.values(), strict=True))
 
 
-def _cell(value: Any) -> Any:
-    """A spreadsheet takes `-inf` for a formula."""
+def _cell(key: str, value: Any) -> Any:
+    """A spreadsheet takes `-inf` for a formula.
+
+    A sequence that it would convert gets an equivalent spelling.
+    """
+    if (
+        isinstance(value, str)
+        and "." in key
+        and CONVERTIBLE.fullmatch(value)
+        and value not in ("true", "false")
+    ):
+        return " ".join(value) if key.endswith(".peptide") else f"({value})*1"
     return "" if isinstance(value, float) and not math.isfinite(value) else value

@@ -8,7 +8,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.chemistry import theory
-from grxmpi.chemistry.reactions import SODIUM
+from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 from grxmpi.chemistry.solution import Solute
 
 if TYPE_CHECKING:
@@ -65,6 +65,8 @@ class IdealBox:
         ]
         sites = [(species, number) for _, species, number in layout.sites]
         chloride = round(layout.solution.salt * molar) + max(sum(s.charge * n for s, n in solutes), 0)
+        if layout.solution.excess:  # the ions of other salts, and then the titrant
+            chloride = max(chloride, round(math.exp(self.ln_c[CHLORIDE]) * molar))
         chloride += sum(max(species.charge, 0) * number for species, number in sites)
         states = [n * theory.fractions(s, layout.solution.ph, np.zeros(1))[0] for s, n in solutes + sites]
         numbers = np.concatenate([np.zeros(len(layout.solution.ions)), *states])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,10 +32,29 @@ def ln_concentrations(solution: Solution, ln_gamma: Floats | float = 0.0) -> Flo
         states += math.log(solute.concentration) - np.logaddexp.reduce(states)
         first += len(states)
     terms = charges * np.exp(ln_c)
-    net = terms.sum() if abs(terms.sum()) > 1e-12 * np.abs(terms).sum() else 0.0
+    net = terms.sum() - solution.excess
+    net = net if abs(net) > 1e-12 * np.abs(terms).sum() else 0.0
+    beyond = np.maximum([-net, net], 0) + np.maximum([-solution.excess, solution.excess], 0)
+    salt = (
+        max(solution.strength - (charges @ terms + beyond.sum()) / 2, 0)
+        if solution.strength
+        else solution.salt
+    )
     with np.errstate(divide="ignore"):
-        ln_c[2:4] = np.log([solution.salt + max(-net, 0), solution.salt + max(net, 0)])
+        ln_c[2:4] = np.log(salt + beyond)
     return ln_c
+
+
+def added_salt(solution: Solution) -> float:
+    """The NaCl that brings the ideal solution to its `strength`. It is 0 if that is passed without any."""
+    return float(f"{max(solution.strength - ionic_strength(replace(solution, salt=0, strength=0)), 0):.9g}")
+
+
+def sodium_chloride(solution: Solution, ln_gamma: Floats | float = 0.0) -> float:
+    """The smaller of c(Na+) and c(Cl-)."""
+    if not (solution.excess or solution.strength):
+        return solution.salt
+    return float(np.exp(ln_concentrations(solution, ln_gamma)[2:4].min()))
 
 
 def ionic_strength(solution: Solution, ln_gamma: Floats | float = 0.0) -> float:

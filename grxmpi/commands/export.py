@@ -27,6 +27,9 @@ def main(arguments: Sequence[str]) -> int:
         action="store_true",
         help="instead, write the frames that run.trajectory has kept into sweep.trajectories/, as GSD",
     )
+    instead.add_argument(
+        "--curves", action="store_true", help="instead, print the isoelectric points and pKa values as CSV"
+    )
     parser.add_argument("--output", type=Path, metavar="DIR", help="write the configurations here")
     options = parser.parse_args(arguments)
     if options.output and not (options.structure or options.trajectory):
@@ -45,9 +48,14 @@ def main(arguments: Sequence[str]) -> int:
 
         print(write_trajectories(read_saved(options.results), options.results, options.output))
         return FINISHED
-    from grxmpi.api.table import tidy_columns, write_csv
+    from grxmpi.api.table import curve_columns, tidy_columns, write_csv
 
-    write_csv(tidy_columns(results.points, results.status, results), sys.stdout)
+    columns = (
+        curve_columns(results.curves)
+        if options.curves
+        else tidy_columns(results.points, results.status, results)
+    )
+    write_csv(columns, sys.stdout)
     if dissolved := sum(flags.has(words, flags.DISSOLVED) for words in results.flags):
         print(
             f"warning: {dissolved} point(s) have no stable dense phase, so their system's cells are empty.",

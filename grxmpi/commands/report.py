@@ -18,18 +18,28 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument(
         "--figures", type=Path, metavar="DIR", help="also write each plot there, as PDF and PNG for print"
     )
+    parser.add_argument(
+        "--data", type=Path, metavar="CSV", help="draw these measurements over the results that they name"
+    )
     options = parser.parse_args(arguments)
     from grxmpi.console import say
     from grxmpi.report.contents import read_report
     from grxmpi.report.files import write_figures, write_page
 
-    report = read_report(options.results)
+    report = read_report(options.results, options.data)
     page = options.output or options.results.with_suffix(".html")
     write_page(report, page, options.results)
     say(f"{page} has {len(report.plots)} plot(s) of {report.convergence.points} point(s).")
     if options.figures:
         write_figures(report, options.figures)
         say(f"{options.figures} has each plot as PDF and PNG.")
+    if report.unused_columns:
+        names = ", ".join(map(repr, report.unused_columns[:5]))
+        say(
+            f"warning: {options.data}: the column(s) {names} name no axis and no result, so they are left "
+            "out.",
+            to_errors=True,
+        )
     if report.convergence.flagged:
         say(f"warning: {report.convergence.summary} The page flags them.", to_errors=True)
     return FINISHED

@@ -1,6 +1,5 @@
 """The configurations that a checkpoint holds."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,7 @@ from grxmpi.simulation.frames import Frames
 from grxmpi.storage.packing import unpack
 from grxmpi.storage.reading import read_checkpoint
 from grxmpi.storage.task_keys import activities_of, box_key, calibration_key
-from grxmpi.sweep import limits, load
+from grxmpi.sweep import load
 
 LONGEST_NAME = 200
 
@@ -48,23 +47,24 @@ class Saved(NamedTuple):
 
 def read_saved(path: Path) -> Saved:
     checkpoint = read_checkpoint(path)
-    text = json.dumps(checkpoint.settings, ensure_ascii=False)
-    return Saved(
-        load.parse_sweep(text, Path(f"{path} (its settings)"), most=limits.SETTINGS_BYTES), checkpoint.states
-    )
+    return Saved(load.from_settings(checkpoint.settings, path), checkpoint.states)
 
 
 def saved_replicas(saved: Saved) -> Iterator[SavedReplica]:
     """The saved replica of each point that has got as far as a configuration."""
-    sweep, states = saved
-    for index, point in enumerate(sweep.points):
-        key = f"{box_key(point.reservoir, point.system, sweep.run)}-0"
-        if key in states and (calibration := states.get(calibration_key(point.reservoir, sweep.run))):
-            name = label(sweep, index, "_")
-            yield SavedReplica(
-                name if len(name) <= LONGEST_NAME else f"point-{index}",
-                Layout(point.reservoir, point.system),
-                activities_of(calibration).ln_a,
-                unpack(states[key]),
-                physics_key("labels", key),
-            )
+    return filter(None, (saved_replica(saved, index) for index in range(len(saved.sweep.points))))
+
+
+def saved_replica(saved: Saved, index: int) -> SavedReplica | None:
+    (sweep, states), point = saved, saved.sweep.points[index]
+    key, name = f"{box_key(point.reservoir, point.system, sweep.run)}-0", label(sweep, index, "_")
+    state, calibration = states.get(key), states.get(calibration_key(point.reservoir, sweep.run))
+    if not (state and calibration):
+        return None
+    return SavedReplica(
+        name if len(name) <= LONGEST_NAME else f"point-{index}",
+        Layout(point.reservoir, point.system),
+        activities_of(calibration).ln_a,
+        unpack(state),
+        physics_key("labels", key),
+    )

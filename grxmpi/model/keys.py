@@ -35,7 +35,7 @@ class Key:
     spelled: str = ""
     """The key's name in the file, if that is not the field's."""
     sweeps: bool = True
-    """Whether a number may be an axis."""
+    """Whether it may be an axis."""
     word: str | None = None
     """A keyword that may stand in place of the number. It leaves the field None."""
     more: str = ""

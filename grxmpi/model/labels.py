@@ -9,4 +9,4 @@ def short_key(axis: Axis) -> str:
 
 def label(sweep: Sweep, index: int, separator: str = ", ") -> str:
     """A point's label, such as `pH=4, salt=0.01`. No two points of a sweep share one."""
-    return separator.join(f"{short_key(axis)}={axis.values[index]:.12g}" for axis in sweep.axes)
+    return separator.join(f"{short_key(axis)}={axis.shown(index, 12)}" for axis in sweep.axes)

@@ -220,7 +220,7 @@ class Run:
         "A fixed number of replicas each run this many, and those of `auto` share them.",
     )
     sampler: Literal["auto", "mc", "langevin"] = key(
-        "auto", "keyword", "how conformations move", choices=("auto", "mc", "langevin")
+        "auto", "keyword", "how conformations move", choices=("auto", "mc", "langevin"), sweeps=False
     )
     seed: int = key(0, "whole", "the seed of every random stream", 0, 2**32 - 1, sweeps=False)
     replicas: int | None = key(
@@ -260,9 +260,10 @@ class Point:
     temperature: float = key(
         300.0,
         "temperature",
-        "converts results to SI units and kJ/mol to kT, and sets λB under model.permittivity",
+        "the temperature, which sets λB under model.permittivity, and converts kJ/mol to kT",
         100,
         1000,
+        more="It shifts no pKa. See [Temperature](solutions.md#temperature).",
     )
 
     @property
@@ -289,9 +290,13 @@ class Axis:
     key: str
     """The dotted key, such as `reservoir.pH` or `system.polymers.0.count`."""
     units: str
-    """`mol/L`, `nm`, `K`, `1` and so on."""
-    values: tuple[float, ...]
+    """`mol/L`, `nm`, `K`, `1` and so on. An axis of text has none."""
+    values: tuple[float, ...] | tuple[str, ...]
     """The axis's value at each point."""
+
+    def shown(self, index: int, digits: int = 6) -> str:
+        value = self.values[index]
+        return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 @dataclass(frozen=True)
@@ -307,6 +312,8 @@ class Sweep:
     output: Path
     recalled: tuple[str, ...] = ()
     """The named files that have gone, and whose contents came from the results file."""
+    variants: tuple[dict[str, Any], ...] = ()
+    """The settings for each combination of the axes of text, each of which then has one value."""
 
 
 def describe(value: Any) -> Any:

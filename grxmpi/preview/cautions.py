@@ -11,12 +11,10 @@ import numpy as np
 from grxmpi.analysis import finite_box, ph_scale
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory
-from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.labels import label
 from grxmpi.model.point import Run, Sweep
-from grxmpi.model.residues import groups_of
 from grxmpi.model.shapes.shape import Polymer
-from grxmpi.sweep.polymers import shape_of
+from grxmpi.preview.no_effect import without_effect
 
 CROWDED = 0.25
 """A packing fraction."""
@@ -24,6 +22,8 @@ COIL = 1.3
 """The end-to-end distance of a polymer among many others, over its bond times √bonds."""
 SWOLLEN = 2
 """A generous edge for a box at equilibrium, over that at which it starts."""
+SOFT_SPHERE = 5.0
+"""A diameter in nm, above which a scaled repulsion blurs a surface by more than an ion's size."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
 Found = Iterator[tuple[str, str]]
@@ -40,6 +40,7 @@ def cautions(sweep: Sweep) -> list[str]:
             _long_polymers,
             _long_molecules,
             _no_cohesion,
+            _soft_spheres,
             _rare_solutes,
             _swamped_salt,
             _crowding,
@@ -49,7 +50,7 @@ def cautions(sweep: Sweep) -> list[str]:
         ):
             for key, text in test(layout):
                 found.setdefault((test, key), (text, []))[1].append(index)
-    lines = [f"{key}: {text}" for key, text in (*_of_files(sweep), *_unused_species(sweep))]
+    lines = [f"{key}: {text}" for key, text in (*_of_files(sweep), *without_effect(sweep))]
     for (_, key), (text, indices) in found.items():
         others = f" and {len(indices) - 1} more point(s)" if len(indices) > 1 else ""
         where = f" (at {label(sweep, indices[0])}{others})" if len(sweep.points) > 1 else ""
@@ -69,29 +70,6 @@ def _of_files(sweep: Sweep) -> Found:
     for index, body in enumerate(sweep.settings.get("system", {}).get("bodies", ())):
         for warning in body.get("contents", {}).get("warnings", ()):
             yield f"system.bodies.{index}", warning
-
-
-def _unused_species(sweep: Sweep) -> Found:
-    system = sweep.points[0].system
-    used = {*BUILT_IN_CHARGES, *sweep.settings["reservoir"]["solutes"]}
-    used.update(
-        name for one in (system.species if system else ()) for name in (one.name, *groups_of(one.name))
-    )
-    used.update(one.name for body in sweep.points[0].bodies for one in body.species)
-    for name, molecule in (sweep.settings.get("molecules") or {}).items():
-        if name in used:
-            used.update(name for bead in shape_of(molecule).beads for name in (bead, *groups_of(bead)))
-        else:
-            yield (
-                f"molecules.{name}",
-                "is defined, but is in no box; put it under reservoir.solutes, or remove it",
-            )
-    for name in sweep.settings["species"]:
-        if name not in used:
-            yield (
-                f"species.{name}",
-                "is defined, but is in no box; put it under reservoir.solutes or in a sequence, or remove it",
-            )
 
 
 def _contour(polymer: Polymer, layout: Layout) -> tuple[int, float]:
@@ -175,6 +153,18 @@ def _no_cohesion(layout: Layout) -> Found:
         )
 
 
+def _soft_spheres(layout: Layout) -> Found:
+    model = layout.model
+    widest = max((bead.diameter for body in layout.bodies for bead in body.beads), default=0)
+    repels = model.interactions != "ideal" and not layout.sites_alone
+    if widest > SOFT_SPHERE and model.contacts.repulsion == "scaled" and repels:
+        yield (
+            "model.repulsion",
+            f"under 'scaled', the surface of a sphere of {widest:.3g} nm is blurred over about "
+            f"{widest / 10:.2g} nm; for a sharp one, set 'offset'",
+        )
+
+
 def _rare_solutes(layout: Layout) -> Found:
     side, cure = ("system", "enlarge the box") if layout.system else ("reservoir", "reservoir.particles")
     for solute in () if layout.implicit else layout.solution.solutes:
@@ -213,7 +203,7 @@ def _swamped_salt(layout: Layout) -> Found:
                 f"this pH takes about {max(acid, base):.2g} M of H+ or OH-, which a constant-pH box leaves "
                 "out, so it screens too little; add salt, or use 'ensemble: grand-reaction'",
             )
-    elif solution.salt and max(acid, base) > 1.001 * added:
+    elif solution.salt and max(acid, base) > 1.001 * added and not layout.model.debye_length:
         yield (
             "reservoir.pH",
             f"this pH takes about {max(acid, base):.2g} M of {'HCl' if acid > base else 'NaOH'}, so the "

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from grxmpi.box.layout import Layout
 from grxmpi.box.reactions import plain_reactions
 from grxmpi.chemistry.reactions import equation
@@ -12,6 +14,7 @@ from grxmpi.model.point import Sweep
 from grxmpi.preview import pilot
 from grxmpi.preview.cost_estimate import Forecast
 from grxmpi.run.targets import check_targets
+from grxmpi.sweep.syntax.problems import clip
 
 MOST_ROWS = 100
 MOST_REACTIONS = 60
@@ -34,9 +37,9 @@ def outline(sweep: Sweep, ranks: int | None = None, pilot_seconds: float | None 
 def _axes(sweep: Sweep) -> Iterator[str]:
     yield f"{len(sweep.points)} point(s), into {sweep.output}"
     for axis in sweep.axes:
-        values = [f"{value:g}" for value in dict.fromkeys(axis.values)]
+        values = [clip(axis.shown(i)) for i in {value: i for i, value in enumerate(axis.values)}.values()]
         shown = values if len(values) <= 8 else [*values[:3], "...", values[-1]]
-        units = "" if axis.units == "1" else f" {axis.units}"
+        units = "" if axis.units in ("", "1") else f" {axis.units}"
         yield f"  {axis.key}: {', '.join(shown)}{units} ({len(values)})"
 
 
@@ -47,6 +50,12 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
     layout = Layout(point.reservoir, point.system, unify=False)
     yield f"Species at {label(sweep, index)}"
     fixed = [one for body in point.bodies for one in body.species if one.charge or one.pka]
+    solution = point.reservoir.solution
+    if solution.excess or "ionic_strength" in sweep.settings["reservoir"]:
+        ions = zip(("Na+", "Cl-"), np.exp(layout.ideal.ln_c[2:4]), strict=True)
+        amounts = [*ions, *((one.species.name, one.concentration) for one in solution.solutes)]
+        listed = ", ".join(f"{c:.4g} M {name}" for name, c in amounts if c)
+        yield f"  the reservoir, by ideal theory: {listed}"
     for species in dict.fromkeys([*point.species, *fixed]):
         pka = f", pKa {', '.join(f'{step:g}' for step in species.pka)}" if species.pka else ""
         states = " ".join(state.name for state in species.states) if pka else f"charge {species.charge}"
@@ -109,12 +118,16 @@ def _reactions(layout: Layout) -> Iterator[str]:
 
 def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
     titles, isobaric = [short_key(axis) for axis in sweep.axes], sweep.points[0].reservoir.sets_pressure
-    for side in ("reservoir", "system")[sweep.points[0].constant_ph : 2 if sweep.points[0].system else 1]:
+    closed = all(point.constant_ph for point in sweep.points)
+    for side in ("reservoir", "system")[closed : 2 if sweep.points[0].system else 1]:
         titles += ["start/nm" if side == "system" and isobaric else f"{side}/nm", "particles"]
     rows = [[*titles, "CPU"]]
     for index, point in enumerate(sweep.points[:MOST_ROWS]):
-        row, seconds = [f"{axis.values[index]:g}" for axis in sweep.axes], 0.0
-        for system in (None, point.system)[point.constant_ph : 2 if point.system else 1]:
+        row, seconds = [clip(axis.shown(index)) for axis in sweep.axes], 0.0
+        for system in (None, point.system)[closed : 2 if point.system else 1]:
+            if point.constant_ph and not system:
+                row += ["-", "-"]
+                continue
             box = forecast.of_box(point.reservoir, system)
             row += [f"{box.edge_nm:.1f}", f"{box.particles:.0f}"]
             seconds += box.seconds

@@ -27,23 +27,30 @@ class Part(NamedTuple):
 
 
 class Composition:
-    def __init__(self, settings: Settings) -> None:
-        system, solutes = settings.get("system") or {}, settings["reservoir"].get("solutes") or {}
+    def __init__(self, *variants: Settings) -> None:
+        """The settings for each combination of the axes of text. A polymer is listed once for each."""
+        settings, systems = variants[0], [one.get("system") or {} for one in variants]
+        system, solutes = systems[0], settings["reservoir"].get("solutes") or {}
         self.gel: Settings | None = system.get("network")
-        self.polymers = [Part(entry["name"], shape_of(entry), entry) for entry in system.get("polymers", ())]
+        self.polymers = [
+            Part(entry["name"], shape_of(entry), entry)
+            for one in systems
+            for entry in one.get("polymers", ())
+        ]
         self.bodies: list[Settings] = system.get("bodies", [])
         self.proteins = [body["name"] for body in self.bodies if "pdb" in body]
         self.bound = {bead for polymer in self.polymers for bead in polymer.beads}
         """The species of the polymers and the gel."""
-        if self.gel:
-            self.bound |= {*parse_sequence(self.gel["strand"]), self.gel["node"]}
+        for gel in (one["network"] for one in systems if self.gel):
+            self.bound |= {*parse_sequence(gel["strand"]), gel["node"]}
         self.molecules = [
             Part(name, shape_of(entry), entry)
-            for name, entry in (settings.get("molecules") or {}).items()
+            for one in variants
+            for name, entry in (one.get("molecules") or {}).items()
             if name in solutes
         ]
         """The molecules that are solutes."""
-        self.molecule_names = [molecule.name for molecule in self.molecules]
+        self.molecule_names = list(dict.fromkeys(molecule.name for molecule in self.molecules))
         self.peptides = [part for part in self.polymers + self.molecules if part.is_peptide]
         self.carried = {bead for molecule in self.molecules for bead in molecule.beads} - set(solutes)
         """The species that the reservoir holds only as beads of molecules."""

@@ -11,11 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from grxmpi.report import equilibrium, histories, swelling
+from grxmpi.report.answers import answers
 from grxmpi.report.convergence import Convergence, convergence, results_of_one
 from grxmpi.report.grid import Grid, axis_name, axis_value
-from grxmpi.report.methods import Methods, methods, value
+from grxmpi.report.measurements import measurements
+from grxmpi.report.methods import Methods, methods
+from grxmpi.report.pictures import pictures
 from grxmpi.report.plot import Plot, Section, Table
 from grxmpi.report.source import Source
+from grxmpi.report.wording import listed, value
 from grxmpi.storage.reading import open_results
 
 LONGEST_INPUT = 20_000
@@ -36,13 +40,16 @@ class Report:
     convergence: Convergence
     inputs: dict[str, str]
     methods: Methods
+    unused_columns: list[str]
+    """Those of the file of measurements."""
 
     @property
     def plots(self) -> list[Plot]:
         return [plot for section in self.sections for plot in section.plots]
 
 
-def read_report(path: Path) -> Report:
+def read_report(path: Path, data: Path | None = None) -> Report:
+    """`data` is a CSV file of measurements."""
     with open_results(path) as file:
         source = Source(file)
         grids = [Grid(source, side) for side in source.sides]
@@ -58,13 +65,14 @@ def read_report(path: Path) -> Report:
                 f"{key}: {json.dumps(entry, ensure_ascii=False)}" for key, entry in source.settings.items()
             ),
         }
+        measured, unused = measurements(source, data) if data else (Section("", "", []), [])
         return Report(
             title=path.stem,
             subtitle=f"{path.name}, saved {saved} by grxmpi {file.attrs['version']}",
             facts=_facts(source),
             coverage=coverage if grid.shown < source.count else "",
             results=results_of_one(source) if source.count == 1 else None,
-            sections=_with_file_names(_sections(grids)),
+            sections=_with_file_names(_sections(grids, measured)),
             target=f"{run['cycles']} cycles"
             if run.get("cycles")
             else f"an error of {100 * run['precision']:.3g}%",
@@ -73,12 +81,16 @@ def read_report(path: Path) -> Report:
                 k: v if len(v) <= LONGEST_INPUT else f"{v[:LONGEST_INPUT]}\n…" for k, v in inputs.items()
             },
             methods=methods(source),
+            unused_columns=unused,
         )
 
 
-def _sections(grids: list[Grid]) -> list[Section]:
+def _sections(grids: list[Grid], measured: Section) -> list[Section]:
     extension = swelling.extension(grids[0])
     sections = [
+        answers(grids[0].source),
+        pictures(grids[0]),
+        measured,
         swelling.swelling(grids[0]),
         extension,
         equilibrium.titration(grids),
@@ -90,8 +102,8 @@ def _sections(grids: list[Grid]) -> list[Section]:
         histories.calibration(grids[-1]),
         histories.time_series(grids[0]),
     ]
-    always = ("Calibration", "Swelling") if grids[0].source.dissolved.any() else ("Calibration",)
-    return [section for section in sections if section.plots or section.title in always]
+    always = ("Swelling",) if grids[0].source.dissolved.any() else ()
+    return [one for one in sections if one.plots or one.tables or one.pictures or one.title in always]
 
 
 def _with_file_names(sections: list[Section]) -> list[Section]:
@@ -114,17 +126,32 @@ def _facts(source: Source) -> dict[str, str]:
         low, high = (axis_value(source, key, int(point)) for point in (values.argmin(), values.argmax()))
         count = len(np.unique(values))
         facts[axis_name(source, key)] = f"{low} to {high}, {count:,} values" if count > 1 else low
-    reservoir, model, system = settings["reservoir"], settings["model"], settings.get("system") or {}
-    fixed = {"reservoir.salt": reservoir["salt"]}
+        if key in source.texts:
+            facts[axis_name(source, key)] = value(list(source.categories(key)))
+    reservoir, system = settings["reservoir"], settings.get("system") or {}
+    fixed = {f"reservoir.{key}": reservoir[key] for key in ("salt", "ionic_strength") if key in reservoir}
     fixed |= {f"reservoir.solutes.{name}": total for name, total in (reservoir.get("solutes") or {}).items()}
-    fixed |= {f"system.{key}": system[key] for key in ("monomer_concentration", "box") if system.get(key)}
+    sizes = "monomer_concentration", "concentration", "box"
+    fixed |= {f"system.{key}": system[key] for key in sizes if system.get(key)}
     for key, setting in fixed.items():
         facts.setdefault(axis_name(source, key), value(setting).replace("mol/L", "M"))
-    polymers = [f"{value(polymer['count'])} × {polymer['name']}" for polymer in system.get("polymers", ())]
-    if network := source.composition.gel:
-        polymers.insert(0, f"{network['name']} (a {network['topology']} network of {network['strand']})")
-    forces = FORCES[model["electrostatics"]].format("Ashbaugh–Hatch" if source.composition.sticky else "WCA")
-    return facts | {
-        "system": f"{', '.join(polymers)}; {system['ensemble']}" if system else "the reservoir alone",
-        "interactions": "ideal" if model["interactions"] == "ideal" else forces,
-    }
+    parts = [
+        f"{value(one['count'])} × {one['name']}"
+        for key in ("polymers", "bodies")
+        for one in system.get(key, ())
+    ]
+    if network := system.get("network"):
+        parts.insert(0, f"{network['name']} (a {network['topology']} network of {value(network['strand'])})")
+    contacts, models = (
+        "Ashbaugh–Hatch" if source.composition.sticky else "WCA",
+        [one["model"] for one in source.variants],
+    )
+    forces = [
+        "ideal" if one["interactions"] == "ideal" else FORCES[one["electrostatics"]].format(contacts)
+        for one in models
+    ]
+    facts["system"] = "the reservoir alone"
+    if system:
+        ensembles = dict.fromkeys(one["system"]["ensemble"] for one in source.variants)
+        facts["system"] = f"{', '.join(parts)}; {listed(list(ensembles), 'or')}"
+    return facts | {"interactions": listed(list(dict.fromkeys(forces)), "or")}

@@ -11,12 +11,14 @@ from grxmpi.report.grid import axis_name, spread, with_units
 from grxmpi.report.headlines import headlines
 from grxmpi.report.plot import Table
 from grxmpi.report.source import CONVERGED, DISSOLVED, VERDICTS, Source
-from grxmpi.report.tables import with_error
+from grxmpi.report.wording import with_error
 
 MOST_ROWS, MOST_HEADLINES, LONGEST_NOTE = 200, 2, 600
 OBSERVABLES = {
     "ionization": "ionization",
     "charge": "mean charge",
+    "capacitance": "capacitance",
+    "dipole": "dipole moment",
     "radius_of_gyration": "radius of gyration",
     "end_to_end": "end-to-end distance",
     "donnan_potential": "Donnan potential",
@@ -25,6 +27,7 @@ OBSERVABLES = {
     "box": "box edge",
     "swelling": "swelling",
     "concentration": "concentration",
+    "ionic_strength": "ionic strength",
     "partition": "partition coefficient",
     "activity_coefficient": "activity coefficient",
 }
@@ -77,7 +80,9 @@ def convergence(source: Source) -> Convergence:
     columns = {"verdict": source.verdicts[points].tolist()}
     for key, values in source.axes.items():
         title = with_units(axis_name(source, key), source.axis_units[key])
-        columns[title] = [f"{value:.6g}" for value in values[points]]
+        columns[title] = [
+            source.shown(key, value) if key in source.texts else f"{value:.6g}" for value in values[points]
+        ]
     shown = headlines(source)
     further = [one for one in shown if one.observable == "ionization"][1:]
     for observable, name, title in [one for one in shown if one not in further][:MOST_HEADLINES]:

@@ -38,6 +38,7 @@ COLOURS = (
     "#777777",
 )
 MARKERS = "osD^vP<>Xh"
+MEASURED = "x+12*d"
 DASHES = ("-", (0, (4, 2)), (0, (1, 1.5)), (2, (5, 2, 1, 2)), (3, (2, 3)))
 GREY = "#555555"
 NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -101,6 +102,16 @@ def draw(plot: Plot) -> Figure:
         if len(curve.values) or _has_dissolved(curve):
             key = _draw_curve(axes, plot, i, colour)
             keys += [(textwrap.fill(curve.label, CHARACTERS - 2), key)] if curve.label else []
+    for curve, marker in zip(plot.measured, MEASURED, strict=False):
+        look: dict[str, Any] = {
+            "color": "black",
+            "marker": marker,
+            "markersize": 4.5,
+            "linestyle": "",
+            "markerfacecolor": "none",
+        }
+        axes.errorbar(curve.x, curve.y, curve.error, elinewidth=0.6, zorder=4, **look)
+        keys.append((textwrap.fill(curve.label, CHARACTERS - 2), Line2D([], [], **look)))
     axes.set_xlabel(textwrap.fill(axes.get_xlabel(), CHARACTERS))
     axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 34), labelpad=3)
     _lay_out(figure, axes, plot, keys)
@@ -109,6 +120,11 @@ def draw(plot: Plot) -> Figure:
 
 def _has_dissolved(curve: Curve) -> bool:
     return curve.dissolved is not None and bool(curve.dissolved.any())
+
+
+def _is_line(plot: Plot, curve: Curve) -> bool:
+    """Whether a curve's theory is a line. Along an axis of counts or of text it is a dash at each point."""
+    return bool(curve.smooth or (plot.always_joined and not plot.categories and len(curve.x) > 1))
 
 
 def _draw_curve(axes: Axes, plot: Plot, i: int, colour: Any) -> Line2D:
@@ -123,12 +139,22 @@ def _draw_curve(axes: Axes, plot: Plot, i: int, colour: Any) -> Line2D:
         if error.any():
             axes.fill_between(x, y - error, y + error, color=colour, alpha=0.25, linewidth=0)
         return Line2D([], [], color=colour, linestyle=dashes)
-    joined = not plot.categories and len(x) > 1
+    joined = plot.joined and not plot.categories and len(x) > 1
     has_theory = False
     if curve.theory is not None and (has_theory := bool(np.isfinite(curve.theory).any())):
-        style: dict[str, Any] = {"linestyle": "--"} if joined else {"linestyle": "", "marker": "_"}
-        theory = np.where(curve.theory > least, curve.theory, np.nan)
-        axes.plot(x, theory, color=colour if joined else GREY, linewidth=0.8, markersize=12, **style)
+        along, theory = curve.smooth or (x, curve.theory)
+        style: dict[str, Any] = (
+            {"linestyle": "--"} if _is_line(plot, curve) else {"linestyle": "", "marker": "_"}
+        )
+        shade = colour if joined or len(plot.curves) > 1 else GREY
+        axes.plot(
+            along,
+            np.where(theory > least, theory, np.nan),
+            color=shade,
+            linewidth=0.8,
+            markersize=12,
+            **style,
+        )
     if joined and (plot.always_joined or not (has_theory or plot.guide)):
         axes.plot(x, y, color=colour, linewidth=0.6, alpha=0.5)
     gaps = np.full(len(x), np.nan)
@@ -197,7 +223,9 @@ def _scale_x(axes: Axes, plot: Plot) -> None:
         axes.set_xticks(range(len(plot.categories)), plot.categories, **slant)
         axes.set_xlim(-0.6, len(plot.categories) - 0.4)
         return
-    x = np.concatenate([curve.x for curve in (*plot.curves, *([plot.guide] if plot.guide else []))])
+    x = np.concatenate(
+        [curve.x for curve in (*plot.curves, *plot.measured, *([plot.guide] if plot.guide else []))]
+    )
     x = np.unique(x[np.isfinite(x)])
     positive = x[x > 0]
     # Evenly spaced values were meant for a linear scale.
@@ -222,7 +250,7 @@ def _scale_x(axes: Axes, plot: Plot) -> None:
 
 def _scale_y(axes: Axes, plot: Plot) -> None:
     """An error bar widens the range by no more than the values' own, so that a wild one hides nothing."""
-    curves = [*plot.curves, *([plot.guide] if plot.guide else [])]
+    curves = [*plot.curves, *plot.measured, *([plot.guide] if plot.guide else [])]
     values = np.concatenate([curve.values for curve in curves])
     if plot.log_y and _spans_decades(positive := values[values > 0]):
         axes.set_yscale("log")
@@ -238,7 +266,7 @@ def _scale_y(axes: Axes, plot: Plot) -> None:
         ends = np.concatenate([values, *bars])
         reach = max(high - low, 0.5 * abs(high))
         low, high = max(np.nanmin(ends), low - reach), min(np.nanmax(ends), high + reach)
-    low = min(low, 0) if plot.categories else low
+    low = min(low, 0) if plot.categories and not plot.x_label else low
     margin = max(0.05 * (high - low), 2e-3 * abs(high)) or 0.5
     axes.set_ylim(low - margin, high + margin)
     _linear_ticks(axes.yaxis, low - margin, high + margin, 7)
@@ -247,7 +275,7 @@ def _scale_y(axes: Axes, plot: Plot) -> None:
 def _conventions(plot: Plot) -> list[tuple[str, Line2D]]:
     keys = []
     if any(curve.theory is not None and np.isfinite(curve.theory).any() for curve in plot.curves):
-        joined = not plot.categories and len(plot.curves[0].x) > 1
+        joined = any(_is_line(plot, curve) for curve in plot.curves)
         keys.append(
             (plot.theory_label, Line2D([], [], color=GREY, linestyle="--" if joined else "-", linewidth=0.8))
         )

@@ -2,17 +2,18 @@
 
 import dataclasses
 import itertools
-from collections import Counter
 
 import numpy as np
 
+from grxmpi.analysis.curves import sites_of
 from grxmpi.analysis.observables import OBSERVABLES
 from grxmpi.arrays import Ints
-from grxmpi.chemistry.species import Species
-from grxmpi.report.composition import Part
+from grxmpi.chemistry.species import LN10
+from grxmpi.chemistry.theory import fractions
+from grxmpi.model.residues import TYPES
 from grxmpi.report.grid import PH, Grid, with_units
 from grxmpi.report.plot import Curve, Plot, Section, section
-from grxmpi.report.source import Result, Source
+from grxmpi.report.source import Source
 
 WATER = ("H+", "OH-")
 MOST_NAMES = 10
@@ -20,24 +21,29 @@ MOST_NAMES = 10
 CONCENTRATION = "{} concentration (mol/L)"
 
 
-def _curve(grid: Grid, label: str, result: Result, points: Ints) -> Curve:
-    mean, error, theory = (values[points] for values in result)
+def _curve(grid: Grid, label: str, path: str, points: Ints, against: str = "") -> Curve:
+    """`against` names a result to show in place of the theory."""
     source = grid.source
-    dissolved = source.dissolved[points] if grid.side == "system" else None
-    return Curve(label, source.axes[grid.x][points], mean, error, theory, source.flagged[points], dissolved)
+    mean, error, theory = (values[points] for values in source.result(path))
+    dissolved, smooth = source.dissolved[points] if grid.side == "system" else None, None
+    if against:
+        theory = source.result(against).mean[points]
+    elif np.isfinite(theory).any() and path in (dense := grid.theory.along(grid.x, points)).values:
+        smooth = dense.x, dense.values[path]
+    x = source.axes[grid.x][points]
+    return Curve(label, x, mean, error, theory, source.flagged[points], dissolved, smooth)
 
 
 def _plot(grid: Grid, name: str, label: str, curves: list[Curve], where: str) -> Plot:
-    return Plot(name, grid.x_label, label, curves, where, log_x=grid.x != PH and ".pKa" not in grid.x)
+    log_x, categories = grid.x != PH and ".pK" not in grid.x, grid.source.categories(grid.x)
+    return Plot(name, grid.x_label, label, curves, where, log_x=log_x, categories=categories)
 
 
 def by_axis(grid: Grid, observable: str, name: str, label: str, against: str = "") -> list[Plot]:
     """One result, with a curve for each value of the second axis. `against` names one to show as theory."""
-    result, plots = grid.source.result(f"{grid.side}/{observable}/{name}"), []
-    if against:
-        result = result._replace(theory=grid.source.result(against).mean)
+    path, plots = f"{grid.side}/{observable}/{name}", []
     for part in grid.slices:
-        curves = [_curve(grid, value, result, points) for value, points in part.curves.items()]
+        curves = [_curve(grid, value, path, points, against) for value, points in part.curves.items()]
         plot = _plot(grid, f"{grid.side}-{observable}-{name}", label, curves, part.where)
         plots.append(dataclasses.replace(plot, legend_title=grid.legend_title, ordered=True))
     return plots
@@ -49,12 +55,12 @@ def _by_name(grid: Grid, observable: str, names: list[str], stem: str, label: st
         parts = (names[first : first + MOST_NAMES] for first in range(0, len(names), MOST_NAMES))
         return [plot for part in parts for plot in _by_name(grid, observable, part, stem, label)]
     source, stem = grid.source, f"{grid.side}-{stem}"
-    results = {name: source.result(f"{grid.side}/{observable}/{name}") for name in names}
+    results = {name: f"{grid.side}/{observable}/{name}" for name in names}
     if not results:
         return []
     if not grid.keys:
         point = grid.points[0]
-        mean, error, theory = np.array(list(results.values()))[:, :, point].T
+        mean, error, theory = np.array(list(map(source.result, results.values())))[:, :, point].T
         flagged = np.full(len(names), source.flagged[point])
         curve = Curve("", np.arange(float(len(names))), mean, error, theory, flagged)
         return [Plot(stem, "", label, [curve], categories=tuple(names))]
@@ -71,21 +77,33 @@ def _logarithmic(plots: list[Plot]) -> list[Plot]:
 
 
 def _henderson_hasselbalch(grid: Grid, name: str, observable: str) -> Curve | None:
-    pka = grid.source.settings.get("species", {}).get(name, {}).get("pKa")
-    steps = pka if isinstance(pka, list) else [pka]
-    if grid.x != PH or not all(isinstance(step, int | float) for step in steps):
+    """The curve of independent sites: of a species, or summed over a polymer, body or molecule."""
+    source = grid.source
+    points = [
+        source.sweep.points[point] for part in grid.slices for line in part.curves.values() for point in line
+    ]
+    found = {sites for point in points if (sites := sites_of(point, name))}
+    if grid.x != PH or len(found) != 1:
         return None
-    given = grid.source.axes[PH] if grid.keys else np.r_[grid.source.axes[PH], steps[0] - 2, steps[-1] + 2]
-    ph = np.linspace(given.min(), given.max(), 200)
-    ladders = np.array([Species(name, pka=tuple(steps)).ladder(value) for value in ph])
-    shares = np.exp(ladders - np.logaddexp.reduce(ladders, axis=1, keepdims=True))
-    charges = np.array(list(grid.source.states(grid.side, name).values()))
-    return Curve("Henderson–Hasselbalch", ph, shares @ (charges if observable == "charge" else charges != 0))
+    sites, given = found.pop(), source.axes[PH]
+    if not grid.keys:
+        steps = [step for species, _ in sites for step in species.pka]
+        given = np.r_[given, min(steps) - 2, max(steps) + 2]
+    ph, total = np.linspace(given.min(), given.max(), 200), np.zeros(200)
+    for species, number in sites:
+        charges = np.array([state.charge for state in species.states])
+        total += (
+            number
+            * fractions(species, 0.0, -LN10 * ph)
+            @ (charges if observable == "charge" else charges != 0)
+        )
+    return Curve("Henderson–Hasselbalch", ph, total)
 
 
 def _guided(grid: Grid, plot: Plot, guide: Curve | None) -> Plot:
     curves = plot.curves
-    if guide and grid.side == "reservoir":  # there the formula is the whole ideal theory
+    closed = all(one.get("system", {}).get("ensemble") == "constant-pH" for one in grid.source.variants)
+    if guide and (grid.side == "reservoir" or closed):  # there the formula is the whole ideal theory
         curves = [dataclasses.replace(curve, theory=None) for curve in curves]
     return dataclasses.replace(plot, curves=curves, guide=guide)
 
@@ -104,30 +122,27 @@ def _titration_of(grid: Grid, name: str) -> list[Plot]:
     ]
 
 
-def _net_charge(grid: Grid, part: Part) -> list[Plot]:
-    """Plots the net charge of a polymer or molecule, beside Henderson–Hasselbalch for independent beads."""
-    source, guide = grid.source, None
-    place = f", {grid.side}" if len(source.sides) > 1 and part in source.composition.molecules else ""
-    titrating = Counter(bead for bead in part.beads if bead in source.titrating(grid.side))
-    if not titrating:
+def _net_charge(grid: Grid, name: str) -> list[Plot]:
+    """Plots the net charge of a polymer, body or molecule, beside Henderson–Hasselbalch for independent
+    sites.
+    """
+    source = grid.source
+    place = f", {grid.side}" if len(source.sides) > 1 and name in source.composition.molecule_names else ""
+    if name not in source.names(grid.side, "capacitance") + source.titrating(grid.side) and not np.ptp(
+        np.nan_to_num(source.result(f"{grid.side}/charge/{name}").theory)
+    ):
         return []
-    fixed = [
-        source.settings["species"][bead].get("charge", 0) for bead in part.beads if bead not in titrating
+    guide = _henderson_hasselbalch(grid, name, "charge") if grid.keys else None
+    return [
+        _guided(grid, plot, guide)
+        for plot in by_axis(grid, "charge", name, f"net charge of {name}{place} (e)")
     ]
-    guides = [
-        (n, own) for bead, n in titrating.items() if (own := _henderson_hasselbalch(grid, bead, "charge"))
-    ]
-    if grid.keys and len(guides) == len(titrating) and all(isinstance(charge, int) for charge in fixed):
-        total = np.sum([n * own.y for n, own in guides], axis=0) + sum(fixed)
-        guide = dataclasses.replace(guides[0][1], y=total)
-    plots = by_axis(grid, "charge", part.name, f"net charge of {part.name}{place} (e)")
-    return [_guided(grid, plot, guide) for plot in plots]
 
 
-def _residues(grid: Grid, parts: list[Part]) -> list[Plot]:
+def _residues(grid: Grid, beads: list[str]) -> list[Plot]:
     """The ionization of each kind of residue, in one plot."""
-    source, beads = grid.source, dict.fromkeys(bead for part in parts for bead in part.beads)
-    names = [bead for bead in beads if bead in source.titrating(grid.side)]
+    source = grid.source
+    names = [bead for bead in dict.fromkeys(beads) if bead in source.titrating(grid.side)]
     place = f", {grid.side}" if len(source.sides) > 1 and source.composition.molecules else ""
     plots = _by_name(grid, "ionization", names, "ionization-residues", f"ionization of the residues{place}")
     return [dataclasses.replace(plot, y_range=(0, 1)) for plot in plots]
@@ -137,7 +152,7 @@ def _with_own_plots(grid: Grid) -> list[str]:
     """The titrating species that get plots of their own: neither molecules, nor beads that only they have."""
     composition = grid.source.composition
     hidden = composition.carried - (composition.bound if grid.side == "system" else set())
-    hidden |= set(composition.molecule_names)
+    hidden |= {*composition.molecule_names, *(TYPES if composition.proteins else ())}
     return [name for name in grid.source.titrating(grid.side) if name not in hidden]
 
 
@@ -148,19 +163,27 @@ def titration(grids: list[Grid]) -> Section:
         held = [
             part for part in composition.polymers if part.is_peptide and grid.side == "system"
         ] + composition.molecules
-        plots += [plot for part in held for plot in _net_charge(grid, part)]
-        plots += _residues(grid, [part for part in held if part.is_peptide])
+        bodies = [body["name"] for body in composition.bodies if grid.side == "system"]
+        names = dict.fromkeys(bodies + [part.name for part in held])
+        plots += [plot for name in names for plot in _net_charge(grid, name)]
+        beads = [bead for part in held if part.is_peptide for bead in part.beads]
+        plots += _residues(grid, beads + list(TYPES if composition.proteins and bodies else ()))
     for grid in grids:
         plots += [plot for name in _with_own_plots(grid) for plot in _titration_of(grid, name)]
     if len(set(source.titrating("system")) - set(source.titrating("reservoir"))) > 1:
         for name in source.names("system", "radius_of_gyration"):
             if all(name != peptide.name for peptide in composition.peptides):
                 plots += by_axis(grids[0], "charge", name, f"charge of one {piece(source, name)} (e)")
+    for observable in map(OBSERVABLES.__getitem__, ("capacitance", "dipole") if grids[0].keys else ()):
+        for name in source.names("system", observable.name):
+            label = with_units(f"{observable.label} of {piece(source, name)}", observable.units)
+            plots += by_axis(grids[0], observable.name, name, label)
     text = (
         "The ionization is the share of a species' particles that are charged. A species with several steps "
-        "shows its mean charge. The ideal theory has no interactions."
+        "shows its mean charge. The capacitance is the variance of the charge. The ideal theory has no "
+        "interactions."
     )
-    if "system" in source.sides and source.settings["system"].get("ensemble") != "constant-pH":
+    if source.names("system", "donnan_potential"):
         text += " In the system it includes the Donnan shift of the pH; the pH on an axis is the reservoir's."
     return section("Titration", text, plots)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi.arrays import Flags, Ints
 from grxmpi.report.source import Source
+from grxmpi.report.theory import theory_of
 
 PH = "reservoir.pH"
 MOST_MARKS, MOST_CURVES, MOST_SLICES = 125, 6, 3
@@ -32,12 +33,21 @@ def axis_name(source: Source, key: str) -> str:
     if parts[0] == "solutes":
         return f"c({parts[1]})"
     if section == "species":
-        step = str(int(parts[2]) + 1) if parts[2:] else ""
+        step = (
+            ""
+            if not parts[2:]
+            else f" at charge {parts[2]}"
+            if parts[1] == "stickiness"
+            else int(parts[2]) + 1
+        )
         return f"{parts[1]}{step} of {parts[0]}"
     if parts[0] == "network":
-        return "cells along an edge"
-    if parts[0] == "polymers":
-        return f"{parts[-1]} of {source.settings['system']['polymers'][int(parts[1])]['name']}"
+        return "cells along an edge" if parts[1] == "cells" else parts[1]
+    if parts[0] in ("polymers", "bodies"):
+        what = "xyz"[int(parts[-1])] if parts[2] == "position" else parts[-1]
+        return f"{what} of {source.settings['system'][parts[0]][int(parts[1])]['name']}"
+    if section == "molecules":
+        return f"{parts[-1]} of {parts[0]}"
     return AXIS_NAMES.get(parts[0], " ".join(parts).replace("_", " "))
 
 
@@ -46,8 +56,7 @@ def with_units(name: str, units: str) -> str:
 
 
 def axis_value(source: Source, key: str, point: int) -> str:
-    units = {"1": "", "mol/L": " M"}.get(source.axis_units[key], f" {source.axis_units[key]}")
-    return f"{source.axes[key][point]:.4g}{units}"
+    return source.shown(key, source.axes[key][point])
 
 
 @dataclass(frozen=True)
@@ -65,13 +74,17 @@ class Grid:
 
     def __init__(self, source: Source, side: str, along: str = "") -> None:
         """`along` is the axis to put along the plots, if that is not left to the grid."""
-        self.source, self.side = source, side
+        self.source, self.side, self.theory = source, side, theory_of(source)
         sizes = {key: len(np.unique(values)) for key, values in source.axes.items()}
-        self.keys = [key for key, size in sizes.items() if size > 1 and self._matters(key)]
-        self.keys.sort(key=lambda key: (key != along, key != PH or sizes[key] < 4, -sizes[key]))
+        self.keys = [key for key, size in sizes.items() if key == along or (size > 1 and self._matters(key))]
+        self.keys.sort(
+            key=lambda key: (key != along, key in source.texts, key != PH or sizes[key] < 4, -sizes[key])
+        )
         self.x = self.keys[0] if self.keys else PH
         table = np.column_stack([np.zeros(source.count), *(source.axes[key] for key in self.keys[::-1])])
-        best_first = np.argsort(source.flagged, kind="stable")
+        best_first = np.lexsort(
+            [source.flagged, np.isnan(source.column(f"results/{side}/energy/total/mean"))]
+        )
         self.points: Ints = best_first[np.unique(table[best_first], axis=0, return_index=True)[1]]
         """The distinct points, sorted with the first of `keys` varying fastest."""
         every_slice = self._split(self.points, self.keys[2:])
@@ -113,7 +126,9 @@ class Grid:
         """A point's label, short enough for a legend: the units tell most axes apart."""
         units, parts = [self.source.axis_units[key] for key in self.keys], []
         for key, unit in zip(self.keys, units, strict=True):
-            name = f"{axis_name(self.source, key)} " if unit == "1" or units.count(unit) > 1 else ""
+            name = (
+                f"{axis_name(self.source, key)} " if unit == "1" or (unit and units.count(unit) > 1) else ""
+            )
             parts.append(name + axis_value(self.source, key, point))
         return ", ".join(parts)
 

@@ -36,11 +36,12 @@ def headlines(source: Source) -> list[Headline]:
         *of("charge", "charge({})", [*bodies, *(peptide.name for peptide in composition.peptides)]),
         *of("capacitance", "capacitance({})", bodies),
         *of("pH", "pH inside")[: bool(bodies and source.names(side, "donnan_potential"))],
-        *of("partition", "partition({})", list(source.settings["reservoir"]["solutes"]) if bodies else []),
+        *of("partition", "partition({})", source.titrating("reservoir") if bodies else []),
         *of("dipole", "dipole({})/e nm", composition.proteins),
         *of("ionization", "α({})", [name for name in source.titrating(side) if name not in hidden]),
         *of("pressure", "P/(kT/σ³)")[: bool(composition.gel) and not composition.isobaric],
         *of("radius_of_gyration", "Rg({})/nm"),
         *of("donnan_potential", "ψ/(kT/e)"),
+        *of("capacitance", "capacitance({})"),
     ]
     return list(dict.fromkeys(found))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from grxmpi.model.residues import TYPES
 from grxmpi.report.equilibrium import MOST_NAMES, WATER, activity_coefficients, piece
 from grxmpi.report.grid import Grid, with_units
 from grxmpi.report.plot import Curve, Plot, Section, section
@@ -36,11 +37,9 @@ def calibration(grid: Grid) -> Section:
                     curves.append(Curve(name, trials[kept], ln_a - ln_a[-1]))
         label = "ln a − final ln a"
         plots.append(Plot("tuning", "trial moves", label, curves, grid.where(point), dashed=True))
-    text = (
-        "The tuning history shows how the reservoir's activities a moved from a first guess to their result."
-        if plots
-        else "There is no tuning history: the activities needed no simulation, or none has finished yet."
-    )
+    text = "The activity coefficients are those of the reservoir."
+    if section("", "", plots).plots:
+        text += " The tuning history shows how its activities a moved from a first guess to their result."
     return section("Calibration", text, plots + activity_coefficients(grid))
 
 
@@ -50,7 +49,12 @@ def time_series(grid: Grid) -> Section:
     points = grid.examples(sampled, MOST_EXAMPLES)
     wanted = [(kind, name, label) for kind, label in SERIES.items() for name in source.names(side, kind)]
     molecules = source.composition.molecule_names
-    wanted = [one for one in wanted if one[1] not in molecules]
+    wanted = [
+        one
+        for one in wanted
+        if one[1] not in molecules and not (source.composition.proteins and one[1] in TYPES)
+    ]
+    wanted[:0] = [("charge", body["name"], "charge of {} (e)") for body in source.composition.bodies]
     first = source.composition.isobaric  # after the box
     wanted[first:first] = [("concentration", name, "concentration of {} (mol/L)") for name in molecules]
     if side == "reservoir":
@@ -90,19 +94,35 @@ def profiles(grids: list[Grid]) -> Section:
         source = grid.source
         for kind, (x_name, label) in PROFILES.items():
             for name in _profile_names(source, f"profiles/{grid.side}/{kind}"):
+                is_body = any(name == body["name"] for body in source.composition.bodies)
                 path = f"profiles/{grid.side}/{kind}/{name}"
                 group = source.file[path]
                 filled = np.isfinite(group["mean"][:]).any(axis=1)
                 curves = []
                 for point in grid.examples(filled, MOST_EXAMPLES):
                     x, mean, error = (source.row(f"{path}/{part}", point) for part in ("x", "mean", "error"))
-                    curves.append(Curve(grid.label(point), x, mean, error))
+                    curves.append(
+                        Curve(
+                            grid.label(point),
+                            x,
+                            mean,
+                            error,
+                            None,
+                            np.zeros(len(x), bool) if is_body else None,
+                        )
+                    )
                 x_label = with_units(x_name, str(group.attrs.get("units", "")))
+                if is_body:
+                    x_label = (
+                        "residue number" if name in source.composition.proteins else "number of the site"
+                    )
                 stem = f"{grid.side}-profile-{kind}-{name}"
                 y_label, log = (
                     label.format(piece(source, " about ".join(name.split("/")[::-1]))),
                     kind == "form_factor",
                 )
-                plots.append(Plot(stem, x_label, y_label, curves, grid.side, log_x=log, log_y=log))
+                plots.append(
+                    Plot(stem, x_label, y_label, curves, grid.side, log_x=log, log_y=log, joined=not is_body)
+                )
     text = f"For up to {MOST_EXAMPLES} points. The bands span one standard error to each side."
     return section("Profiles", text, plots)

@@ -1,9 +1,8 @@
 """The methods paragraph and its citations, from the settings in the file. It must follow `simulation/`."""
 
+import itertools
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,11 @@ from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
 from grxmpi.model.terms.contacts import Contacts
 from grxmpi.model.terms.coulomb import Coulomb
 from grxmpi.report.composition import Composition, Part, Settings
+from grxmpi.report.grid import axis_name
 from grxmpi.report.source import DISSOLVED, Source
+from grxmpi.report.wording import listed, value
+from grxmpi.sweep import bodies
+from grxmpi.sweep.syntax.problems import clip
 from grxmpi.sweep.syntax.sequence import parse_sequence
 
 REFERENCES = {
@@ -29,11 +32,12 @@ REFERENCES = {
     "Mol. Syst. Des. Eng. 6, 122–131 (2021), doi:10.1039/D0ME00147C.",
     **{name: one.source for name, one in PKA_SETS.items()},
     **{name: one.source for name, one in PRESETS.items()},
+    "pymbe": "Beyer et al., J. Chem. Phys. 161, 022502 (2024).",
     "ashbaugh": "H. S. Ashbaugh and H. W. Hatch, J. Am. Chem. Soc. 130, 9536 (2008).",
     "siepmann": "J. I. Siepmann and D. Frenkel, “Configurational bias Monte Carlo: a new sampling scheme for "
     "flexible chains”, Mol. Phys. 75, 59–70 (1992), doi:10.1080/00268979200100061.",
 }
-MOST_LISTED = 6
+MOST_VARIANTS = 6
 _SUBSECTIONS = {"bond", "pairs", *(term.name for term in OPTIONAL_TERMS)}
 
 
@@ -45,44 +49,61 @@ class Methods:
 
 
 def methods(source: Source) -> Methods:
-    settings, composition = source.settings, source.composition
-    present = {name for side in source.sides for name in source.names(side, "concentration")}
-    present |= {group for name in present for group in groups_of(name)}
-    sentences = [
-        _ensemble(settings, str(source.file.attrs["version"])),
-        *_composition(settings, composition, present),
-        *_peptides(settings, composition),
-        *_forces(settings, composition),
-        _calibration(settings),
-        _moves(settings, composition),
-        *_exchange(settings, composition),
-        *_sampling(source),
-    ]
-    paragraph = " ".join(filter(None, sentences))
+    """Along an axis of text, it describes the first value in full, and of the others what differs."""
+    first, *others = (_sentences(source, settings) for settings in source.variants[:MOST_VARIANTS])
+    sentences, combinations = list(first), itertools.product(*source.texts.values())
+    for values, own in zip(list(combinations)[1:], others, strict=False):
+        where = listed(
+            [f"{axis_name(source, key)} {clip(text)}" for key, text in zip(source.texts, values, strict=True)]
+        )
+        changed = [sentence for sentence in own if sentence not in first]
+        sentences += [f"We also ran it with the {where}.", *changed]
+    if more := max(len(source.variants) - MOST_VARIANTS, 0):
+        sentences.append(f"Another {more} combination(s) of these settings ran likewise.")
+    paragraph = " ".join([*sentences, *_sampling(source), _answers(source)]).strip()
     cited = list(dict.fromkeys(re.findall(r"\[@(\w+)\]", paragraph)))
     for number, key in enumerate(cited, 1):
         paragraph = paragraph.replace(f"[@{key}]", f"[{number}]")
     return Methods(paragraph, [REFERENCES[key] for key in cited])
 
 
-def _listed(items: Sequence[str], last: str = "and") -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {last} {items[-1]}"
+def _sentences(source: Source, settings: Settings) -> list[str]:
+    composition = Composition(settings)
+    present = {name for side in source.sides for name in source.names(side, "concentration")}
+    present |= {group for name in present for group in groups_of(name)}
+    sentences = [
+        _ensemble(settings, str(source.file.attrs["version"])),
+        *_composition(settings, composition, present),
+        *_bodies(composition),
+        *_peptides(settings, composition),
+        *_forces(settings, composition),
+        _calibration(settings),
+        _moves(settings, composition),
+        *_exchange(settings, composition),
+    ]
+    return list(filter(None, sentences))
 
 
-def value(setting: Any) -> str:
-    """A number or an axis, in words."""
-    if isinstance(setting, dict):
-        if "values" in setting:
-            return value(setting["values"])
-        span = f"{value(setting['from'])} to {value(setting['to'])}"
-        if "step" in setting:
-            return f"{span} (in steps of {value(setting['step'])})"
-        return f"{span} ({setting['count']} {'log-spaced ' if setting.get('log') else ''}values)"
-    if isinstance(setting, list):
-        if len(setting) > MOST_LISTED:
-            return f"{value(setting[0])}, …, {value(setting[-1])} ({len(setting)} values)"
-        return _listed([value(item) for item in setting], "or")
-    return f"{setting:.12g}" if isinstance(setting, float) else re.sub(r" sigma$", " σ", str(setting))
+def _answers(source: Source) -> str:
+    if not any(np.isfinite(curve.mean).any() for curve in source.curves.values()):
+        return ""
+    return (
+        "Isoelectric points and pKa values were interpolated along the pH axis, after each charge had been "
+        "mapped to the pH at which independent sites would have it."
+    )
+
+
+def _bodies(composition: Composition) -> list[str]:
+    sentences = ["Bodies were rigid and fixed, and had the permittivity of the solvent."] * bool(
+        composition.bodies
+    )
+    if composition.proteins:
+        sentences.append(
+            "A protein had a bead on each α carbon and one at the centre of mass of each side chain "
+            "[@pymbe], and "
+            "further beads on its buried atoms kept the ions out of its interior."
+        )
+    return sentences
 
 
 def _is_constant_ph(settings: Settings) -> bool:
@@ -123,9 +144,14 @@ def _ensemble(settings: Settings, version: str) -> str:
 
 def _composition(settings: Settings, composition: Composition, present: set[str]) -> list[str]:
     reservoir, system = settings["reservoir"], settings.get("system")
-    contents = (
-        [f"NaCl at {value(reservoir['salt'])}"] if reservoir["salt"] != "0 mol/L" else ["no added salt"]
-    )
+    if "ionic_strength" in reservoir:
+        contents = [f"NaCl up to an ionic strength of {value(reservoir['ionic_strength'])}"]
+    else:
+        contents = (
+            [f"NaCl at {value(reservoir['salt'])}"]
+            if reservoir["salt"] != "0 mol/L"
+            else ["no added salt" if not reservoir.get("solutes") else "no added NaCl"]
+        )
     molecules = {molecule.name: _spelled(molecule) for molecule in composition.molecules}
     contents += [
         f"{molecules.get(name, name)} at a total of {value(total)}"
@@ -133,17 +159,22 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
     ]
     sentences = [
         f"The reservoir had a pH of {value(reservoir['pH'])}, with pKw = {value(reservoir['pKw'])}, "
-        f"and held {_listed(contents)}; further Na+ or Cl- made it neutral."
+        f"and held {listed(contents)}; further Na+ or Cl- made it neutral."
     ]
     if system:
         polymers = [_network(composition.gel)] if composition.gel else []
         polymers += [
             f"{value(polymer.entry['count'])} × {_spelled(polymer)}" for polymer in composition.polymers
         ]
+        polymers += [
+            f"{value(one['count'])} × {one['name']} ({bodies.phrase(one)})" for one in composition.bodies
+        ]
         if composition.isobaric:
             size = "at the reservoir's pressure"
         elif system.get("box"):
             size = f"with an edge of {value(system['box'])}"
+        elif system.get("concentration"):
+            size = f"at a concentration of {value(system['concentration'])}"
         else:
             size = f"at a monomer concentration of {value(system['monomer_concentration'])}"
         contact = (
@@ -151,26 +182,28 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
             if _is_constant_ph(settings)
             else "It exchanged small ions and solutes with the reservoir"
         )
-        sentences.append(f"The system was a periodic cube that held {_listed(polymers)}, {size}. {contact}.")
+        sentences.append(f"The system was a periodic cube that held {listed(polymers)}, {size}. {contact}.")
     species = [
         _species(name, entry or {})
         for name, entry in (settings.get("species") or {}).items()
         if name in present
     ]
-    return sentences + ([f"We modelled {_listed(species)}."] if species else [])
+    return sentences + ([f"We modelled {listed(species)}."] if species else [])
 
 
 def _species(name: str, entry: Settings) -> str:
     facts = [entry["type"]] if entry.get("type") else []
     if (pka := entry.get("pKa")) is not None:
-        facts.append(f"pKa {_listed([value(step) for step in pka]) if isinstance(pka, list) else value(pka)}")
+        facts.append(f"pKa {listed([value(step) for step in pka]) if isinstance(pka, list) else value(pka)}")
+    if (pkb := entry.get("pKb")) is not None:
+        facts.append(f"pKb {listed([value(step) for step in pkb]) if isinstance(pkb, list) else value(pkb)}")
     if "charge" in entry:
         facts.append(f"charge {value(entry['charge'])}{' when fully protonated' if pka is not None else ''}")
     if "diameter" in entry:
         facts.append(f"diameter {value(entry['diameter'])}")
     if isinstance(sticky := entry.get("stickiness"), dict) and not sticky.keys() & {"from", "values"}:
         facts.append(
-            f"stickiness {_listed([f'{value(one)} at charge {charge}' for charge, one in sticky.items()])}"
+            f"stickiness {listed([f'{value(one)} at charge {charge}' for charge, one in sticky.items()])}"
         )
     elif sticky is not None:
         facts.append(f"stickiness {value(sticky)}")
@@ -185,7 +218,7 @@ def _peptides(settings: Settings, composition: Composition) -> list[str]:
     sentences, model = [], settings["model"]
     if bonds := {bond for peptide in _two_bead(composition) for bond in peptide.shape.bonds()}:
         sides = sorted(f"{bond.rest_length_nm} nm to {bond.second}" for bond in bonds if bond.side)
-        lengths = _listed([f"{peptides.BACKBONE_NM} nm along the backbone", *sides])
+        lengths = listed([f"{peptides.BACKBONE_NM} nm along the backbone", *sides])
         sentences.append(
             f"Peptides followed the two-bead model [@lunkad], with a backbone bead ({peptides.BACKBONE}) "
             "and, but for glycine, a side bead for each residue, joined by harmonic bonds of "
@@ -197,7 +230,8 @@ def _peptides(settings: Settings, composition: Composition) -> list[str]:
         )
     if preset := model.get("preset"):
         sentences.append(f"The model was based on {PRESETS[preset].title} [@{preset}].")
-    beads = (bead for peptide in composition.peptides for bead in peptide.beads)
+    beads = [bead for peptide in composition.peptides for bead in peptide.beads]
+    beads += [name for name in TYPES if composition.proteins and name in settings["species"]]
     groups = dict.fromkeys(group for bead in beads for group in groups_of(bead) if group in TYPES)
     if groups and model.get("pKa_set") == "none":
         sentences.append("Residues without a pKa had fixed charges, and of those histidine was neutral.")
@@ -207,7 +241,7 @@ def _peptides(settings: Settings, composition: Composition) -> list[str]:
         kept = [b for b, own in entries.items() if (own.get("type"), own.get("pKa")) == (TYPES[b], values[b])]
         if kept:
             source = "the CRC Handbook" if name == DEFAULT_SET else f"the set {name}"
-            sentences.append(f"For {_listed(kept)} we took the pKa of {source} [@{name}], as pyMBE lists it.")
+            sentences.append(f"For {listed(kept)} we took the pKa of {source} [@{name}], as pyMBE lists it.")
         groups = dict.fromkeys(group for group in groups if group not in kept)
     return sentences
 
@@ -228,7 +262,7 @@ def _forces(settings: Settings, composition: Composition) -> list[str]:
         own = any("diameter" in (entry or {}) for entry in (settings.get("species") or {}).values())
         pairs = [
             f"{entry['between']} had "
-            + _listed([f"{key} {value(entry[key])}" for key in entry if key != "between"])
+            + listed([f"{key} {value(entry[key])}" for key in entry if key != "between"])
             for entry in model.get("pairs", ())
         ]
         facts = {
@@ -293,6 +327,12 @@ def _moves(settings: Settings, composition: Composition) -> str:
     start = (
         f"{start}." if _is_constant_ph(settings) else f"{box}. {start} and inserted and deleted particles."
     )
+    if (
+        not composition.polymers
+        and composition.bodies
+        and settings["model"]["electrostatics"] == "debye-huckel"
+    ):
+        return start
     if not _has_bonds(composition):
         return f"{start} Particles moved by Monte Carlo displacements."
     trials = "Monte Carlo moves (displacement, pivot and, for homopolymers, reptation)"
@@ -322,7 +362,7 @@ def _exchange(settings: Settings, composition: Composition) -> list[str]:
     sentences = []
     if names := composition.molecule_names:
         sentences.append(
-            f"Molecules of {_listed(names)} were inserted and deleted whole, by configurational-bias growth "
+            f"Molecules of {listed(names)} were inserted and deleted whole, by configurational-bias growth "
             "[@siepmann] in a sampled charge state, together with the ions that kept the box neutral."
         )
     if composition.isobaric:
@@ -364,12 +404,15 @@ def _sampling(source: Source) -> list[str]:
     kinds = {kind for side in source.sides for kind in source.members(f"profiles/{side}")}
     profiles = {
         "rdf": "radial distribution functions",
-        "ionization": "the ionization along the polymers",
-        "radial": "concentrations about the polymers' centres",
+        "ionization": "the ionization of each site"
+        if source.composition.bodies
+        else "the ionization along the polymers",
+        "radial": "concentrations about the "
+        f"{'bodies' if source.composition.bodies else 'polymers'}' centres",
         "form_factor": "the polymers' form factors",
     }
     if kept := [name for kind, name in profiles.items() if kind in kinds]:
-        sentences.append(f"We also sampled {_listed(kept)}.")
+        sentences.append(f"We also sampled {listed(kept)}.")
     if dissolved := int(np.sum(source.verdicts == DISSOLVED)):
         which = (
             "The system" if source.count == 1 else f"At {dissolved} of the {source.count} points the system"

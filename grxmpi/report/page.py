@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from grxmpi.report import pictures
 from grxmpi.report.contents import Report
 from grxmpi.report.drawing import as_svg
-from grxmpi.report.plot import Plot, Table
+from grxmpi.report.plot import Plot, Section, Table
 
 STYLE = """
 :root { color-scheme: light; --ink: #1c2530; --soft: #56616e; --rule: #dde2e8; --accent: #0b5c94; }
@@ -24,6 +25,11 @@ nav { display: flex; flex-wrap: wrap; gap: .2rem 1.3rem; margin: 1rem 0; }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(21rem, 100%), 1fr));
   gap: 1.2rem 1rem; align-items: end; }
 figure { margin: 0; max-width: 31rem; break-inside: avoid; }
+.pictures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(16rem, 45%), 1fr));
+  gap: 1rem; }
+figcaption { color: var(--soft); font-size: .86rem; text-align: center; }
+#answers .scroll { width: fit-content; max-width: 100%; max-height: 30rem; margin-bottom: 1rem; }
+#answers td, #answers th { text-align: left; }
 svg { display: block; width: 100%; height: auto; }
 .scroll { overflow: auto; border: 1px solid var(--rule); }
 #convergence .scroll { max-height: 42rem; }
@@ -48,7 +54,7 @@ pre { padding: .8rem; background: #f6f8fa; white-space: pre-wrap; font-size: .82
 """
 READING = (
     "Marks are simulated means, with bars of one standard error, often smaller than the mark. Open marks are "
-    "flagged points. The ideal theory is worked out at the points, and dashed lines join its values."
+    "flagged points. Dashed curves are the ideal theory."
 )
 
 
@@ -59,7 +65,7 @@ def page(report: Report) -> str:
             report.results, map(_row, report.results.rows)
         )
     for section in report.sections:
-        parts[section.title] = _aside(section.text) + f'<div class="plots">{_figures(section.plots)}</div>'
+        parts[section.title] = _section(section)
     parts["Convergence"] = _convergence(report)
     parts["Input"] = "".join(
         f"<details><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>"
@@ -92,6 +98,23 @@ def page(report: Report) -> str:
 
 def _aside(text: str) -> str:
     return f'<p class="aside">{escape(text)}</p>'
+
+
+def _section(section: Section) -> str:
+    tables = {title: _table(table, map(_row, table.rows)) for title, table in section.tables.items()}
+    shown = "".join(
+        f"<figure>{pictures.as_svg(one)}<figcaption>{escape(one.caption)}</figcaption></figure>"
+        for one in section.pictures
+    )
+    return (
+        _aside(section.text)
+        + tables.pop("", "")
+        + f'<div class="pictures">{shown}</div>' * bool(shown)
+        + f'<div class="plots">{_figures(section.plots)}</div>' * bool(section.plots)
+        + "".join(
+            f"<details><summary>{escape(title)}</summary>{table}</details>" for title, table in tables.items()
+        )
+    )
 
 
 def _figures(plots: list[Plot]) -> str:

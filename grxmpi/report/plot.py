@@ -1,10 +1,10 @@
 """What a report holds, as plain data. Every string is text, never markup."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from grxmpi.arrays import Flags, Floats
+from grxmpi.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Curve:
     """Which points are flagged. If given, the curve is drawn as marks, open where flagged; else as a line."""
     dissolved: Flags | None = None
     """Where the system has no dense phase, and so no value."""
+    smooth: tuple[Floats, Floats] | None = None
+    """x and the theory at many places between the points."""
 
     @property
     def values(self) -> Floats:
@@ -52,6 +54,23 @@ class Plot:
     """What the curves' `theory` is."""
     always_joined: bool = False
     """Whether a line joins the marks even beside a theory or a guide."""
+    joined: bool = True
+    """Whether a line may join the marks."""
+    measured: list[Curve] = field(default_factory=list)
+    """A user's measurements."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Circles from back to front. Lengths are in half the picture's width, from its middle."""
+
+    caption: str
+    places: Floats
+    radii: Floats
+    signs: Ints
+    is_ion: Flags
+    corners: Floats
+    """Those of the box, if it is shown whole."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +84,26 @@ class Section:
     title: str
     text: str
     plots: list[Plot]
+    tables: dict[str, Table] = field(default_factory=dict)
+    """By their titles. One with a title starts folded away."""
+    pictures: list[Picture] = field(default_factory=list)
 
 
 MOST_PLOTS = 12
 
 
+def _says_something(plot: Plot) -> bool:
+    """A line needs three points, and one that is level shows no more than a number would."""
+    if plot.guide:
+        return True
+    curves = [curve for curve in plot.curves if len(curve.values) >= (1 if curve.flagged is not None else 3)]
+    values = np.concatenate([[], *(curve.values for curve in curves)])
+    return bool(len(values) and (plot.categories or np.ptp(values) > 1e-9 * np.abs(values).max()))
+
+
 def section(title: str, text: str, plots: list[Plot]) -> Section:
     """A section with those of the plots that have something to show, as many as fit."""
-    plots = [plot for plot in plots if plot.guide or any(len(curve.values) for curve in plot.curves)]
+    plots = list(filter(_says_something, plots))
     if len(plots) > MOST_PLOTS:
         text += f" These are the first {MOST_PLOTS} of {len(plots)} plots; grxmpi export gives every result."
     return Section(title, text, plots[:MOST_PLOTS])

@@ -1,15 +1,21 @@
 """An open results file, read a piece at a time so that a large one costs little."""
 
+import functools
 import json
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from grxmpi import flags
 from grxmpi.arrays import Floats
+from grxmpi.model.point import Sweep
 from grxmpi.report.composition import Composition
-from grxmpi.storage.reading import read_flags
+from grxmpi.storage.curves import Curve, read_curves
+from grxmpi.storage.reading import read_dataset, read_flags
+from grxmpi.sweep.load import from_settings
 
+LONGEST_LABEL = 24
 CONVERGED, DISSOLVED = "converged", "no dense phase"
 VERDICTS = (CONVERGED, DISSOLVED, "warning", "not converged", "unfinished", "pending", "failed")
 
@@ -37,16 +43,63 @@ class Source:
     def __init__(self, file: Any) -> None:
         self.file = file
         self.settings: dict[str, Any] = json.loads(file["input/settings"][()])
-        self.axes: dict[str, Floats] = {key: axis[:] for key, axis in file["points"].items()}
+        self.path = Path("the results file")
+        given = {key: read_dataset(axis) for key, axis in file["points"].items()}
+        self.texts = {
+            key: list(dict.fromkeys(values)) for key, values in given.items() if values.dtype == object
+        }
+        """The values of each axis of text."""
+        self.axes: dict[str, Floats] = {
+            key: np.array([self.code(key, value) for value in values]) for key, values in given.items()
+        }
+        """An axis of text has the places of its values in `texts`."""
         self.axis_units = {key: str(axis.attrs["units"]) for key, axis in file["points"].items()}
         self.messages: list[str] = list(file["message"].asstr()[:])
         self.flags = read_flags(file)
         self.verdicts = np.array(list(map(verdict_of, file["status"].asstr()[:], self.flags, self.messages)))
         self.flagged = self.verdicts != CONVERGED
         self.dissolved = np.array([flags.has(words, flags.DISSOLVED) for words in self.flags])
-        self.composition = Composition(self.settings)
+        self.variants = self.sweep.variants if self.texts else (self.settings,)
+        """The settings for each combination of the axes of text."""
+        self.composition = Composition(*self.variants)
         self.count = len(self.messages)
         self.sides = ("system", "reservoir") if self.settings.get("system") else ("reservoir",)
+
+    @functools.cached_property
+    def sweep(self) -> Sweep:
+        return from_settings(self.settings, self.path)
+
+    @functools.cached_property
+    def curves(self) -> dict[str, Curve]:
+        return read_curves(self.file)
+
+    def code(self, key: str, value: Any) -> float:
+        return float(self.texts[key].index(value) if key in self.texts else value)
+
+    def categories(self, key: str) -> tuple[str, ...]:
+        return tuple(self.shown(key, text) for text in self.texts.get(key, ()))
+
+    def shown(self, key: str, value: Any) -> str:
+        """A value of an axis, or its code, with its unit. Long texts are cut, and then numbered."""
+        if key in self.texts:
+            index = int(self.code(key, value) if isinstance(value, str) else value)
+            text: str = self.texts[key][index]
+            return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 6]}… ({index + 1})"
+        units = {"1": "", "mol/L": " M"}.get(self.axis_units[key], f" {self.axis_units[key]}")
+        return f"{value:.4g}{units}"
+
+    def variant_at(self, point: int) -> dict[str, Any]:
+        index = 0
+        for key, texts in self.texts.items():
+            index = index * len(texts) + int(self.axes[key][point])
+        return self.variants[index]
+
+    def site_places(self, curve: str) -> Floats:
+        """As [row, site]: the residue numbers or places along the polymer for a curve of `site_pKa`."""
+        if f"curves/{curve}/x" in self.file:
+            return self.column(f"curves/{curve}/x")
+        places = self.column(f"profiles/system/ionization/{curve.partition('/')[2]}/x")
+        return np.broadcast_to(np.fmax.reduce(places), self.curves[curve].mean.shape)
 
     def members(self, group: str) -> list[str]:
         return list(self.file.get(group, ()))

@@ -33,7 +33,7 @@ def swelling(grid: Grid) -> Section:
 
 def extension_axis(grid: Grid) -> str | None:
     """The axis of fixed sizes, if the system is one that may have a size of its own."""
-    if not grid.source.composition.gel and len(grid.source.composition.polymers) < 2:
+    if not grid.source.composition.gel and len({one.name for one in grid.source.composition.polymers}) < 2:
         return None
     return next((key for key in SIZE_KEYS if key in grid.keys), None)
 

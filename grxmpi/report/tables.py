@@ -9,23 +9,16 @@ from typing import Any
 
 from grxmpi import flags
 from grxmpi.console import duration
+from grxmpi.report.answers import answer_lines
 from grxmpi.report.headlines import headlines
 from grxmpi.report.source import Source
-from grxmpi.storage.reading import open_results, read_flags
+from grxmpi.report.wording import with_error
+from grxmpi.storage.reading import open_results, read_dataset, read_flags
+from grxmpi.sweep.syntax.problems import clip
 
 MOST_ROWS = 150
 MOST_COLUMNS = 6
 Columns = dict[str, list[str]]
-
-
-def with_error(mean: float, error: float) -> str:
-    """A mean and its error, rounded to the error's second digit."""
-    if not math.isfinite(mean):
-        return "-"
-    if not 1e-12 * abs(mean) < error < math.inf:
-        return f"{mean:.5g}"
-    digits = max(0, 1 - math.floor(math.log10(error)))
-    return f"{mean:.{digits}f} ± {error:.{digits}f}" if digits <= 7 else f"{mean:.3e} ± {error:.1e}"
 
 
 def results_table(path: Path) -> str:
@@ -34,7 +27,8 @@ def results_table(path: Path) -> str:
         for observable, name, title in headlines(source)[:MOST_COLUMNS]:
             result = source.result(f"{source.sides[0]}/{observable}/{name}")
             columns[title] = list(map(with_error, result.mean, result.error))
-        return _table(file, columns | {"status": list(file["status"].asstr()[:])})
+        table = _table(file, columns | {"status": list(file["status"].asstr()[:])})
+        return "\n\n".join(filter(None, (table, "\n".join(answer_lines(source)))))
 
 
 def status_table(path: Path) -> str:
@@ -64,8 +58,10 @@ def _table(file: Any, columns: Columns, every_row: bool = False) -> str:
     """The axes, then `columns`, and below them the points' messages."""
     axes: Columns = {}
     for key, axis in file["points"].items():
-        units = "" if axis.attrs["units"] == "1" else f" ({axis.attrs['units']})"
-        axes[key.removeprefix("reservoir.").removeprefix("system.") + units] = [f"{x:g}" for x in axis[:]]
+        units = "" if axis.attrs["units"] in ("", "1") else f" ({axis.attrs['units']})"
+        axes[key.removeprefix("reservoir.").removeprefix("system.") + units] = [
+            clip(x) if isinstance(x, str) else f"{x:g}" for x in read_dataset(axis)
+        ]
     messages = list(file["message"].asstr()[:])
     numbers = {message: n for n, message in enumerate(dict.fromkeys(filter(None, messages)), 1)}
     columns = axes | columns | ({"flags": words} if any(words := read_flags(file)) else {})

@@ -207,7 +207,7 @@ class RootRank:
             struck.setdefault(f"{error}. Check the installation on its node.", []).append(f"rank {rank}")
         for i, row in enumerate(self.writer.rows):
             if row["status"] == "failed":
-                where = ", ".join(f"{axis.key} = {axis.values[i]:g}" for axis in self.sweep.axes)
+                where = ", ".join(f"{axis.key} = {axis.shown(i)}" for axis in self.sweep.axes)
                 struck.setdefault(row["message"], []).append(f"the point at {where}")
         for message, (first, *others) in list(struck.items())[:MOST_FAILURES]:
             more = f" and {len(others)} more" if others else ""

@@ -5,7 +5,7 @@ from grxmpi.analysis.point_results import Path, ideal_results
 from grxmpi.analysis.targets import Target
 from grxmpi.box.layout import Layout
 from grxmpi.errors import InputError
-from grxmpi.model.point import Sweep
+from grxmpi.model.point import Point, Sweep
 from grxmpi.sweep.syntax.problems import clip, suggest
 
 MOST_POINTS = 50
@@ -14,7 +14,11 @@ MOST_POINTS = 50
 
 def check_targets(sweep: Sweep) -> None:
     missing, results = list(sweep.run.targets), set[Path]()
-    for point in (sweep.points[-1], *sweep.points[:: -(-len(sweep.points) // MOST_POINTS)]):
+    for point in (
+        sweep.points[-1],
+        *sweep.points[:: -(-len(sweep.points) // MOST_POINTS)],
+        *_of_each_text(sweep),
+    ):
         if not missing:
             return
         layouts = [Layout(point.reservoir, one) for one in dict.fromkeys((None, point.system))]
@@ -33,6 +37,16 @@ def check_targets(sweep: Sweep) -> None:
             cure = f"leave out '{target.side}/'" if own else suggest(target.observable, names)
         cause = f"is no result of this sweep; {cure}"
     raise InputError(f"run.targets: '{clip(missing[0])}' {cause}")
+
+
+def _of_each_text(sweep: Sweep) -> list[Point]:
+    """A point for each value of each axis of text, since those may have other results."""
+    return [
+        point
+        for axis in sweep.axes
+        if not axis.units
+        for point in dict(zip(axis.values, sweep.points, strict=True)).values()
+    ]
 
 
 def _is_sampled(target: Target, results: set[Path]) -> bool:

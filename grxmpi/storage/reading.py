@@ -4,7 +4,7 @@ import contextlib
 import errno
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -70,6 +70,31 @@ def _check_format(file: Any, path: Path) -> None:
             f"{path} has the newer format {version}, and this grxmpi reads up to {FORMAT_VERSION}. "
             "Upgrade grxmpi."
         )
+
+
+def read_dataset(dataset: Any) -> Any:
+    """Its values, with text decoded."""
+    return dataset.asstr()[:] if h5py.check_string_dtype(dataset.dtype) else dataset[:]
+
+
+class StatesInFile(Mapping[str, bytes]):
+    """The packed states of an open file, each read only when it is asked for. A damaged one is missing."""
+
+    def __init__(self, file: Any) -> None:
+        self._data, ends = file["checkpoint/state"], file["checkpoint/end"][:].tolist()
+        keys = [key.decode() for key in file["checkpoint/task"][:]]
+        self._spans = dict(zip(keys, map(slice, [0, *ends], ends), strict=True))
+
+    def __getitem__(self, key: str) -> bytes:
+        if not is_whole(state := self._data[self._spans[key]].tobytes()):
+            raise KeyError(key)
+        return bytes(state)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spans)
+
+    def __len__(self) -> int:
+        return len(self._spans)
 
 
 def read_flags(file: Any) -> list[str]:

@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from grxmpi import __version__
+from grxmpi.analysis.curves import curves_of
 from grxmpi.arrays import Arrays
 from grxmpi.model.point import Sweep
 from grxmpi.storage.reading import FORMAT, FORMAT_VERSION, Checkpoint, index_checksum
@@ -43,9 +44,19 @@ def results_image(
         file["input/settings"] = settings
         points = file.create_group("points", track_order=True)
         for axis in sweep.axes:
-            points.create_dataset(axis.key, data=np.array(axis.values)).attrs["units"] = axis.units
-        for name, column in _columns(rows).items():
+            points.create_dataset(
+                axis.key, data=np.array(axis.values, float if axis.units else h5py.string_dtype())
+            ).attrs["units"] = axis.units
+        columns = _columns(rows)
+        for name, column in columns.items():
             file[name] = column
+        curves = file.create_group("curves")
+        curves.create_group("points", track_order=True)
+        for name, column in curves_of(sweep, columns).items():
+            curves[name] = column.astype(h5py.string_dtype()) if column.dtype == object else column
+        for axis in sweep.axes:
+            if axis.key in curves["points"]:
+                curves["points"][axis.key].attrs["units"] = axis.units
         for name, unit in units.items():
             file[name].attrs["units"] = unit
         _write_checkpoint(file.create_group("checkpoint"), checkpoint, settings)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from grxmpi.errors import InputError
 from grxmpi.model.body import FILLER, Bead, Body, parse_table
 from grxmpi.model.residues import METAL_CHARGES, TYPES
 from grxmpi.sweep.fields.declared import declared
@@ -25,6 +24,7 @@ _SPHERE = Section(
         "sites": Text(
             parse_sequence,
             "a [sequence](#sequences)",
+            sweeps=True,
             help="the beads that are spread evenly over its surface, such as A*60",
             more="They run from pole to pole, so `A*30 B*30` is a Janus particle, and `(A B)*30` a mixed "
             "one.",
@@ -76,7 +76,9 @@ BODY = Section(
         "position": Coordinates(
             Number(COORDINATE, -1e6, 1e6),
             help="[x, y, z] of its centre, as lengths or as shares of the box's edge",
-            more="Each of several bodies needs one. A coordinate becomes an axis as `{values: [...]}`.",
+            more="Each of several bodies needs one. With copies, a share is one of the lattice's cell. A "
+            "coordinate "
+            "becomes an axis as `{values: [...]}`.",
         ),
         "mass": Number(
             MOLAR_MASS,
@@ -125,8 +127,5 @@ def phrase(entry: Mapping[str, Any]) -> str:
     if "sphere" in entry:
         sites = entry["sphere"].get("sites")
         return "a sphere" + f" with the sites {sites} spread evenly over its surface" * bool(sites)
-    try:
-        count = sum(bead.species != FILLER for bead in parse_table(entry["contents"]["table"]))
-    except InputError:
-        count = 0
+    count = sum(bead.species != FILLER for bead in parse_table(entry["contents"]["table"]))
     return f"{count} beads from {entry.get('pdb') or entry['beads']}"

@@ -13,6 +13,8 @@ ALIASES = 100
 NODES = 30_000
 """The most keys, values, lists and mappings, with every alias counted as what it stands for."""
 POINTS = 20_000
+VARIANTS = 100
+"""The combinations of the values of the axes of text."""
 SPECIES = 64
 SOLUTES = 16
 PKA_STEPS = 8

@@ -1,41 +1,49 @@
 """Reads a sweep file. Whatever is wrong with it comes as one InputError, a line for each problem."""
 
+import itertools
+import json
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from grxmpi.errors import InputError
 from grxmpi.model.point import Sweep
-from grxmpi.sweep import limits
+from grxmpi.sweep import limits, text_axes
 from grxmpi.sweep.checks.bodies import check_places
 from grxmpi.sweep.checks.geometry import check_geometry, check_trajectory
 from grxmpi.sweep.checks.interactions import check_pairs
-from grxmpi.sweep.checks.methods import check_calibrations
+from grxmpi.sweep.checks.methods import check_calibrations, check_strength
 from grxmpi.sweep.checks.profiles import check_profiles
 from grxmpi.sweep.checks.rules import check_rules
-from grxmpi.sweep.fields.setting import Reading
+from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.named_files import NamedFiles, Settings
-from grxmpi.sweep.polymers import polymer_specs
+from grxmpi.sweep.polymers import PolymerSpecs, polymer_specs
 from grxmpi.sweep.presets import with_preset
 from grxmpi.sweep.residues import define_residues
 from grxmpi.sweep.resolve import resolve_points, resolve_run
+from grxmpi.sweep.salts import solutes_in_use
 from grxmpi.sweep.schema import SPECIES, SWEEP, homes
 from grxmpi.sweep.solute_library import define_common_solutes
-from grxmpi.sweep.syntax.document import read_document
+from grxmpi.sweep.syntax.document import Node, read_document
 from grxmpi.sweep.syntax.overrides import apply_override
-from grxmpi.sweep.syntax.problems import Place, Problems
+from grxmpi.sweep.syntax.problems import Place, Problems, clip
 from grxmpi.sweep.syntax.text import read_text
 from grxmpi.sweep.syntax.tree import child, text_of
+from grxmpi.sweep.text_axes import TextAxis, Variant
 
 Recall = Callable[[Path], Settings]
-"""Gives the settings in the sweep's results file, or nothing.
-
-They stand in for named files that have gone.
-"""
+"""Gives the settings in the sweep's results file, or nothing. They stand in for files that have gone."""
 
 
 def load_sweep(path: Path, overrides: Sequence[str] = (), recall: Recall | None = None) -> Sweep:
     """Read the file at `path`, and change it by `overrides` such as `reservoir.salt=10 mM`."""
     return parse_sweep(read_text(path), path, overrides, recall=recall)
+
+
+def from_settings(settings: Settings, path: Path, overrides: Sequence[str] = ()) -> Sweep:
+    """The sweep of the results file at `path`, from the settings in it."""
+    text = json.dumps(settings, ensure_ascii=False)
+    return parse_sweep(text, Path(f"{path} (its settings)"), overrides, limits.SETTINGS_BYTES)
 
 
 def parse_sweep(
@@ -53,31 +61,82 @@ def parse_sweep(
     name = text_of(child(document, "output")) or f"{path.stem}.h5"
     output = path.parent / os.path.expanduser(name)
     files = NamedFiles(path.parent, lambda: recall(output) if recall else {}, problems)
-    document = with_preset(files.spelled_out(document))
-    reading = Reading(problems, homes=homes())
-    root = SWEEP.read(document, Place(document.line), reading)
-    define_common_solutes(root, SPECIES, reading)
+    document = files.spelled_out(document)
+    axes = text_axes.find_axes(document, problems)
+    if os.path.abspath(output) == os.path.abspath(path):
+        place = Place((child(document, "output") or document).line, "output")
+        problems.add(place, "the results would overwrite the sweep file; name another file")
+
+    if axes:
+        variants, given = _variants(document, axes, problems)
+        texts = text_axes.written_values(axes, variants, problems)
+        problems.raise_if_any()
+        points, all_axes = text_axes.joined_points(texts, variants)
+        settings = text_axes.joined_settings([one.root.written for one in variants], texts, given)
+    else:
+        variants = [_resolved(*_validated(document, problems, 1), problems)]
+        points, all_axes, settings = variants[0].points, variants[0].axes, variants[0].root.written
+    root = variants[0].root
+    check_trajectory(root, points, problems)
+    problems.raise_if_any()
+    return Sweep(
+        text,
+        settings | {"output": name},
+        points,
+        all_axes,
+        resolve_run(root),
+        output,
+        tuple(files.recalled),
+        tuple(one.root.written for one in variants),
+    )
+
+
+def _validated(document: Node, problems: Problems, variants: int) -> tuple[Setting, PolymerSpecs]:
+    reading = Reading(problems, variants, homes())
+    root = SWEEP.read(with_preset(document), Place(document.line), reading)
+    define_common_solutes(root, solutes_in_use(root), SPECIES, reading)
     specs = polymer_specs(root)
     for spec in specs:
         if spec.problem:
             problems.add(spec.place, spec.problem)
     define_residues(root, specs, SPECIES, reading)
     check_rules(root, specs, problems)
-
-    if os.path.abspath(output) == os.path.abspath(path):
-        problems.add(
-            root.get("output").place, "the results would overwrite the sweep file; name another file"
-        )
     problems.raise_if_any()
+    return root, specs
 
+
+def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems) -> Variant:
     points, axes = resolve_points(root, specs)
     check_geometry(root, specs, points, problems)
     check_places(root, points, problems)
     check_pairs(root, points, problems)
-    check_trajectory(root, points, problems)
     check_calibrations(root, points, problems)
+    check_strength(root, points, problems)
     check_profiles(root, points, problems)
+    return Variant(root, points, axes)
+
+
+def _variants(document: Node, axes: Sequence[TextAxis], problems: Problems) -> tuple[list[Variant], set[str]]:
+    """Also returns the keys that some variants have no use for. One that none has a use for is a mistake."""
+    variants, unused = [], []
+    combinations = list(itertools.product(*(axis.values for axis in axes)))
+    for values in combinations:
+        chosen = {axis.place.key: value for axis, value in zip(axes, values, strict=True)}
+        own = Problems(problems.file, lenient=True)
+        try:
+            root, specs = _validated(text_axes.with_values(document, chosen), own, len(combinations))
+            if removed := dict.fromkeys(place.key for place in own.unused):
+                root, specs = _validated(
+                    text_axes.with_values(document, chosen | removed), own, len(combinations)
+                )
+            variants.append(_resolved(root, specs, own))
+            own.raise_if_any()
+        except InputError as error:
+            where = " and ".join(f"{key} = {clip(value.text)}" for key, value in chosen.items())
+            raise InputError(f"{error}\n{problems.file}: that is where {where}") from None
+        unused.append(own.unused)
+    for place, message in unused[0].items():
+        if all(place in own for own in unused):
+            problems.add(place, message)
     problems.raise_if_any()
-    return Sweep(
-        text, root.written | {"output": name}, points, axes, resolve_run(root), output, tuple(files.recalled)
-    )
+    return variants, {place.key for own in unused for place in own}

@@ -43,7 +43,7 @@ def _left_out(name: str, own: Setting, model: Setting, line: int) -> Pairs:
     if (preset := PRESETS.get(model.get("preset").value)) and name in preset.residues:
         diameter, stickiness = preset.residues[name]
         known = {"diameter": f"{diameter} nm", "stickiness": str(stickiness)}
-    if name in TYPES and not ("charge" in own and "type" not in own):
+    if name in TYPES and "pKb" not in own and not ("charge" in own and "type" not in own):
         if chosen != "none" or "pKa" in own or "type" in own:
             values = {**PKA_SETS[DEFAULT_SET].values, **PKA_SETS.get(chosen, PKA_SETS[DEFAULT_SET]).values}
             known = {"type": TYPES[name], "pKa": str(values[name])} | known

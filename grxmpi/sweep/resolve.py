@@ -1,13 +1,15 @@
 """From valid settings to the points of the sweep."""
 
+import functools
 import itertools
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from grxmpi.chemistry.solution import Solute, Solution
-from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, fused, joined
+from grxmpi.chemistry.species import BUILT_IN_CHARGES, CHLORIDE, SODIUM, Species, fused, joined
 from grxmpi.model.body import BeadTable, Body, Sphere
 from grxmpi.model.keys import Key, keys_of
 from grxmpi.model.point import Axis, Calibration, Model, Molecule, Point, Profiles, Reservoir, Run, System
@@ -23,6 +25,7 @@ from grxmpi.sweep.fields.declared import DIMENSIONS
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.masses import molarity
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
+from grxmpi.sweep.salts import components
 from grxmpi.sweep.sizes import Sizes
 from grxmpi.sweep.syntax.units import KJ, SIGMA, Quantity
 
@@ -126,9 +129,14 @@ class _Builder:
         return {name: self._value(section[key.spelled or name], key) for name, key in keys.items()}
 
     def _shared(self, make: Callable[[Setting], T], section: Setting) -> T:
-        """`make(section)`, once for each value of σ, the temperature and the axes under `section`."""
+        """`make(section)`, once for each value of σ, the temperature, pKw and the axes under `section`."""
         if section not in self._axes:
-            self._axes[section] = [self._sigma, self._temperature, *section.axes()]
+            self._axes[section] = [
+                self._sigma,
+                self._temperature,
+                self._root["reservoir"]["pKw"],
+                *section.axes(),
+            ]
         key = (section, *[self.position.get(axis) for axis in self._axes[section]])
         return self._once(key, lambda: make(section))
 
@@ -150,26 +158,44 @@ class _Builder:
         )
 
     def _reservoir(self, reservoir: Setting, species: dict[str, Species], bond: Bond) -> Reservoir:
-        solutes, molecules = [], []
-        for name, setting in sorted(reservoir["solutes"].members.items()):
-            if (total := self.number(setting)) == 0:
-                continue
+        solutes, molecules, totals = [], [], defaultdict[str, Fraction](Fraction)
+        for entry, setting in reservoir["solutes"].members.items():
+            for name, number in self._once(
+                (entry,), functools.partial(components, entry, self._root)
+            ).items():
+                totals[name] += number * self._exact(setting)
+        sodium, chloride = (totals.pop(ion, Fraction(0)) for ion in (SODIUM, CHLORIDE))
+        for name, total in sorted((name, float(total)) for name, total in totals.items() if total):
             if name in self._specs.molecules:
                 whole, molecule = self._molecule(name, species, bond)
                 molecules.append(molecule)
                 solutes.append(Solute(whole, total))
             else:
                 solutes.append(Solute(species[name], total))
+        model = self._shared(self._model, self._root["model"])
         solution = Solution(
             ph=self.number(reservoir["pH"]),
-            salt=self.number(reservoir["salt"]),
+            salt=float(
+                min(sodium, chloride) + (self._exact(reservoir["salt"]) if "salt" in reservoir else 0)
+            ),
             solutes=tuple(solutes),
             pkw=self.number(reservoir["pKw"]),
             ions=tuple(species[name] for name in BUILT_IN_CHARGES),
-        )
+        ).with_excess(float(chloride - sodium))
+        if "ionic_strength" in reservoir:
+            from grxmpi.chemistry import theory  # NumPy is slow to import
+
+            solution = replace(solution, strength=self.number(reservoir["ionic_strength"]))
+            # Where the states are shared out without activity coefficients, the estimate is exact.
+            exact = (
+                model.interactions == "ideal" or self._root.get("system", "ensemble").value == "constant-pH"
+            )
+            solution = replace(
+                solution, salt=theory.added_salt(solution), strength=0 if exact else solution.strength
+            )
         return Reservoir(
             solution,
-            self._shared(self._model, self._root["model"]),
+            model,
             self._shared(self._calibration, reservoir["calibration"]),
             **self.declared(Reservoir, reservoir),
             molecules=tuple(molecules),
@@ -221,10 +247,17 @@ class _Builder:
     def _species(self, species: Setting) -> Species:
         name = species.place.key.removeprefix("species.")
         pka = tuple(self.number(step) for step in species.get("pKa").value or ())
+        if "pKb" in species:
+            pkw = self._exact(self._root["reservoir"]["pKw"])
+            pka = tuple(float(pkw - self._exact(step)) for step in reversed(species["pKb"].value))
         if "charge" in species:
             charge = self._whole(species["charge"])
         else:
-            charge = len(pka) if species.get("type").value == "base" else BUILT_IN_CHARGES.get(name, 0)
+            charge = (
+                len(pka)
+                if species.get("type").value == "base" or "pKb" in species
+                else BUILT_IN_CHARGES.get(name, 0)
+            )
         diameter = self._length(species["diameter"]) if "diameter" in species else 1.0
         stickiness: tuple[float | None, ...] = ()
         if "stickiness" in species:
@@ -260,8 +293,9 @@ class _Builder:
         names = self._once((spec,), lambda: sorted(set(spec.beads)))
         common["species"] = tuple(species.get(name) or Species(name) for name in names)
         if "position" in entry:
+            side = round(common["count"] ** (1 / 3))
             common["position"] = tuple(
-                self._length(one) / box if self._quantity(one).unit else self.number(one)
+                self._length(one) / box if self._quantity(one).unit else self.number(one) / side
                 for one in entry["position"].value
             )
         if "sphere" in entry:

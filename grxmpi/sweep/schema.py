@@ -25,6 +25,7 @@ from grxmpi.sweep.fields.numeric import ByCharge, Number, Steps
 from grxmpi.sweep.fields.sections import ByName, ListOf, Section
 from grxmpi.sweep.fields.setting import Field
 from grxmpi.sweep.fields.text_fields import Keyword, Text
+from grxmpi.sweep.salts import SOLUTE_PATTERN, parse_solute
 from grxmpi.sweep.syntax.names import parse_name, parse_pair, plain
 from grxmpi.sweep.syntax.problems import clip
 from grxmpi.sweep.syntax.units import AMOUNT, CONCENTRATION, LENGTH, MOLAR_MASS, NUMBER, WHOLE
@@ -56,6 +57,11 @@ SPECIES = Section(
             help="one value, or the successive steps in ascending order",
             more="A base gives those of its conjugate acid.",
         ),
+        "pKb": Steps(
+            Number(NUMBER, -20, 40),
+            help="for a base, in place of 'pKa', which is then pKw − pKb",
+            more="Successive steps ascend, as the protons are gained.",
+        ),
         "charge": Number(
             WHOLE,
             -limits.CHARGE,
@@ -78,7 +84,9 @@ SPECIES = Section(
         "mass": Number(
             MOLAR_MASS, 0, 1e9, positive=True, help="its molar mass, for system.concentration in mg/mL"
         ),
-    }
+    },
+    either=("pKa", "pKb"),
+    instead={"valency": "charge", "valence": "charge"},
 )
 
 _CALIBRATION = Section(
@@ -118,22 +126,35 @@ _RESERVOIR = Section(
             help="NaCl: the smaller of c(Na+) and c(Cl-)",
             more="The rest of the other is titrant or counterion.",
         ),
+        "ionic_strength": Number(
+            CONCENTRATION,
+            0,
+            20,
+            positive=True,
+            help="in place of 'salt': NaCl is added to reach it at each pH",
+            more="See [Salts and buffers](solutions.md).",
+        ),
         "solutes": ByName(
             Number(
                 CONCENTRATION,
                 0,
                 20,
                 help="total concentration over all states",
-                more="`X` is a species, a [molecule](#molecules) or a [common solute](#common-solutes). "
+                more="`X` is a species, a [molecule](#molecules), a [common solute](#common-solutes) or a "
+                "salt's formula. "
                 "At 0 it is left out.",
             ),
             limits.SOLUTES,
+            parse=parse_solute,
+            pattern=SOLUTE_PATTERN,
             default="",
         ),
         "pKw": Number(NUMBER, 1, 40, default=f"{Solution.pkw:g}", help="−log10 of water's ion product"),
         "calibration": _CALIBRATION,
     }
     | declared(Reservoir),
+    either=("salt", "ionic_strength"),
+    instead={"concentration": "solutes", "buffer": "solutes", "nacl": "salt"},
     required=True,
     help="a mapping with at least 'pH'",
 )
@@ -230,7 +251,7 @@ def _bond_section() -> Section:
     names = tuple(potential.name for potential in BOND_POTENTIALS)
     short = "`bond: harmonic` is short for `bond: {type: harmonic}`."
     fields: dict[str, Field] = {
-        "type": Keyword(names, default=Bond.type, help="the bond's potential", more=short)
+        "type": Keyword(names, default=Bond.type, sweeps=True, help="the bond's potential", more=short)
     }
     fields |= declared(Bond)
     users: dict[str, tuple[str, ...]] = {}
@@ -254,6 +275,7 @@ MODEL = Section(
         "pKa_set": Keyword(
             (*PKA_SETS, "none"),
             default=DEFAULT_SET,
+            sweeps=True,
             help="the pKa values of residues, or 'none' for fixed charges",
             more="See [pKa sets](proteins.md#pka-sets).",
         ),
@@ -273,6 +295,7 @@ MODEL = Section(
         for term in OPTIONAL_TERMS
     },
     either=("bjerrum_length", "permittivity"),
+    instead=dict.fromkeys(("epsilon_r", "dielectric", "dielectric_constant"), "permittivity"),
     default="",
 )
 
@@ -365,7 +388,10 @@ SWEEP = Section(
 def homes() -> dict[str, str]:
     """Each dotted key, by its last part in lower case. A polymer's key wins, or else the shallowest."""
     keys = {
-        ".".join(key.split(".")[:depth]): None for depth in range(4, 0, -1) for key, _ in SWEEP.leaves("")
+        ".".join(key.split(".")[:depth]): None
+        for depth in range(4, 0, -1)
+        for key, _ in SWEEP.leaves("")
+        if ".contents." not in key
     }
     by_depth = sorted(keys, key=lambda key: (key.rpartition(".")[0] == "system.polymers.N", -key.count(".")))
     return {key.rpartition(".")[2].lower(): key for key in by_depth if not key.endswith((".X", ".N"))}

@@ -3,6 +3,7 @@
 A definition is copied into the settings, so a results file states the values that it used.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from grxmpi.sweep.fields.setting import Field, Reading, Setting
@@ -16,6 +17,7 @@ class Common(NamedTuple):
     """The pKa values at 25 °C and zero ionic strength: the simulation supplies the activity coefficients."""
 
 
+LIBRARY_TEMPERATURE = 298.15
 SOLUTES = {
     "acetate": Common(0, (4.757,)),
     "ammonia": Common(1, (9.244,)),
@@ -46,17 +48,27 @@ SOLUTES = {
 _FOLDED = {name.lower(): solute for name, solute in SOLUTES.items()}
 
 
-def define_common_solutes(root: Setting, definition: Field, reading: Reading) -> None:
-    """Adds to `species` each common solute in use, unless the file gives it more than its contacts."""
+def is_common(name: str) -> bool:
+    return name.lower() in _FOLDED
+
+
+def common_pka(name: str) -> tuple[float, ...]:
+    return _FOLDED.get(name.lower(), Common(0)).pka
+
+
+def define_common_solutes(
+    root: Setting, solutes: Mapping[str, Setting], definition: Field, reading: Reading
+) -> None:
+    """Adds to `species` each common one of `solutes`, unless the file gives it more than its contacts."""
     species = root.get("species")
     if species.children is None:
         return
-    for name, solute in root.get("reservoir", "solutes").members.items():
+    for name, solute in solutes.items():
         if name in root.get("molecules"):
             continue
         own = species.members.get(name)
         if name.lower() not in _FOLDED or (
-            own and (own.value is None or own.members.keys() - {"diameter", "stickiness"})
+            own and (own.value is None or own.members.keys() - {"diameter", "stickiness", "mass"})
         ):
             continue
         place = own.place if own else species.place.child(name, solute.place.line)

@@ -15,7 +15,7 @@ from tests.benchmarks import workloads
 from tests.benchmarks.against_peers import run_peer
 from tests.support import SIGMAS, datasets, layout_of, mean_and_error, sampler_of
 
-GRID, WANTED, DEBYE_NM = np.arange(1, 13.1, 0.5), 0.05
+GRID, WANTED, DEBYE_NM = np.arange(1, 13.1, 0.5), 0.05, 0.96
 """The pH values of the curve, the error of the charge to reach, and the Debye length."""
 CURVE = f"""
 reservoir: {{pH: {GRID.tolist()}, salt: 0.1 M}}

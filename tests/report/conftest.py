@@ -90,12 +90,17 @@ def enlarged(results, tmp_path):
         with h5py.File(results) as small, h5py.File(path, "w") as large:
 
             def copy(name, item):
-                if isinstance(item, h5py.Dataset) and not name.startswith(("points", "checkpoint")):
+                if isinstance(item, h5py.Dataset) and not name.startswith(("points", "checkpoint", "curves")):
                     data = item[()] if not item.shape else item[:][np.arange(grid[0].size) % len(item)]
                     large.create_dataset(name, data=data, dtype=item.dtype)
 
             small.visititems(copy)
             large.attrs.update(small.attrs)
+            settings = json.loads(large.pop("input/settings")[()])
+            for key, values in axes.items():
+                section, _, name = key.partition(".")
+                settings[section][name] = list(values)
+            large["input/settings"] = json.dumps(settings)
             for key, values in zip(axes, grid, strict=True):
                 large[f"points/{key}"] = values.ravel()
                 large[f"points/{key}"].attrs["units"] = "1" if key == "reservoir.pH" else "mol/L"

@@ -84,7 +84,7 @@ def test_every_kind_of_trouble_is_flagged(results):
 @pytest.mark.parametrize("shape", [(10_000, 1, 1), (25, 20, 20)])
 def test_ten_thousand_points_stay_bounded_and_keep_their_one_failure(enlarged, shape):
     keys = ("reservoir.pH", "reservoir.salt", "system.monomer_concentration")
-    path = enlarged({key: np.linspace(1, 13, size) for key, size in zip(keys, shape, strict=True)})
+    path = enlarged({key: np.linspace(0.1, 1, size) for key, size in zip(keys, shape, strict=True)})
     with h5py.File(path, "r+") as file:
         file["status"][7777] = "failed"
     report = read_report(path)
@@ -105,9 +105,13 @@ def test_tuning_and_profiles_are_plotted_where_a_point_has_them(results):
         file["calibration/trials"][1] = 500
         file["series/tuning/trials"][1, :2] = 0, 500
         file["series/tuning/ln_activity/Na+"][1, :2] = -3, -4
+    assert "tuning" not in plots_of(results)  # two points say nothing
+    with h5py.File(results, "r+") as file:
+        for name, values in (("trials", [0, 200, 400, 500]), ("ln_activity/Na+", [-3, -5, -4, -4])):
+            file[f"series/tuning/{name}"][1, :4] = values
     plots = plots_of(results)
     rdf, tuning = plots["system-profile-rdf-A-Na+"], plots["tuning"]
     assert (rdf.x_label, [curve.label for curve in rdf.curves]) == ("distance (nm)", ["pH 5"])
     assert rdf.curves[0].values.tolist() == [0.5, 1.5, 1]
-    assert (tuning.where, tuning.curves[0].y.tolist()) == ("pH = 4", [1, 0])
+    assert (tuning.where, tuning.curves[0].y.tolist()) == ("pH = 4", [1, -1, 0, 0])
     assert "radial distribution functions" in read_report(results).methods.paragraph

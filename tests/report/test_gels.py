@@ -39,7 +39,7 @@ def test_a_gel_that_takes_up_a_peptide(uptake):
     assert [curve.label for curve in plots["reservoir-ions"].curves] == ["Na+", "Cl-", "H+", "OH-"]
     assert plots["system-radius_of_gyration-gel"].where == "strand of gel"
     assert [plot.name for plot in report.sections[-1].plots[:2]] == ["series-box", "series-concentration-KD"]
-    assert report.sections[0].title == "Swelling" and "system-ionization-KD" not in plots
+    assert report.sections[2].title == "Swelling" and "system-ionization-KD" not in plots
 
 
 def test_its_tables_lead_with_the_box_and_the_uptake(uptake):
@@ -49,10 +49,14 @@ def test_its_tables_lead_with_the_box_and_the_uptake(uptake):
 
 def test_a_peptide_shows_its_net_charge_against_that_of_its_beads(pending):
     changes = ["species={R: {charge: 1}}", "system.polymers.0.peptide=KRDDS", "system.ensemble=constant-pH"]
-    plot = plots_of(pending(*changes, "reservoir.particles=null"))["system-charge-polyacid"]
+    path = pending(*changes, "reservoir.particles=null")
+    plot, theory = (
+        plots_of(path)["system-charge-polyacid"],
+        load_results(path)["system/charge/polyacid"].theory,
+    )
     ph = plot.guide.x
     assert plot.guide.y == pytest.approx(1 + 1 / (1 + 10 ** (ph - 10.54)) - 2 / (1 + 10 ** (3.65 - ph)))
-    assert np.interp([3, 4, 5, 6], ph, plot.guide.y) == pytest.approx(plot.curves[0].theory, abs=1e-3)
+    assert np.interp([3, 4, 5, 6], ph, plot.guide.y) == pytest.approx(theory, abs=1e-3)
 
 
 def test_a_molecule_makes_the_bond_an_axis_of_the_reservoir(pending):

@@ -34,7 +34,7 @@ class Page(HTMLParser):
 def one_plot(monkeypatch):
     """Drawing is slow, so reports keep only their first plot."""
 
-    def first_only(grids):
+    def first_only(grids, measured):
         section = equilibrium.titration(grids)
         return [dataclasses.replace(section, plots=section.plots[:1])]
 
@@ -49,9 +49,10 @@ def test_the_page_is_whole_self_contained_and_keeps_text_as_text(grxmpi, results
     status, errors = grxmpi("report", path)
     assert (status, errors) == (0, "warning: 1 of 4 points flagged: 1 with a warning. The page flags them.\n")
     page = Page(path.with_suffix(".html").read_text("utf-8"))
-    wanted = "titration chain-size speciation partitioning calibration time-series convergence input methods"
-    assert page.sections == wanted.split()
-    assert page.tags.count("svg") == len(contents.read_report(path).plots)
+    wanted = "answers the-system titration chain-size speciation partitioning time-series"
+    assert page.sections == [*wanted.split(), "convergence", "input", "methods"]
+    report = contents.read_report(path)
+    assert page.tags.count("svg") == len(report.plots) + len(report.sections[1].pictures)
     assert page.targets and all(target.startswith("#") for target in page.targets)
     assert not {"script", "b", "i"} & set(page.tags)
     assert all(text in page.text for text in (MARKUP, "<i>acid.h5", '<script>alert("a comment")'))

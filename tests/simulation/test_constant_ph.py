@@ -52,7 +52,8 @@ def test_an_ideal_box_follows_henderson_hasselbalch(tmp_path):
     assert result(found, "concentration/H2a")[0] * molar == pytest.approx(12)
     others = 2 * result(found, "charge/p")[0] + 12 * result(found, "charge/H2a")[0] + 12 - [22, 52, 22, 52]
     assert result(found, "concentration/Na+")[0] * molar == pytest.approx(-others)
-    kept = "concentration charge ionization radius_of_gyration end_to_end energy pressure box pH"
+    kept = "concentration charge capacitance log_ratio ionization radius_of_gyration end_to_end"
+    kept += " energy pressure box pH"
     assert observables(found) == {("system", name) for name in kept.split()}
     assert not [path for path in found if "/H+/" in path or "/tuning/" in path]
 

@@ -56,6 +56,8 @@ def test_every_result_matches_the_closed_form(tmp_path, case):
         finite = np.isfinite(exact)
         if observable in ("donnan_potential", "pH") and case == "a polybase without salt":
             finite &= np.isfinite(mean)  # no co-ion ever enters
+        if observable == "log_ratio":
+            finite &= np.isfinite(mean) | (np.abs(exact) < 4)  # a state may be too rare to be seen
         with np.errstate(invalid="ignore"):
             close = np.abs(mean - exact) <= SIGMAS * error + 2e-3 * scale
         assert close[finite].all(), f"{side} {path}: {mean} ± {error}, expected {exact}"

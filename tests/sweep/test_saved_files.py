@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,7 @@ SAVED = {
 @pytest.mark.parametrize("job", JOBS, ids=lambda job: job.name)
 def test_saved_variants(tmp_path, job, how):
     clean = load_sweep(job)
+    shutil.copy(job.with_name("helix-bundle.pdb"), tmp_path)
     (tmp_path / job.name).write_bytes(SAVED[how](clean.text))
     sweep = load_sweep(tmp_path / job.name)
     assert (sweep.points, sweep.axes, sweep.run) == (clean.points, clean.axes, clean.run)

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tests.validation import attraction, bodies, gels, paper, published, scatter
+from tests.validation import attraction, bodies, buffers, gels, paper, published, scatter
 from tests.validation.harness import Bench
 
 CHECKS = {
@@ -27,6 +27,7 @@ CHECKS = {
         bodies.lysozyme,
         bodies.dialysis,
         bodies.colloid,
+        buffers.buffers,
     )
 }
 

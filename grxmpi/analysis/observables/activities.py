@@ -4,6 +4,7 @@ import numpy as np
 
 from grxmpi.analysis.observables.observable import TOTAL, Means, Observable
 from grxmpi.arrays import Floats
+from grxmpi.chemistry import theory
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 
 
@@ -34,9 +35,21 @@ class SaltMiss(OfReservoir):
 
     def values(self, means: Means) -> dict[str, Floats]:
         """The first row chooses the scarcer ion for every row, since at a tie the minimum has no slope."""
+        assert means.bulk is not None and means.ln_gamma is not None
+        ions, solution = means.bulk[:, [SODIUM, CHLORIDE]], means.layout.solution
+        if not solution.salt:
+            return {}
+        wanted = [theory.sodium_chloride(solution, ln_gamma) for ln_gamma in means.ln_gamma]
+        return {TOTAL: ions[:, np.argmin(ions[0])] / wanted - 1}
+
+
+class IonicStrength(OfReservoir):
+    name, units, label, has_theory = "ionic_strength", "mol/L", "ionic strength", True
+
+    def values(self, means: Means) -> dict[str, Floats]:
         assert means.bulk is not None
-        ions, salt = means.bulk[:, [SODIUM, CHLORIDE]], means.layout.solution.salt
-        return {TOTAL: ions[:, np.argmin(ions[0])] / salt - 1} if salt else {}
+        squares = theory.charges_of(means.layout.solution) ** 2
+        return {TOTAL: means.bulk[:, : len(squares)] @ squares / 2}
 
 
 class SoluteMiss(OfReservoir):

@@ -1,5 +1,6 @@
 """Concentrations and charges. A species that is both free and bound counts as one."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -82,3 +83,23 @@ class Ionization(Composition):
     def values(self, means: Means) -> dict[str, Floats]:
         c, charged = means.c, _charges(means.layout) != 0
         return {name: c @ (own & charged) / (c @ own) for name, own in _titrating(means.layout)}
+
+
+class LogRatio(Observable):
+    """For a species with several steps: log10 of each state's amount over that with one more proton."""
+
+    name, units, label = "log_ratio", "1", "log10 of a state over the one before"
+    sides, sampled, has_theory, has_section = ("reservoir", "system"), False, True, True
+
+    def values(self, means: Means) -> dict[str, Floats]:
+        layout, values = means.layout, {}
+        names = np.array([state.name for state in layout.kinds.states])
+        for name, own in _titrating(layout):
+            states = list(dict.fromkeys(names[own].tolist()))
+            if len(states) > 2 and all(name != molecule.name for molecule in layout.molecules):
+                for before, state in itertools.pairwise(states):
+                    values[state] = np.log10(means.c @ (names == state) / (means.c @ (names == before)))
+        return values
+
+    def rests_on(self, of: str) -> list[tuple[str, str]]:
+        return [("concentration", of)]

@@ -23,6 +23,7 @@ class Capacitance(Observable):
     """The variance of one polymer's or one body's charge."""
 
     name, units, label, watched = "capacitance", "e²", "capacitance", False
+    has_section = True
 
     def width(self, layout: Layout) -> int:
         return 2 * len(_titrating(layout))
@@ -42,6 +43,7 @@ class Dipole(Observable):
     """The size of a body's mean dipole about its centre."""
 
     name, units, label, watched = "dipole", "e nm", "dipole moment", False
+    has_section = True
 
     def width(self, layout: Layout) -> int:
         return 3 * len(_charged_bodies(layout))

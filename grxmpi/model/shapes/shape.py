@@ -76,7 +76,7 @@ class Shape(ABC):
     """An architecture, as an entry of `system.polymers` gives it. Its fields are declared by `key`.
 
     If the first field has the shape's `name`, all its keys stand in the entry itself: `sequence: A*20`.
-    Otherwise they form a mapping under that name: `star: {arm: A*20, arms: 5}`. They cannot be axes.
+    Otherwise they form a mapping under that name: `star: {arm: A*20, arms: 5}`. Its numbers cannot be axes.
     Bonds, pivots, sizes, dynamics and exports all follow from `beads`, `parents` and `closures`.
     """
 

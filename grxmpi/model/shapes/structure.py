@@ -24,7 +24,9 @@ class Structure(Shape):
         "a GSD or LAMMPS data file of one molecule, relative to the sweep file",
         more="`structure: molecule.gsd` is short for this. See [Structures](polymers.md#structures).",
     )
-    species: tuple[str, ...] | None = key(None, "sequence", "the species of each bead", more=FILLED_IN)
+    species: tuple[str, ...] | None = key(
+        None, "sequence", "the species of each bead", more=FILLED_IN, sweeps=False
+    )
     bonded: str | None = key(None, "text", "the bonds, by beads counted from 0: 0-1 1-2", more=FILLED_IN)
     places: str | None = key(None, "text", "x y z of each bead, in any unit", more=FILLED_IN)
 

@@ -20,6 +20,7 @@ from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.box.reactions import plain_reactions
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
+from grxmpi.chemistry.theory import DAVIES_LIMIT, sodium_chloride
 from grxmpi.model.point import Reservoir
 from grxmpi.simulation.moves.reaction import Reactions
 from grxmpi.simulation.moves.weights import balanced_weights
@@ -70,7 +71,8 @@ class MuTuning:
         solutes = layout.solution.solutes
         self.groups = np.array([names == name for name in ["Na+", "Cl-", *(s.species.name for s in solutes)]])
         """The states of Na+, of Cl- and of each solute."""
-        self.targets = layout.molar * np.array([layout.solution.salt, *(s.concentration for s in solutes)])
+        salt = sodium_chloride(layout.solution, davies_gammas(layout.reservoir, DAVIES_LIMIT))
+        self.targets = layout.molar * np.array([salt, *(s.concentration for s in solutes)])
         self.origin = np.where(self.groups[:2].any(axis=0), 0, layout.ideal.ln_c)
         """ln a where every μ is 0. An ion's μ is its ln a, and a solute's is over the ideal."""
         self.prior = self._ideal_response(layout.ideal.numbers[: len(names)])

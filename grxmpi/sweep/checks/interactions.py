@@ -21,7 +21,9 @@ def check_interactions(root: Setting, problems: Problems) -> None:
     if model.get("electrostatics").value not in (None, "debye-huckel"):
         for name in ("debye_length", "screening_cutoff"):
             if model.get(name).value:
-                problems.add(model[name].place, "applies only to 'electrostatics: debye-huckel'; remove it")
+                problems.add_unused(
+                    model[name].place, "applies only to 'electrostatics: debye-huckel'; remove it"
+                )
     temperatures = [value.amount for value in model.get("temperature").value or ()]
     low, high = WATER_RANGE
     if model.get("permittivity").written == "water" and not all(low <= one <= high for one in temperatures):

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from grxmpi.chemistry.species import CHLORIDE, SODIUM
 from grxmpi.model.point import Calibration, Point, Reservoir
 from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.salts import solutes_in_use
 from grxmpi.sweep.syntax.problems import Problems, suggest
 
 FINEST_SCREENED = 1e-4
@@ -29,7 +31,7 @@ def check_methods(root: Setting, problems: Problems) -> None:
         )
     given, solutes = root.get("reservoir", "calibration", "activities"), root.get("reservoir", "solutes")
     if method.value == "given" and given.value is not None and solutes.value is not None:
-        needed = [SODIUM, CHLORIDE, *solutes.members]
+        needed = [SODIUM, CHLORIDE, *solutes_in_use(root)]
         unknown = [name for name in given.members if name not in needed]
         for name in unknown:
             problems.add(given[name].place, f"is not Na+, Cl- or a solute; {suggest(name, needed)}")
@@ -66,11 +68,16 @@ def _check_constant_ph(root: Setting, problems: Problems) -> None:
         ("calibration", "tolerance"): Calibration.tolerance,
         ("particles",): Reservoir.particles,
     }
-    if root.get("model", "electrostatics").value != "debye-huckel":
+    has_pkb = any("pKb" in species for species in root.get("species").members.values())
+    if root.get("model", "electrostatics").value != "debye-huckel" and not has_pkb:
         unused["pKw",] = 14
     for path, default in unused.items():
         if (setting := root.get("reservoir", *path)).value and setting.written != default:
-            problems.add(
+            # Another method has keys of its own, which go with it.
+            setting = (
+                root["reservoir"]["calibration"] if path[-1] == "method" and problems.lenient else setting
+            )
+            problems.add_unused(
                 setting.place, "at constant pH no reservoir is simulated, so this changes nothing; remove it"
             )
 
@@ -100,6 +107,25 @@ def check_calibrations(root: Setting, points: Sequence[Point], problems: Problem
                     "what these activities give",
                     f"activity of {name}",
                 )
+
+
+def check_strength(root: Setting, points: Sequence[Point], problems: Problems) -> None:
+    """Checks that the pH and the solutes alone stay below `reservoir.ionic_strength`."""
+    if "ionic_strength" not in root["reservoir"]:
+        return
+    from grxmpi.chemistry import theory  # NumPy is slow to import
+
+    for solution, model in {(point.reservoir.solution, point.reservoir.model): None for point in points}:
+        slope = theory.debye_slope(model.coupling, model.molar) * bool(solution.strength)
+        ln_gamma = theory.davies(solution, slope, theory.DAVIES_LIMIT)
+        least = theory.ionic_strength(replace(solution, salt=0, strength=0), ln_gamma)
+        if not solution.salt or least > (solution.strength or math.inf):
+            problems.add(
+                root["reservoir"]["ionic_strength"].place,
+                f"at pH {solution.ph:g} the solutes and the titrant alone give {least:.3g} M; "
+                "ask for more, or take less of them or a narrower range of pH",
+            )
+            return
 
 
 def _inexact(reservoir: Reservoir) -> str:

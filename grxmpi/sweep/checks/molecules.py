@@ -30,9 +30,9 @@ def check_molecules(root: Setting, specs: PolymerSpecs, problems: Problems) -> N
 def _check_charges(spec: PolymerSpec, species: Setting, problems: Problems) -> None:
     protons = highest = lowest = 0
     for bead in map(species.get, spec.groups):
-        steps = len(bead.get("pKa").value or ())
+        steps = len(bead.get("pKa").value or bead.get("pKb").value or ())
         charges = [int(charge.amount) for charge in bead.get("charge").value or ()]
-        charges = charges or [steps if bead.get("type").value == "base" else 0]
+        charges = charges or [steps if bead.get("type").value == "base" or "pKb" in bead else 0]
         protons += steps
         highest += max(charges)
         lowest += min(charges) - steps

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, states_of
+from grxmpi.errors import InputError
 from grxmpi.model.residues import METAL_CHARGES
 from grxmpi.sweep import solute_library
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
+from grxmpi.sweep.salts import as_formula, components, solutes_in_use
 from grxmpi.sweep.syntax.problems import OVERRIDE, Place, Problems, clip, suggest, unknown_species
 from grxmpi.sweep.syntax.residue_codes import looks_like_peptide
 
@@ -61,7 +63,14 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
     alone = {spec.place for spec in (*specs.polymers, *specs.molecules.values()) if len(spec.beads) == 1}
     all_read = species.value is not None and ("molecules" not in root or molecules.value is not None)
 
-    uses = [(name, solute.place, True) for name, solute in solutes.members.items() if name not in molecules]
+    for name, solute in solutes.members.items():
+        try:
+            components(name, root)
+        except InputError as error:
+            problems.add(solute.place, str(error))
+    uses = [
+        (name, solute.place, True) for name, solute in solutes_in_use(root).items() if name not in molecules
+    ]
     for spec in specs:
         if not spec.is_peptide:
             uses += [(name, spec.place, False) for name in dict.fromkeys(spec.beads)]
@@ -83,6 +92,10 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
             problems.add(place, f"{unknown_species(name, ())}, or for its residues write 'peptide: {name}'")
         elif name in molecules:
             problems.add(place, f"'{name}' is a molecule, and cannot be a bead; name a species")
+        elif all_read and is_solute and (formula := as_formula(name)):
+            problems.add(
+                place, f"unknown species '{name}'; did you mean '{formula}'? A formula's letter case matters"
+            )
         elif all_read and is_solute:
             problems.add(place, unknown_species(name, [*defined, *molecules.members], solute_library.SOLUTES))
         elif all_read:
@@ -101,13 +114,13 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
         return
     used = {
         *BUILT_IN_CHARGES,
-        *solutes.members,
+        *solutes_in_use(root),
         *(bead for spec in specs for bead in (*spec.beads, *spec.groups)),
         *(bead for body in specs.bodies for bead in body.beads),
     }
     for name, species in root.get("species").members.items():
         if name not in used and (species.place.line == OVERRIDE or any(species.axes())):
-            problems.add(
+            problems.add_unused(
                 species.place,
                 "is in no sequence and is not a solute, so this changes nothing; check its name",
             )
@@ -118,7 +131,7 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
             else f"without {'polymers' if specs.bodies else 'a system'} there are no bonds to sweep"
         )
         for axis in root.get("model", "bond").axes():
-            problems.add(axis.place, f"{cause}; give one value")
+            problems.add_unused(axis.place, f"{cause}; give one value")
 
 
 def _all_known(root: Setting, specs: PolymerSpecs) -> bool:

@@ -1,5 +1,7 @@
 """Rules that tie keys together. Each skips what is already known to be invalid."""
 
+import itertools
+
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.sweep import limits
@@ -48,6 +50,9 @@ def _check_built_in(name: str, species: Setting, problems: Problems) -> None:
 
 def _check_species(species: Setting, problems: Problems) -> None:
     kind, steps, charge = (species.get(key) for key in ("type", "pKa", "charge"))
+    if "pKb" in species and "pKa" not in species:
+        _check_pkb(species, problems)
+        return
     if steps.value and "type" not in species:
         problems.add(kind.place, "is missing; a species with a pKa is an acid, a base or an ampholyte")
     if kind.value and "pKa" not in species:
@@ -64,13 +69,25 @@ def _check_species(species: Setting, problems: Problems) -> None:
             problems.add(
                 charge.place, f"the last state would have charge {lowest}; keep within ±{limits.CHARGE}"
             )
-    for earlier, later in zip(steps.value, steps.value[1:], strict=False):
-        # Tables list the steps of a base in either order, so a descending list cannot be taken at its word.
+    _check_order(steps, "lost", problems)
+
+
+def _check_pkb(species: Setting, problems: Problems) -> None:
+    if species.get("type").value not in (None, "base"):
+        problems.add(species["pKb"].place, "is only for a base; give 'pKa', or set 'type: base'")
+    elif species.get("charge").value:
+        problems.add(species["charge"].place, "follows from 'pKb'; remove it, or give an ampholyte's 'pKa'")
+    _check_order(species["pKb"], "gained", problems)
+
+
+def _check_order(steps: Setting, verb: str, problems: Problems) -> None:
+    """Tables list the steps of a base in either order, so a descending list cannot be taken at its word."""
+    for earlier, later in itertools.pairwise(steps.value or ()):
         if max(earlier.value) > min(later.value):
             problems.add(
                 steps.place,
                 f"{max(earlier.value)} comes before {min(later.value)}; "
-                "list the steps in ascending order, as the protons are lost",
+                f"list the steps in ascending order, as the protons are {verb}",
             )
 
 

@@ -37,6 +37,7 @@ TEXTS: dict[str, tuple[Any, str]] = {
 
 
 def field_of(key: Key, sweeps: bool = True) -> Field:
+    """`sweeps` says whether a number may be an axis here."""
     required = key.default is None and not key.optional
     common: dict[str, Any] = {
         "help": key.help,
@@ -45,11 +46,13 @@ def field_of(key: Key, sweeps: bool = True) -> Field:
         "required": required,
     }
     if key.measure == "keyword":
-        return Keyword(key.choices, **common)
+        return Keyword(key.choices, sweeps=key.sweeps, **common)
     if key.measure == "switch":
-        return Switch(**common)
+        return Switch(sweeps=key.sweeps, **common)
     if key.measure in TEXTS:
-        return Text(*TEXTS[key.measure], **common)
+        return Text(
+            *TEXTS[key.measure], sweeps=key.sweeps and key.measure in ("sequence", "peptide"), **common
+        )
     dimension = DIMENSIONS[key.measure]
     return Number(dimension, key.low, key.high, key.positive, sweeps and key.sweeps, word=key.word, **common)
 

@@ -17,6 +17,17 @@ from grxmpi.sweep.syntax.units import DASHES, WHOLE, Dimension, Quantity
 T = TypeVar("T")
 
 _AXIS_KEYS = ("from", "to", "step", "count", "log", "values")
+_MEANT = {
+    "start": "from",
+    "begin": "from",
+    "min": "from",
+    "stop": "to",
+    "end": "to",
+    "max": "to",
+    "by": "step",
+}
+_MEANT |= dict.fromkeys(("n", "num", "number", "points"), "count") | {"steps": ""}
+"""The words that other programs have for those keys. `steps` may mean either of two."""
 _CHARGE = re.compile("[-+]?[0-9]{1,2}")
 _FORMS = "write {from, to, step}, {from, to, count}, {from, to, count, log: true} or {values: [...]}"
 
@@ -85,11 +96,32 @@ class Number(Field):
     def _listed(self, node: Node, place: Place, reading: Reading) -> tuple[tuple[Quantity, ...], Any]:
         if not isinstance(node, Items) or not node.items:
             raise InputError("an axis needs a list of at least one value; write it like [a, b]")
-        _claim(len(node.items), reading)
-        values = _complete(
-            _part(self._one, item, Place(item.line, place.key), reading) for item in node.items
-        )
-        return values, [_json(value) for value in values]
+        if all(isinstance(item, Scalar) for item in node.items):
+            _claim(len(node.items), reading)
+            values = _complete(
+                _part(self._one, item, Place(item.line, place.key), reading) for item in node.items
+            )
+            return values, [_json(value) for value in values]
+        return self._mixed(node, place, reading)
+
+    def _mixed(self, node: Items, place: Place, reading: Reading) -> tuple[tuple[Quantity, ...], Any]:
+        """Values and ranges in one list. Where they overlap, a value counts once."""
+        found: dict[tuple[str, str], Quantity] = {}
+        written, before = [], reading.points
+        for item in node.items:
+            here = Place(item.line, place.key)
+            if isinstance(item, Pairs):
+                values, own = self._mapping(item, here, reading)
+            else:
+                values = _complete([_part(self._one, item, here, reading)])
+                own = _json(values[0])
+            written.append(own)
+            found |= {_identity(value): value for value in values}
+            reading.points = before
+            _claim(len(found), reading)
+            reading.points = before
+        _claim(len(found), reading)
+        return tuple(found.values()), written
 
     def _mapping(self, node: Pairs, place: Place, reading: Reading) -> tuple[tuple[Quantity, ...], Any]:
         parts = {
@@ -97,7 +129,11 @@ class Number(Field):
         }
         if unknown := [name for name in parts if name not in _AXIS_KEYS]:
             for name in unknown:
-                cure = "put a space after the colon" if ":" in name else suggest(name, _AXIS_KEYS)
+                cure = (
+                    "put a space after the colon"
+                    if ":" in name
+                    else suggest(_MEANT.get(name, name), _AXIS_KEYS)
+                )
                 reading.problems.add(parts[name][1], f"unknown key; {cure}")
             raise _Reported
         if set(parts) == {"values"}:
@@ -109,7 +145,7 @@ class Number(Field):
         parsers: dict[str, Callable[[str], Any]] = {
             "from": self._one,
             "to": self._one,
-            "step": self.dimension.parse,
+            "step": lambda text: self.dimension.parse(text, is_step=True),
             "count": _COUNT._one,
             "log": parse_truth,
         }
@@ -150,7 +186,7 @@ class Number(Field):
                 {"required": keys} for keys in (["from", "to", "step"], ["from", "to", "count"], ["values"])
             ],
         }
-        return {"anyOf": [*words, one, listed, axis]}
+        return {"anyOf": [*words, one, listed | {"items": {"anyOf": [one, axis]}}, axis]}
 
 
 _COUNT = Number(WHOLE, 2, limits.POINTS)
@@ -276,10 +312,14 @@ def _claim(count: int, reading: Reading) -> None:
         )
 
 
+def _identity(value: Quantity) -> tuple[str, str]:
+    return axes.identity(value.amount), value.unit
+
+
 def _refuse_repeats(values: tuple[Quantity, ...]) -> None:
     seen = set()
     for value in values:
-        if (key := (axes.identity(value.amount), value.unit)) in seen:
+        if (key := _identity(value)) in seen:
             raise InputError(f"{value} is on this axis twice; give each value once")
         seen.add(key)
 

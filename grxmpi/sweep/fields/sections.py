@@ -1,7 +1,7 @@
 """Fields that hold other fields."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -85,7 +85,7 @@ class Section(Field):
                 chosen, needed = found[self.selector].value, self.only_for[name]
                 if chosen not in needed:
                     if chosen and name in found and found[name].value:
-                        reading.problems.add(
+                        reading.problems.add_unused(
                             found[name].place,
                             f"does not apply to '{chosen}'; remove it, or set '{self.selector}: {needed[0]}'",
                         )
@@ -108,8 +108,6 @@ class Section(Field):
                 found[name] = Setting(here)
 
     def _unknown(self, name: str, reading: Reading) -> str:
-        if name == "<<":
-            return "YAML merge keys are not supported; write the keys out"
         if ":" in name:
             return "unknown key; put a space after the colon"
         if own := self.instead.get(name.lower()):
@@ -143,7 +141,10 @@ class Section(Field):
         if self.either:
             pairs = [{"required": list(pair)} for pair in itertools.combinations(self.either, 2)]
             shape["not"] = {"type": "object", "anyOf": pairs}
-        return {"anyOf": [self.fields[self.selector].shape(), shape]} if self.selector else shape
+        if not self.selector:
+            return shape
+        short = self.fields[self.selector].schema()
+        return {"anyOf": [*short.get("anyOf", [self.fields[self.selector].shape()])[:2], shape]}
 
     def leaves(self, key: str) -> Iterator[tuple[str, Field]]:
         for name, spec in self.fields.items():
@@ -157,6 +158,9 @@ class ByName(Field):
     entry: Field
     most: int
     named: str = "species"
+    parse: Callable[[str], str] = names.parse_name
+    pattern: str = names.PATTERN
+    """`parse` raises InputError for a key that is no name. `pattern` says the same to editors."""
 
     may_be_empty = True
 
@@ -167,7 +171,7 @@ class ByName(Field):
         found = {}
         for name, child, here in distinct_pairs(pairs, place, reading.problems, names.plain):
             try:
-                names.parse_name(name)
+                self.parse(name)
             except InputError as error:
                 reading.problems.add(here, str(error))
                 found[name] = Setting(here)
@@ -179,7 +183,7 @@ class ByName(Field):
     def shape(self) -> dict[str, Any]:
         return {
             "type": ["object", "null"],
-            "propertyNames": {"pattern": f"^{names.PATTERN}$"},
+            "propertyNames": {"pattern": f"^{self.pattern}$"},
             "additionalProperties": self.entry.schema(),
             "maxProperties": self.most,
         }

@@ -11,8 +11,22 @@ from grxmpi.sweep.syntax.problems import Place, clip, suggest
 from grxmpi.sweep.syntax.units import DASHES
 
 
+@dataclass(frozen=True, kw_only=True)
+class Textual(Field):
+    sweeps: bool = False
+    """Whether it may be an axis. `text_axes.py` then gives it one value at a time."""
+
+    def schema(self) -> dict[str, Any]:
+        one = self.shape()
+        listed = {"type": "array", "items": one, "minItems": 1}
+        mapping = {"type": "object", "properties": {"values": listed}, "additionalProperties": False}
+        return {key: value for key, value in super().schema().items() if key not in one} | (
+            {"anyOf": [one, listed, mapping]} if self.sweeps else one
+        )
+
+
 @dataclass(frozen=True)
-class Keyword(Field):
+class Keyword(Textual):
     choices: tuple[str, ...]
 
     def read(self, node: Node, place: Place, reading: Reading) -> Setting:
@@ -31,7 +45,7 @@ class Keyword(Field):
 
 
 @dataclass(frozen=True)
-class Text(Field):
+class Text(Textual):
     parse: Callable[[str], Any]
     """Turns the text into the value, or raises InputError."""
     takes: str = ""
@@ -51,7 +65,7 @@ class Text(Field):
 
 
 @dataclass(frozen=True)
-class Switch(Field):
+class Switch(Textual):
     def read(self, node: Node, place: Place, reading: Reading) -> Setting:
         setting = Text(parse_truth).read(node, place, reading)
         return Setting(place, setting.value, setting.value)

@@ -14,6 +14,7 @@ from grxmpi.sweep.syntax.units import DASHES
 MOST_ROWS, MOST_COLUMNS = 200_000, 200
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b")) | {0xA0: " ", 0x202F: " "}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_QUOTED = re.compile('"[^"]*"')
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -25,9 +26,9 @@ class Table(NamedTuple):
     """By its line in the file, each row with a cell for each column."""
     separator: str
 
-    def number(self, line: int, column: int) -> float:
+    def number(self, line: int, column: int, suffix: str = "") -> float:
         """A cell's value. A comma is a decimal comma, unless it could separate thousands."""
-        text = self.rows[line][column].translate(DASHES).removeprefix("'")
+        text = self.rows[line][column].translate(DASHES).removeprefix("'").removesuffix(suffix).strip()
         where = f"{self.path}:{line}: '{clip(text)}' under '{clip(self.names[column])}'"
         if _THOUSANDS.fullmatch(text) and self.separator != ";" and not self._has_decimal_commas():
             raise InputError(
@@ -42,8 +43,15 @@ class Table(NamedTuple):
         return any(re.fullmatch("-?[0-9]+,[0-9]+", cell) and not _THOUSANDS.fullmatch(cell) for cell in cells)
 
 
+def _separator(line: str) -> str:
+    return next((one for one in "\t;," if one in _QUOTED.sub("", line)), " ")
+
+
 def read_table(path: Path) -> Table:
-    """The first line that is no comment has the headings. Commas, semicolons, tabs or spaces separate."""
+    """The first line that is no comment or title has the headings.
+
+    Commas, semicolons, tabs or spaces separate.
+    """
     lines = {
         number: line.translate(_INVISIBLE)
         for number, line in enumerate(lines_of(path), 1)
@@ -52,9 +60,12 @@ def read_table(path: Path) -> Table:
     }
     if not 1 < len(lines) <= MOST_ROWS:
         raise InputError(f"{path} has {len(lines):,} line(s); give headings and 1 to {MOST_ROWS - 1:,} rows")
-    first = re.sub('"[^"]*"', "", next(iter(lines.values())))
-    separator = next((one for one in "\t;," if one in first), " ")
-    rows = {}
+    in_rows = _separator(lines[max(lines)])
+    for number in list(lines)[:-2] if in_rows != " " else ():
+        if sum(bool(cell.strip()) for cell in _QUOTED.sub("x", lines[number]).split(in_rows)) > 1:
+            break
+        del lines[number]  # a title fills one cell
+    separator, rows = _separator(lines[min(lines)]), {}
     for number, line in lines.items():
         try:
             cells = next(

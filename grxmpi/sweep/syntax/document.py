@@ -158,20 +158,28 @@ class _Builder:
         return Items(line, tuple(items))
 
     def _pairs(self, key: str, depth: int) -> Pairs:
-        line, pairs, previous = self._line, list[tuple[str, Node]](), None
+        line, pairs, previous, merged = self._line, list[tuple[str, Node]](), None, list[Pairs]()
         while not isinstance(event := self._next(), events.MappingEndEvent):
             name = self._node(event, key, depth)
             if not isinstance(name, Scalar):
                 raise self._refuse("a key must be a word, not a list or mapping; check the brackets")
             start = self._next()
             value = self._node(start, Place(line, key).child(clip(name.text)).key, depth)
-            if is_null(value) and _split_number(previous, event):
+            if name.text == "<<" and not event.style:
+                for source in value.items if isinstance(value, Items) else (value,):
+                    if not isinstance(source, Pairs):
+                        raise self._refuse("'<<' merges mappings; write it like <<: *anchor", name.line)
+                    merged.append(source)
+            elif is_null(value) and _split_number(previous, event):
                 self._decimal_comma(Place(name.line, key).child(clip(pairs[-1][0])), previous, event)
                 whole = Scalar(name.line, f"{getattr(previous, 'value', '')}.{name.text}")
                 pairs[-1] = pairs[-1][0], whole  # so that its halves raise no errors of their own
             else:
                 pairs.append((name.text, replace(value, line=name.line)))
             previous = start
+        for source in merged:  # the mapping's own keys go first, and then the earlier sources
+            taken = {_merged_as(name) for name, _ in pairs}
+            pairs += [pair for pair in source.pairs if _merged_as(pair[0]) not in taken]
         return Pairs(line, tuple(pairs))
 
     def _decimal_comma(self, place: Place, a: Any, b: Any) -> None:
@@ -181,6 +189,11 @@ class _Builder:
             f"the comma in '{left},{right}' is ambiguous; write '{left}.{right}' for one number, "
             "or put a space after a comma that separates",
         )
+
+
+def _merged_as(key: str) -> str:
+    """Keys ignore letter case, and names do not. Names that differ only so are short, such as CA and Ca."""
+    return key.lower() if len(key) > 2 or key.lower() == "ph" else key
 
 
 def _split_number(a: Any, b: Any) -> bool:

@@ -20,15 +20,24 @@ class Place(NamedTuple):
 
 
 class Problems:
-    def __init__(self, file: str) -> None:
-        self._file = file
+    def __init__(self, file: str, lenient: bool = False) -> None:
+        self.file, self.lenient = file, lenient
+        self.unused: dict[Place, str] = {}
+        """If `lenient`: the keys that have no use here, and may have one at another value of an axis."""
         self._found: dict[tuple[Place, str], str] = {}
 
     def add(self, place: Place, message: str, kind: str | None = None) -> None:
         """Note a problem. Of those with the same place and `kind`, only the first is kept."""
         self._found.setdefault((place, kind or message), message)
         if len(self._found) >= limits.PROBLEMS:
-            raise InputError(f"{self._report()}\n{self._file}: stopped after {limits.PROBLEMS} errors")
+            raise InputError(f"{self._report()}\n{self.file}: stopped after {limits.PROBLEMS} errors")
+
+    def add_unused(self, place: Place, message: str) -> None:
+        """Note a key that the values of other keys leave without a use."""
+        if self.lenient:
+            self.unused.setdefault(place, message)
+        else:
+            self.add(place, message)
 
     def fatal(self, place: Place, message: str) -> InputError:
         """The error to raise for a problem after which nothing more can be read."""
@@ -42,7 +51,7 @@ class Problems:
     def _report(self) -> str:
         lines = []
         for (place, _), message in sorted(self._found.items(), key=lambda item: item[0][0].line):
-            source = "--set" if place.line == OVERRIDE else f"{self._file}:{place.line}"
+            source = "--set" if place.line == OVERRIDE else f"{self.file}:{place.line}"
             line = ": ".join(part for part in (source, place.key, message) if part)
             lines.append("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))
         return "\n".join(lines)
@@ -53,10 +62,37 @@ def clip(text: str) -> str:
     return text if len(text) <= 50 else text[:47] + "..."
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
-    folded = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(clip(word).lower(), folded, n=1)
-    return folded[close[0]] if close else None
+def nearest(word: str, choices: Iterable[str], is_chemical: bool = False) -> str | None:
+    """The one choice that `word` is a slip of the pen for. A word that only looks like one gets none."""
+    word = clip(word).lower()
+    ranks = {
+        choice: rank for choice in choices if (rank := _slip(word, choice.lower(), is_chemical)) is not None
+    }
+    best = [choice for choice, rank in ranks.items() if rank == min(ranks.values())]
+    return best[0] if len(best) == 1 else None
+
+
+def _slip(word: str, choice: str, is_chemical: bool) -> int | None:
+    """How far a slip `word` is for `choice`, or None if it may well mean something else.
+
+    Another letter makes another short word (stop, step), and another chemical (nitrate, citrate).
+    """
+    if word in (choice, choice.rstrip("+-")) or word.replace("ph", "f") == choice:
+        return 0
+    if len(word) == len(choice) >= 3 and not (is_chemical and len(word) < 5):
+        swapped = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1))
+        if choice in swapped:
+            return 1
+    blocks = difflib.SequenceMatcher(None, word, choice, autojunk=False).get_opcodes()
+    edits = [(b - a, d - c) for tag, a, b, c, d in blocks if tag != "equal"]
+    size, replaces = sum(map(max, edits)), any(map(all, edits))
+    if is_chemical:
+        return 1 if size == 1 and not replaces and len(word) >= 6 else None
+    if size == 1 and min(len(word), len(choice)) >= (6 if replaces else 3):
+        return 1
+    if size == 2 and len(choice) >= 8 and word[:2] == choice[:2]:
+        return 2
+    return 3 if len(word) >= 4 and (choice.startswith(word) or choice.endswith(f"/{word}")) else None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -69,7 +105,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def unknown_species(name: str, defined: Iterable[str], common: Iterable[str] = ()) -> str:
     defined = list(defined)
     cure = "define it under 'species'"
-    if close := nearest(name, defined) or nearest(name, common):
+    if close := nearest(name, defined, True) or nearest(name, common, True):
         cure = f"did you mean '{close}'? If not, {cure}"
     elif defined:
         cure += f", or use one of: {', '.join(defined)}"

@@ -36,6 +36,8 @@ class Dimension:
     """What one of each unit is. A spelling in lower case matches in any case; '' is a bare number."""
     unconverted: Mapping[str, str] = field(default_factory=dict)
     """The units of quantities that do not convert to `units`, each with those that their axis has."""
+    zeros: Mapping[str, Fraction] = field(default_factory=dict)
+    """For a spelling whose scale starts elsewhere, where it does."""
 
     def units_of(self, values: Iterable[Quantity]) -> str:
         """The units of an axis with these values."""
@@ -44,12 +46,14 @@ class Dimension:
             raise InputError(f"this axis mixes {' and '.join(units)}; write all of it in one or the other")
         return units[0]
 
-    def parse(self, text: str) -> Quantity:
+    def parse(self, text: str, is_step: bool = False) -> Quantity:
         amount, unit = _split(text, self.example)
         folded = re.sub(r"[\s·⋅*^]", "", unicodedata.normalize("NFKC", unit).translate(DASHES))
         one = self.spellings.get(folded) or self.spellings.get(folded.lower())
         if one is not None:
-            return Quantity(amount * one.amount, one.unit)
+            return Quantity(
+                amount * one.amount + (0 if is_step else self.zeros.get(folded.lower(), 0)), one.unit
+            )
         if not unit:
             raise InputError(f"'{text}' needs a unit; write it like {self.example}")
         if not unit[0].isalpha() and unit[0] not in "%°":
@@ -130,7 +134,10 @@ MOLAR_MASS = Dimension(
     "g/mol",
     _spell("g/mol", {"_ g/mol gmol-1 da": "1", "kg/mol kda": "1e3", "MDa": "1e6"}),
 )
-TEMPERATURE = Dimension("300 K", "K", _spell("K", {"_ k kelvin": "1"}))
+_CELSIUS = dict.fromkeys(("°c", "oc", "c", "degc", "celsius", "\u030ac"), Fraction("273.15"))
+TEMPERATURE = Dimension(
+    "300 K or 37 °C", "K", _spell("K", {" ".join(["_ k kelvin", *_CELSIUS]): "1"}), zeros=_CELSIUS
+)
 
 _SECONDS = _spell(
     "s",

@@ -1,0 +1,221 @@
+"""Answers along the pH axis: isoelectric points, and the apparent pKa of species and of sites.
+
+Each charge is first turned into the pH at which independent sites would have it. That lies on a straight line
+for an ideal system, and near one for any other, so a coarse grid interpolates well.
+"""
+
+import functools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.chemistry import theory
+from grxmpi.chemistry.species import LN10, Species
+from grxmpi.model.point import Point, Sweep
+from grxmpi.statistics import crossing
+
+PH = "reservoir.pH"
+GRID = np.linspace(-25, 45, 14_001)
+"""The pH values at which the charge of independent sites is tabulated."""
+NEVER = "Its charge cannot change sign."
+Sites = tuple[tuple[Species, int], ...]
+"""Species, each with its number."""
+
+
+class Answer(NamedTuple):
+    mean: float = math.nan
+    error: float = math.nan
+    intrinsic: float = math.nan
+    """What independent sites would give."""
+    message: str = ""
+
+
+def curves_of(sweep: Sweep, columns: Mapping[str, Any]) -> Arrays:
+    """The datasets under `curves/`, by their paths. `columns` has those of the results file."""
+    ph = np.array(next(axis.values for axis in sweep.axes if axis.key == PH), float)
+    others = [axis for axis in sweep.axes if axis.key != PH]
+    lines: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for index in range(len(ph)):
+        lines[tuple(axis.values[index] for axis in others)].append(index)
+    read = functools.cache(lambda path: np.asarray(columns[path]) if path in columns else None)
+    doubtful = (np.asarray(columns["status"]) != "done") | np.array(
+        ["not-converged" in one for one in columns["flags"]]
+    )
+    rows: dict[str, dict[int, Any]] = defaultdict(dict)
+    for row, points in enumerate(lines.values()):
+        line = _Line(np.array(sorted(points, key=ph.__getitem__)), ph, doubtful, read)
+        for path, value in line.answers(sweep.points[points[0]]):
+            rows[path][row] = value
+    found = {
+        f"points/{axis.key}": np.array([key[i] for key in lines], float if axis.units else object)
+        for i, axis in enumerate(others)
+    }
+    for path, values in rows.items():
+        width = max(np.size(value) if isinstance(value, np.ndarray) else 0 for value in values.values())
+        is_text = np.asarray(next(iter(values.values()))).dtype.kind in "UO"
+        found[path] = np.full(
+            (len(lines), width) if width else len(lines),
+            "" if is_text else np.nan,
+            object if is_text else float,
+        )
+        for row, value in values.items():
+            found[path][(row, slice(len(value))) if width else row] = value
+    return found
+
+
+@functools.lru_cache(64)
+def _charges(sites: Sites) -> Floats:
+    """The charge of these independent sites at each pH of GRID."""
+    total = np.zeros(len(GRID))
+    for species, number in sites:
+        total += (
+            number * theory.fractions(species, 0.0, -LN10 * GRID) @ [state.charge for state in species.states]
+        )
+    return np.minimum.accumulate(total)
+
+
+def _ph_for(sites: Sites, charge: Floats) -> Floats:
+    """The pH at which independent sites have this charge. It is infinite where they never do."""
+    charges, places = np.unique(_charges(sites), return_index=True)
+    with np.errstate(invalid="ignore"):
+        found = np.interp(charge, charges, GRID[places])
+        return np.where(
+            charge >= charges[-1] - 1e-9, -np.inf, np.where(charge <= charges[0] + 1e-9, np.inf, found)
+        )
+
+
+def _carriers(point: Point) -> Iterator[tuple[str, str, Sites, list[Species]]]:
+    """Each polymer, body and molecule: its side, name, species with their numbers, and titrating sites."""
+    system, own = point.system, list[tuple[str, str, Any, Any]]()
+    if system:
+        own += [
+            ("system", one.name, one.sequence, system.species)
+            for one in system.parts[: len(system.polymers) + 1]
+        ]
+        own += [
+            ("system", one.name, [one.beads[i].species for i in one.sites], one.species)
+            for one in system.bodies
+        ]
+    own += [
+        ("reservoir", one.polymer.name, one.polymer.sequence, one.species)
+        for one in point.reservoir.molecules
+    ]
+    for side, name, sequence, species in own:
+        known = {one.name: one for one in species}
+        if titrating := [known[bead] for bead in sequence if known[bead].pka]:
+            yield (
+                side,
+                name,
+                tuple((known[bead], n) for bead, n in sorted(Counter(sequence).items())),
+                titrating,
+            )
+
+
+def sites_of(point: Point, name: str) -> Sites:
+    """Those of the polymer, body, molecule or titrating species of that name; or none."""
+    species = (
+        *point.reservoir.solution.species,
+        *point.species,
+        *(one for body in point.bodies for one in body.species),
+    )
+    found = [sites for _, own, sites, _ in _carriers(point) if own == name]
+    return next(iter(found + [((one, 1),) for one in species if one.name == name and one.pka]), ())
+
+
+class _Line:
+    """The points that differ in nothing but their pH, in ascending order."""
+
+    def __init__(self, points: Ints, ph: Floats, doubtful: Any, read: Callable[[str], Any]) -> None:
+        self.points, self.ph, self.doubtful, self.read = points, ph[points], doubtful[points], read
+
+    def _result(self, path: str) -> tuple[Floats, Floats]:
+        mean, error = (self.read(f"{path}/{part}") for part in ("mean", "error"))
+        return (
+            (np.full(len(self.ph), np.nan),) * 2 if mean is None else (mean[self.points], error[self.points])
+        )
+
+    def answers(self, point: Point) -> Iterator[tuple[str, Any]]:
+        sides = {
+            one.species: "reservoir" for one in point.reservoir.solution.solutes if not one.species.beads
+        }
+        sides = {one: "system" for one in sides if one in point.species} if point.constant_ph else sides
+        for side, name, sites, titrating in list(_carriers(point))[::-1]:
+            sides |= dict.fromkeys(titrating, side)
+            yield from _named(
+                f"isoelectric_point/{name}", self._isoelectric(f"results/{side}/charge/{name}", sites)
+            )
+            if self.read(f"{(profile := f'profiles/system/ionization/{name}')}/mean") is not None:
+                yield from _named(f"site_pKa/{name}", self._of_sites(profile, titrating))
+                for label in ("x", "site", "species"):
+                    if (values := self.read(f"{profile}/{label}")) is not None:
+                        known = values[self.points[np.argmax(np.isfinite(self._result(profile)[0][:, 0]))]]
+                        yield f"site_pKa/{name}/{label}", known[: len(titrating)]
+        for species, side in sides.items():
+            if species.pka:
+                yield from _named(
+                    f"apparent_pKa/{species.name}", self._of_species(f"results/{side}", species)
+                )
+
+    def _isoelectric(self, path: str, sites: Sites) -> Answer:
+        if not math.isfinite(intrinsic := float(_ph_for(sites, np.zeros(1))[0])):
+            return Answer(message=NEVER)
+        mean, error = self._result(path)
+        low, middle, high = (_ph_for(sites, mean + step * error) - intrinsic for step in (1, 0, -1))
+        return self._crossing(middle, low, high, intrinsic)
+
+    def _half(self, lost: Floats, error: Floats, intrinsic: float) -> Answer:
+        """Where the share of a site that has lost its proton is one half."""
+        with np.errstate(divide="ignore"):
+            shares = [np.clip(lost + step * error, 0, 1) for step in (0, -1, 1)]
+            middle, low, high = (np.log10(share) - np.log10(1 - share) for share in shares)
+        return self._crossing(middle, low, high, intrinsic)
+
+    def _of_species(self, side: str, species: Species) -> Answer | list[Answer]:
+        if len(species.pka) == 1:
+            mean, error = self._result(f"{side}/charge/{species.name}")
+            return self._half(species.charge - mean, error, species.pka[0])
+        steps = []
+        for state, pka in zip(species.states[1:], species.pka, strict=True):
+            mean, error = self._result(f"{side}/log_ratio/{state.name}")
+            error = np.where(error < 1 / LN10, error, np.inf)  # a state that was hardly ever seen
+            steps.append(self._crossing(mean, mean - error, mean + error, pka))
+        return steps
+
+    def _of_sites(self, path: str, titrating: list[Species]) -> list[Answer]:
+        (means, errors), found = self._result(path), []
+        for species, mean, error in zip(titrating, means.T, errors.T, strict=False):
+            if len(species.pka) == 1 and species.charge in (0, 1):
+                found.append(self._half(1 - mean if species.charge else mean, error, species.pka[0]))
+            else:
+                found.append(Answer(message="Only a site with one charged and one neutral state has a pKa."))
+        return found
+
+    def _crossing(self, values: Floats, low: Floats, high: Floats, intrinsic: float) -> Answer:
+        """`low` and `high` are the values one standard error to each side."""
+        known = ~np.isnan(values)
+        if known.sum() < 2:
+            return Answer(intrinsic=intrinsic, message="It takes results at two pH values or more.")
+        with np.errstate(invalid="ignore"):
+            ph, errors = self.ph[known], np.nan_to_num((high - low)[known] / 2, nan=np.inf, posinf=np.inf)
+        found = crossing.crossing(ph, values[known], errors)
+        if found.problem == crossing.COARSE:
+            span = " and ".join(f"{ph[i]:g}" for i in found.used)
+            message = f"It lies between pH {span}, where the points are too far apart or too noisy; add some."
+        else:
+            message = {
+                crossing.BELOW: f"It lies below pH {ph[0]:g}, where the sweep starts; add lower values.",
+                crossing.ABOVE: f"It lies above pH {ph[-1]:g}, where the sweep ends; add higher values.",
+                crossing.SEVERAL: "The curve crosses more than once; look at its plot.",
+                "": "It rests on points that are unfinished or have not converged."
+                * bool(self.doubtful[known][list(found.used)].any()),
+            }[found.problem]
+        return Answer(found.place, found.error, intrinsic, message)
+
+
+def _named(path: str, found: Answer | list[Answer]) -> Iterator[tuple[str, Any]]:
+    for i, part in enumerate(Answer._fields):
+        yield f"{path}/{part}", found[i] if isinstance(found, Answer) else np.array([one[i] for one in found])

@@ -1,0 +1,184 @@
+"""The isoelectric points and pKa values of a sweep: as lines of text, and as tables and plots."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from grxmpi.analysis.curves import NEVER
+from grxmpi.report.grid import PH, axis_name, spread, with_units
+from grxmpi.report.plot import Curve, Plot, Section, Table
+from grxmpi.report.source import Source
+from grxmpi.report.wording import with_error
+from grxmpi.storage import curves
+from grxmpi.sweep.syntax.problems import clip
+
+MOST_ROWS, MOST_SITE_ROWS, MOST_CURVES = 60, 400, 6
+
+
+class Answer(NamedTuple):
+    name: str
+    title: str
+    row: int
+    mean: float
+    error: float
+    intrinsic: float
+    message: str
+
+
+def _has_curves(source: Source) -> bool:
+    return len(np.unique(source.axes[PH])) > 1
+
+
+def _title(name: str, step: int = 0, steps: int = 1) -> str:
+    kind, _, of = name.partition("/")
+    what = (
+        "isoelectric point" if kind == "isoelectric_point" else "apparent pKa" + str(step + 1) * (steps > 1)
+    )
+    return f"{what} of {of}"
+
+
+def _where(source: Source, curve: curves.Curve, row: int, without: str = "") -> str:
+    return ", ".join(
+        f"{axis_name(source, key)} = {source.shown(key, values[row])}"
+        for key, values in curve.points.items()
+        if len(set(values)) > 1 and key != without
+    )
+
+
+def _answers(source: Source) -> Iterator[Answer]:
+    """All but those of single sites.
+
+    A value that the sweep does not reach is left out beside one that it does.
+    """
+    for name, curve in source.curves.items() if _has_curves(source) else ():
+        if curve.sites is not None:
+            continue
+        parts = [
+            np.reshape(part, (len(curve.mean), -1))
+            for part in (curve.mean, curve.error, curve.intrinsic, curve.message)
+        ]
+        for step, row in np.ndindex(parts[0].shape[::-1]):
+            mean, error, intrinsic, message = (part.item(row, step) for part in parts)
+            if message != NEVER and math.isfinite(intrinsic):
+                yield Answer(
+                    name, _title(name, step, parts[0].shape[1]), row, mean, error, intrinsic, message
+                )
+
+
+def answer_lines(source: Source) -> list[str]:
+    """For the end of a run."""
+    found, lines = list(_answers(source)), []
+    for one in found[:MOST_ROWS]:
+        where = _where(source, source.curves[one.name], one.row)
+        value = (
+            f"{with_error(one.mean, one.error)} (intrinsic {one.intrinsic:.4g})"
+            if math.isfinite(one.mean)
+            else "none"
+        )
+        lines.append(
+            f"{one.title}{f' at {where}' * bool(where)}: {value}{f'. {one.message}' * bool(one.message)}"
+        )
+    for name, curve in source.curves.items() if _has_curves(source) else ():
+        if curve.sites is not None:
+            placed = f"{np.isfinite(curve.mean).sum()} of {np.count_nonzero(curve.sites)}"
+            lines.append(
+                f"pKa of the sites of {name.partition('/')[2]}: {placed} are bracketed; see the report"
+            )
+    if len(found) > MOST_ROWS:
+        lines.append(f"... and {len(found) - MOST_ROWS} more; `grxmpi export --curves` lists them all.")
+    return lines
+
+
+def answers(source: Source) -> Section:
+    found, plots, tables = list(_answers(source)), [], {}
+    rows = [
+        [
+            one.title,
+            _where(source, source.curves[one.name], one.row),
+            with_error(one.mean, one.error),
+            f"{one.intrinsic:.4g}",
+            one.message,
+        ]
+        for one in found[:MOST_ROWS]
+    ]
+    if rows:
+        tables[""] = _without_blanks(Table(["answer", "at", "value", "intrinsic", "note"], rows))
+    for title in dict.fromkeys(one.title for one in found):
+        plots += _along_an_axis(source, [one for one in found if one.title == title])
+    for name, curve in source.curves.items() if _has_curves(source) else ():
+        if curve.sites is not None:
+            plots += _site_shifts(source, name, curve)
+            tables[f"The pKa of each site of {name.partition('/')[2]}"] = _site_table(source, curve)
+    text = (
+        "The isoelectric point is the pH at which the net charge is zero, and a pKa that at which half of "
+        "the sites "
+        "have lost their proton. The pH is the reservoir's. The intrinsic value is that of independent sites."
+    )
+    if len(found) > MOST_ROWS:
+        text += f" These are {MOST_ROWS} of {len(found):,}; grxmpi export --curves gives them all."
+    return Section("Answers", text, plots[:6], tables)
+
+
+def _without_blanks(table: Table) -> Table:
+    kept = [i for i in range(len(table.header)) if any(row[i] for row in table.rows)]
+    return Table([table.header[i] for i in kept], [[row[i] for i in kept] for row in table.rows])
+
+
+def _along_an_axis(source: Source, found: list[Answer]) -> list[Plot]:
+    """One answer against the other axis that has the most values."""
+    curve, found = source.curves[found[0].name], [one for one in found if math.isfinite(one.mean)]
+    key = max(curve.points, key=lambda key: len(set(curve.points[key])), default="")
+    if not key or len({curve.points[key][one.row] for one in found}) < 2:
+        return []
+    lines: dict[str, list[Answer]] = {}
+    for one in found:
+        lines.setdefault(_where(source, curve, one.row, key), []).append(one)
+    curves = []
+    for label in spread(list(lines), MOST_CURVES):
+        rows = [
+            (source.code(key, curve.points[key][one.row]), one.mean, one.error, bool(one.message))
+            for one in lines[label]
+        ]
+        x, mean, error, flagged = np.array(sorted(rows)).T
+        curves.append(Curve(label, x, mean, error, None, flagged > 0))
+    x_label, names = with_units(axis_name(source, key), source.axis_units[key]), source.categories(key)
+    return [
+        Plot(found[0].title.replace(" ", "-"), x_label, found[0].title, curves, log_x=True, categories=names)
+    ]
+
+
+def _site_shifts(source: Source, name: str, curve: curves.Curve) -> list[Plot]:
+    if np.isfinite(curve.mean).sum() < 2:
+        return []
+    of, places, shifts = name.partition("/")[2], source.site_places(name), curve.mean - curve.intrinsic
+    curves = [
+        Curve(
+            _where(source, curve, row),
+            places[row],
+            shifts[row],
+            curve.error[row],
+            None,
+            curve.message[row] != "",
+        )
+        for row in spread(range(len(shifts)), 3)
+    ]
+    x_label = "residue number" if of in source.composition.proteins else "position of the site"
+    return [Plot(f"site-pKa-{of}", x_label, f"pKa − intrinsic pKa, sites of {of}", curves, joined=False)]
+
+
+def _site_table(source: Source, curve: curves.Curve) -> Table:
+    assert curve.sites is not None
+    rows = [
+        [
+            clip(curve.sites.item(at)),
+            _where(source, curve, at[0]),
+            with_error(curve.mean.item(at), curve.error.item(at)),
+            f"{curve.intrinsic[at]:.4g}",
+            curve.message.item(at),
+        ]
+        for at in np.ndindex(curve.mean.shape)
+        if curve.sites[at]
+    ]
+    return _without_blanks(Table(["site", "at", "pKa", "intrinsic", "note"], rows[:MOST_SITE_ROWS]))
