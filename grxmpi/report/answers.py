@@ -1,6 +1,7 @@
 """The isoelectric points and pKa values of a sweep: as lines of text, and as tables and plots."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from grxmpi.analysis.curves import NEVER
 from grxmpi.report.grid import PH, axis_name, spread, with_units
 from grxmpi.report.plot import Curve, Plot, Section, Table
 from grxmpi.report.source import Source
-from grxmpi.report.wording import with_error
+from grxmpi.report.wording import listed, with_error
 from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip
 
@@ -48,10 +49,7 @@ def _where(source: Source, curve: curves.Curve, row: int, without: str = "") -> 
 
 
 def _answers(source: Source) -> Iterator[Answer]:
-    """All but those of single sites.
-
-    A value that the sweep does not reach is left out beside one that it does.
-    """
+    """All but those of single sites."""
     for name, curve in source.curves.items() if _has_curves(source) else ():
         if curve.sites is not None:
             continue
@@ -67,19 +65,49 @@ def _answers(source: Source) -> Iterator[Answer]:
                 )
 
 
+def _rows(source: Source, found: list[Answer]) -> list[list[str]]:
+    """The title, place, value, intrinsic value and note of each.
+
+    Answers that have no value anywhere, and all for the same reason, share a row at the end.
+    """
+    reasons: dict[str, set[str]] = defaultdict(set)
+    for one in found:
+        reasons[one.title].add("" if math.isfinite(one.mean) else one.message)
+    lacking: dict[str, list[str]] = defaultdict(list)
+    for title, (reason, *others) in reasons.items():
+        if reason and not others:
+            lacking[reason].append(title)
+    shared = {title for titles in lacking.values() for title in titles}
+    return [
+        [
+            one.title,
+            _where(source, source.curves[one.name], one.row),
+            with_error(one.mean, one.error) if math.isfinite(one.mean) else "none",
+            f"{one.intrinsic:.4g}",
+            one.message,
+        ]
+        for one in found
+        if one.title not in shared
+    ] + [[_together(titles), "", "none", "", reason] for reason, titles in lacking.items()]
+
+
+def _together(titles: list[str]) -> str:
+    """Such as `apparent pKa of D and E`."""
+    names = defaultdict(list)
+    for what, _, of in (title.partition(" of ") for title in titles):
+        names[what].append(of)
+    return "; ".join(f"{what} of {listed(own)}" for what, own in names.items())
+
+
 def answer_lines(source: Source) -> list[str]:
     """For the end of a run."""
-    found, lines = list(_answers(source)), []
-    for one in found[:MOST_ROWS]:
-        where = _where(source, source.curves[one.name], one.row)
-        value = (
-            f"{with_error(one.mean, one.error)} (intrinsic {one.intrinsic:.4g})"
-            if math.isfinite(one.mean)
-            else "none"
-        )
-        lines.append(
-            f"{one.title}{f' at {where}' * bool(where)}: {value}{f'. {one.message}' * bool(one.message)}"
-        )
+    found = _rows(source, list(_answers(source)))
+    lines = [
+        f"{title}{f' at {where}' * bool(where)}: {value}"
+        + f" (intrinsic {intrinsic})" * bool(intrinsic)
+        + f". {note}" * bool(note)
+        for title, where, value, intrinsic, note in found[:MOST_ROWS]
+    ]
     for name, curve in source.curves.items() if _has_curves(source) else ():
         if curve.sites is not None:
             placed = f"{np.isfinite(curve.mean).sum()} of {np.count_nonzero(curve.sites)}"
@@ -93,18 +121,8 @@ def answer_lines(source: Source) -> list[str]:
 
 def answers(source: Source) -> Section:
     found, plots, tables = list(_answers(source)), [], {}
-    rows = [
-        [
-            one.title,
-            _where(source, source.curves[one.name], one.row),
-            with_error(one.mean, one.error),
-            f"{one.intrinsic:.4g}",
-            one.message,
-        ]
-        for one in found[:MOST_ROWS]
-    ]
-    if rows:
-        tables[""] = _without_blanks(Table(["answer", "at", "value", "intrinsic", "note"], rows))
+    if rows := _rows(source, found):
+        tables[""] = _without_blanks(Table(["answer", "at", "value", "intrinsic", "note"], rows[:MOST_ROWS]))
     for title in dict.fromkeys(one.title for one in found):
         plots += _along_an_axis(source, [one for one in found if one.title == title])
     for name, curve in source.curves.items() if _has_curves(source) else ():
@@ -116,8 +134,8 @@ def answers(source: Source) -> Section:
         "the sites "
         "have lost their proton. The pH is the reservoir's. The intrinsic value is that of independent sites."
     )
-    if len(found) > MOST_ROWS:
-        text += f" These are {MOST_ROWS} of {len(found):,}; grxmpi export --curves gives them all."
+    if len(rows) > MOST_ROWS:
+        text += f" These are {MOST_ROWS} of {len(rows):,}; grxmpi export --curves gives them all."
     return Section("Answers", text, plots[:6], tables)
 
 
@@ -130,7 +148,11 @@ def _along_an_axis(source: Source, found: list[Answer]) -> list[Plot]:
     """One answer against the other axis that has the most values."""
     curve, found = source.curves[found[0].name], [one for one in found if math.isfinite(one.mean)]
     key = max(curve.points, key=lambda key: len(set(curve.points[key])), default="")
-    if not key or len({curve.points[key][one.row] for one in found}) < 2:
+    if (
+        not key
+        or len({curve.points[key][one.row] for one in found}) < 2
+        or len({one.mean for one in found}) < 2
+    ):
         return []
     lines: dict[str, list[Answer]] = {}
     for one in found:

@@ -130,9 +130,13 @@ def _facts(source: Source) -> dict[str, str]:
             facts[axis_name(source, key)] = value(list(source.categories(key)))
     reservoir, system = settings["reservoir"], settings.get("system") or {}
     fixed = {f"reservoir.{key}": reservoir[key] for key in ("salt", "ionic_strength") if key in reservoir}
+    if reservoir.get("salt") == "0 mol/L" and reservoir.get("solutes"):
+        del fixed["reservoir.salt"]
     fixed |= {f"reservoir.solutes.{name}": total for name, total in (reservoir.get("solutes") or {}).items()}
     sizes = "monomer_concentration", "concentration", "box"
     fixed |= {f"system.{key}": system[key] for key in sizes if system.get(key)}
+    if "permittivity" in settings["model"]:
+        fixed["model.temperature"] = settings["model"]["temperature"]
     for key, setting in fixed.items():
         facts.setdefault(axis_name(source, key), value(setting).replace("mol/L", "M"))
     parts = [

@@ -255,12 +255,10 @@ def partitioning(grid: Grid, with_pressure: bool = True) -> Section:
         for name in dict.fromkeys(molecules + names):
             if name not in WATER:
                 plots += _logarithmic(by_axis(grid, "partition", name, f"partition coefficient of {name}"))
-        for observable, label, units in (
-            ("donnan_potential", "Donnan potential", "kT/e"),
-            ("pH", "pH inside the system", "1"),
-        ):
-            plots += by_axis(grid, observable, "total", with_units(label, units))
-        plots += pressures(grid) if with_pressure else []
+        plots += by_axis(grid, "donnan_potential", "total", "Donnan potential (kT/e)")
+        if np.any(np.abs(source.result("system/pH/total").mean - source.axes[PH]) > 1e-9):
+            plots += by_axis(grid, "pH", "total", "pH inside the system")
+        plots += pressures(grid) if with_pressure and source.names("system", "pressure") else []
     else:
         names = [name for name in source.in_order("system", "partition") if name not in WATER]
         names = [name for name in molecules if name in source.names("system", "partition")] + [

@@ -100,8 +100,7 @@ def _bodies(composition: Composition) -> list[str]:
     if composition.proteins:
         sentences.append(
             "A protein had a bead on each α carbon and one at the centre of mass of each side chain "
-            "[@pymbe], and "
-            "further beads on its buried atoms kept the ions out of its interior."
+            "[@pymbe], and further beads on its buried atoms kept any explicit ions out of its interior."
         )
     return sentences
 
@@ -150,7 +149,7 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
         contents = (
             [f"NaCl at {value(reservoir['salt'])}"]
             if reservoir["salt"] != "0 mol/L"
-            else ["no added salt" if not reservoir.get("solutes") else "no added NaCl"]
+            else ["no added salt"] * (not reservoir.get("solutes"))
         )
     molecules = {molecule.name: _spelled(molecule) for molecule in composition.molecules}
     contents += [

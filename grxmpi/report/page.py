@@ -30,6 +30,7 @@ figure { margin: 0; max-width: 31rem; break-inside: avoid; }
 figcaption { color: var(--soft); font-size: .86rem; text-align: center; }
 #answers .scroll { width: fit-content; max-width: 100%; max-height: 30rem; margin-bottom: 1rem; }
 #answers td, #answers th { text-align: left; }
+#answers td:first-child, #answers td:last-child { white-space: normal; }
 svg { display: block; width: 100%; height: auto; }
 .scroll { overflow: auto; border: 1px solid var(--rule); }
 #convergence .scroll { max-height: 42rem; }

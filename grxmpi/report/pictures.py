@@ -24,7 +24,7 @@ def pictures(grid: Grid) -> Section:
     source, found = grid.source, []
     if grid.side == "system" and "checkpoint" in source.file:
         sampled = source.column("results/system/energy/total/count") > 0
-        line = max(grid.lines, key=lambda line: int(sampled[line].sum()))
+        line = max(grid.lines[::-1], key=lambda line: int(sampled[line].sum()))
         points = spread(line[sampled[line]].tolist(), MOST_PICTURES)
         saved = Saved(source.sweep, StatesInFile(source.file))
         for point in points:

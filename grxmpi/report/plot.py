@@ -24,7 +24,7 @@ class Curve:
     @property
     def values(self) -> Floats:
         """The curve's finite values, measured or ideal."""
-        values = self.y if self.theory is None else np.r_[self.y, self.theory]
+        values = self.y if self.theory is None else np.r_[self.y, self.theory, (self.smooth or [()] * 2)[1]]
         return np.asarray(values[np.isfinite(values)])
 
 

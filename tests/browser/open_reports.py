@@ -27,6 +27,8 @@ RUNS = {
         ],
     ),
     "gel": ("peptide-uptake", [*SMALL, "reservoir.pH=[3, 5, 7, 9]", "reservoir.calibration.tolerance=0.03"]),
+    "protein": ("protein-buffer", [*SMALL, "system.bodies.0.count=1"]),
+    "text": ("demo", [*SMALL, "system.polymers.0.sequence=[A*5, A*20]"]),
     "unfinished": ("demo", ["run.precision=0.01%", "run.walltime=3 s"]),
 }
 DESKTOP, PHONE = 1280, 390
@@ -40,7 +42,8 @@ const ids = [...document.querySelectorAll("[id]")].map(element => element.id);
 if (new Set(ids).size < ids.length) faults.push("an id is used twice");
 for (const svg of document.querySelectorAll("svg")) {
   const frame = svg.getBoundingClientRect(), name = svg.parentNode.title;
-  if (frame.width < 250 || frame.height < 150) faults.push(name + " is too small");
+  const least = svg.querySelector("text") ? 250 : 150;  // a picture has no labels to read
+  if (frame.width < least || frame.height < 150) faults.push(name + " is too small");
   const texts = [...svg.querySelectorAll("text")].map(text => [text, text.getBoundingClientRect()]);
   texts.forEach(([text, a], i) => {
     const out = [frame.left - a.left, a.right - frame.right, frame.top - a.top, a.bottom - frame.bottom];
@@ -111,7 +114,7 @@ def faults_of(browser, page, screenshot):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", nargs="*", type=Path, help="results files, in place of five small runs")
+    parser.add_argument("results", nargs="*", type=Path, help="results files, in place of some small runs")
     parser.add_argument("--screenshots", type=Path, required=True, metavar="DIR")
     options = parser.parse_args()
     options.screenshots.mkdir(parents=True, exist_ok=True)
