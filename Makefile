@@ -47,9 +47,9 @@ validate: $(VENV)/built
 bench: $(VENV)/built .venv-peers/built
 	$(BIN)/python -m tests.benchmarks --peers .venv-peers $(if $(PDB),--pdb $(PDB)) $(ONLY)
 
-# Installs from an sdist, a wheel and a git URL, and runs the demo with each.
+# Installs on the oldest and the newest Python, and from a wheel without a compiler. Each then runs the demo.
 installs:
-	PYTHON=$(PYTHON) bash tests/validation/installs.sh
+	PYTHON=$(PYTHON) bash tests/validation/installs.sh $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
