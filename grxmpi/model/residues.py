@@ -1,4 +1,4 @@
-"""Published parameters of amino acids. docs/proteins.md has the tables."""
+"""Published parameters of amino acids. docs/keys.md has the table of pKa sets."""
 
 import re
 from collections.abc import Mapping

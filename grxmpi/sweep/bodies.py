@@ -23,7 +23,7 @@ _SPHERE = Section(
         "diameter": Number(LENGTH, 0.1, 1000, required=True, help="the sphere's diameter"),
         "sites": Text(
             parse_sequence,
-            "a [sequence](#sequences)",
+            "a [sequence](sweep-file.md#sequences)",
             sweeps=True,
             help="the beads that are spread evenly over its surface, such as A*60",
             more="They run from pole to pole, so `A*30 B*30` is a Janus particle, and `(A B)*30` a mixed "
@@ -31,7 +31,7 @@ _SPHERE = Section(
         ),
         "core": Text(
             parse_name,
-            "a [name](#species-and-names)",
+            "a [name](sweep-file.md#species-and-names)",
             default=CORE,
             help="the species of the sphere itself",
             more="Define it to give the sphere a stickiness, or a charge at its centre.",

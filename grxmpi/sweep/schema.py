@@ -140,7 +140,8 @@ _RESERVOIR = Section(
                 0,
                 20,
                 help="total concentration over all states",
-                more="`X` is a species, a [molecule](#molecules), a [common solute](#common-solutes) or a "
+                more="`X` is a species, a [molecule](sweep-file.md#molecules), a [common "
+                "solute](#common-solutes) or a "
                 "salt's formula. "
                 "At 0 it is left out.",
             ),
@@ -238,7 +239,7 @@ _SYSTEM = Section(
             positive=True,
             word="equilibrium",
             help="the edge of the cube, or 'equilibrium' for that at the reservoir's pressure",
-            more="See [A box at equilibrium](#a-box-at-equilibrium).",
+            more="See [A box at equilibrium](sweep-file.md#a-box-at-equilibrium).",
         ),
     }
     | declared(System),
@@ -277,7 +278,7 @@ MODEL = Section(
             default=DEFAULT_SET,
             sweeps=True,
             help="the pKa values of residues, or 'none' for fixed charges",
-            more="See [pKa sets](proteins.md#pka-sets).",
+            more="See [pKa sets](#pka-sets).",
         ),
         "permittivity": Number(
             NUMBER,
@@ -334,7 +335,7 @@ _PROFILES = Section(
                 parse_pair,
                 "a polymer or body, and a species or state",
                 help="a polymer or body, and a species or state, such as star Na+",
-                more="It gives the [concentration about its centre](polymers.md#profiles).",
+                more="It gives the [concentration about its centre](models.md#profiles).",
             ),
             limits.PAIRS,
         ),
@@ -352,7 +353,8 @@ _RUN = Section(
                 _result_path,
                 "its name, or a prefix",
                 help="a result that `run.precision` holds for",
-                more="For example `[ionization, radius_of_gyration/p]`. See [Targets](#targets).",
+                more="For example `[ionization, radius_of_gyration/p]`. See "
+                "[Targets](sweep-file.md#targets).",
             ),
             limits.TARGETS,
         )

@@ -1,4 +1,4 @@
-"""Solutes that need no definition. docs/sweep-file.md cites the source of each pKa.
+"""Solutes that need no definition. docs/keys.md cites the source of each pKa.
 
 A definition is copied into the settings, so a results file states the values that it used.
 """

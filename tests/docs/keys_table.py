@@ -1,4 +1,4 @@
-"""Writes the table of keys in docs/sweep-file.md, from their declarations. `make docs` runs it."""
+"""Writes the table of keys in docs/keys.md, from their declarations. `make docs` runs it."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from grxmpi.sweep.fields.text_fields import Keyword, Switch
 from grxmpi.sweep.schema import SWEEP
 from grxmpi.sweep.syntax import units
 
-MANUAL = Path(__file__).parents[2] / "docs" / "sweep-file.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "keys.md"
 HEAD = "| key | meaning | values | default |\n| --- | --- | --- | --- |\n"
 UNITS = [
     (units.LENGTH, " nm or σ"),
@@ -54,7 +54,8 @@ def table():
         text = re.sub(r"(?<!\w)'([\w-]+)'", r"`\1`", field.help)
         if needed := needs.get(key.removesuffix(".X")):
             text = f"For {needed}: {text}"
-        text = f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:]}"
+        is_symbol = not text[0].isascii() or re.match("[b-z] ", text)
+        text = text if is_symbol else text[0].upper() + text[1:]
         default = "required" if field.required else f"`{field.default}`" if field.default else ""
         cells = f"`{key}`", f"{text}. {field.more}" if field.more else text, values(field), default
         rows.append(f"| {' | '.join(cells)} |\n".replace("|  |", "| |"))

@@ -1,4 +1,4 @@
-"""docs/sweep-file.md and the JSON schema say what the reader does."""
+"""docs/sweep-file.md, docs/keys.md and the JSON schema say what the reader does."""
 
 import json
 import re
@@ -13,7 +13,8 @@ from grxmpi.sweep.schema import SWEEP, json_schema
 from grxmpi.sweep.solute_library import SOLUTES
 from tests.docs import keys_table
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "sweep-file.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "\n## ".join((DOCS / name).read_text(encoding="utf-8") for name in ("sweep-file.md", "keys.md"))
 FIELDS = dict(SWEEP.leaves(""))
 
 
@@ -46,10 +47,9 @@ def test_the_table_is_what_make_docs_writes():
 
 
 def test_limits():
-    names = (
-        "FILE_BYTES NESTING ALIASES NODES POINTS SPECIES SOLUTES PKA_STEPS CHARGE POLYMERS SEQUENCE_LENGTH"
-    )
-    names += " INPUT_BYTES PAIR_SETTINGS MOLECULES MOLECULE_BEADS MOLECULE_PROTONS MOLECULE_CHARGE"
+    names = "FILE_BYTES NESTING ALIASES NODES POINTS VARIANTS SPECIES SOLUTES PKA_STEPS CHARGE "
+    names += " POLYMERS SEQUENCE_LENGTH INPUT_BYTES BODIES RESIDUES PAIR_SETTINGS MOLECULES MOLECULE_BEADS"
+    names += " MOLECULE_PROTONS MOLECULE_CHARGE"
     names += " PAIRS TARGETS BEADS IONS FRAME_PARTICLES PACKING_FRACTION"
     expected = [getattr(limits, name) for name in names.split()]
     assert [most for _, most in table("Limits")] == [f"{limit:,}" for limit in expected]

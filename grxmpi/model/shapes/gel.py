@@ -17,7 +17,11 @@ class Gel:
     """A diamond lattice of `cells`³ cubic cells, each with 8 nodes and 16 strands."""
 
     name: str = key(
-        ..., "name", "the network's name in the results", default="gel", more="See [Networks](#networks)."
+        ...,
+        "name",
+        "the network's name in the results",
+        default="gel",
+        more="See [Networks](sweep-file.md#networks).",
     )
     strand: tuple[str, ...] = key(..., "sequence", "the beads between two nodes, such as A*40")
     node: str = key(..., "name", "the species of the beads at which strands meet")

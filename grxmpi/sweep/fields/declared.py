@@ -23,11 +23,11 @@ DIMENSIONS = {
     "angle": units.ANGLE,
 }
 TEXTS: dict[str, tuple[Any, str]] = {
-    "name": (parse_name, "a [name](#species-and-names)"),
+    "name": (parse_name, "a [name](sweep-file.md#species-and-names)"),
     "text": (str, "text"),
     "pair": (parse_pair, "two species or states"),
-    "sequence": (parse_sequence, "a [sequence](#sequences)"),
-    "peptide": (parse_peptide, "a [peptide](#peptides)"),
+    "sequence": (parse_sequence, "a [sequence](sweep-file.md#sequences)"),
+    "peptide": (parse_peptide, "a [peptide](sweep-file.md#peptides)"),
     "duration": (units.parse_duration, "a duration"),
     "time limit": (
         lambda text: None if text.lower() == "none" else units.parse_duration(text),

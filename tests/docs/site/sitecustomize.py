@@ -11,8 +11,10 @@ MOST_POINTS = 20
 
 
 def quick(parse):
-    def parse_quick(text, path, overrides=(), **options):
-        sweep = parse(text, path, overrides, **options)
+    def parse_quick(text, path, *arguments, **options):
+        sweep = parse(text, path, *arguments, **options)
+        if path.name.endswith("(its settings)"):  # those of a results file are quick already
+            return sweep
         fewer = ["reservoir.pH=7"] if len(sweep.points) > MOST_POINTS else []
         return dataclasses.replace(parse(json.dumps(sweep.settings), path, QUICK + fewer), text=text)
 
