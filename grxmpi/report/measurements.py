@@ -57,11 +57,11 @@ def _split(heading: str) -> tuple[str, str]:
 
 def _axis_named(source: Source, name: str) -> str:
     spellings = {
-        spelling.lower().replace(" ", "_"): key
+        re.sub("[ _]", "", spelling.lower()): key
         for key in source.axes
         for spelling in (key.rpartition(".")[2], axis_name(source, key), key.partition(".")[2], key)
     }
-    return spellings.get(name.lower().replace(" ", "_"), "")
+    return spellings.get(re.sub("[ _]", "", name.lower()), "")
 
 
 def _result_named(source: Source, path: Path, name: str) -> str:
@@ -136,6 +136,12 @@ def measurements(source: Source, path: Path) -> tuple[Section, list[str]]:
             results.append((result, [Column(index, unit)]))
         elif heading:
             unused.append(heading)
+    errors = [heading for heading in unused if _ERROR.fullmatch(_split(heading)[0])]
+    if len(errors) == len(results) == len(results[0][1] if results else ()) == 1:  # it can be of no other
+        results[0][1].append(
+            Column(table.names.index(errors[0]), _split(errors[0])[1] or results[0][1][0].unit)
+        )
+        unused.remove(errors[0])
     if not axes.keys() - source.texts.keys():
         names = " or ".join(axis_name(source, key) for key in source.axes if key not in source.texts)
         raise InputError(f"{path} has no column for an axis of the sweep; head one with {names}")

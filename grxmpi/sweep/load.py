@@ -24,7 +24,7 @@ from grxmpi.sweep.resolve import resolve_points, resolve_run
 from grxmpi.sweep.salts import solutes_in_use
 from grxmpi.sweep.schema import SPECIES, SWEEP, homes
 from grxmpi.sweep.solute_library import define_common_solutes
-from grxmpi.sweep.syntax.document import Node, read_document
+from grxmpi.sweep.syntax.document import Node, Scalar, read_document
 from grxmpi.sweep.syntax.overrides import apply_override
 from grxmpi.sweep.syntax.problems import Place, Problems, clip
 from grxmpi.sweep.syntax.text import read_text
@@ -118,9 +118,10 @@ def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems) -> Variant
 
 def _variants(document: Node, axes: Sequence[TextAxis], problems: Problems) -> tuple[list[Variant], set[str]]:
     """Also returns the keys that some variants have no use for. One that none has a use for is a mistake."""
-    variants, unused = [], []
     combinations = list(itertools.product(*(axis.values for axis in axes)))
-    for values in combinations:
+
+    def read(values: Sequence[Scalar]) -> tuple[Variant, dict[Place, str]] | str:
+        """The variant and its unused keys, or what is wrong with it."""
         chosen = {axis.place.key: value for axis, value in zip(axes, values, strict=True)}
         own = Problems(problems.file, lenient=True)
         try:
@@ -129,12 +130,23 @@ def _variants(document: Node, axes: Sequence[TextAxis], problems: Problems) -> t
                 root, specs = _validated(
                     text_axes.with_values(document, chosen | removed), own, len(combinations)
                 )
-            variants.append(_resolved(root, specs, own))
+            variant = _resolved(root, specs, own)
             own.raise_if_any()
         except InputError as error:
-            where = " and ".join(f"{key} = {clip(value.text)}" for key, value in chosen.items())
-            raise InputError(f"{error}\n{problems.file}: that is where {where}") from None
-        unused.append(own.unused)
+            return str(error)
+        return variant, own.unused
+
+    variants, unused = list[Variant](), []
+    for values in combinations:
+        if isinstance(found := read(values), str):
+            if not variants and read(combinations[-1]) == found:  # the axes are not the cause
+                raise InputError(found)
+            where = (
+                f"{axis.place.key} = {clip(value.text)}" for axis, value in zip(axes, values, strict=True)
+            )
+            raise InputError(f"{found}\n{problems.file}: that is where {' and '.join(where)}")
+        variants.append(found[0])
+        unused.append(found[1])
     for place, message in unused[0].items():
         if all(place in own for own in unused):
             problems.add(place, message)

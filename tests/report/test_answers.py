@@ -45,6 +45,7 @@ def test_theory_is_a_smooth_curve_through_its_values(results):
     "content",
     [
         DATA,
+        "```\nerror,pH,ionization\n0.01,3.5,0.2\n0.02,4.5,0.65\n```\n",
         "\ufeffsep=;\r\nPH;Alpha;SD\r\n3,5;0,2;0,01\r\n;;\r\n4,5;0,65;0,02\r\n",
         DATA.replace(",", "\t").encode("utf-16"),
         'Titration of 3 May,,\n"pH","α (%)","±"\n3.5,20,1\n4.5,65,2\n5,n/a,\n',

@@ -186,3 +186,7 @@ def test_a_setting_without_effect_says_so(changes, key, parse):
 
 def test_a_species_in_no_box_says_so(parse):
     assert list(dict(without_effect(parse(SWEEP.replace("{A:", "{B: {charge: 1}, A:"))))) == ["species.B"]
+
+
+def test_a_mistake_elsewhere_is_not_laid_on_an_axis_of_text(refusal):
+    assert "that is where" not in refusal(SWEEP, f"{SEQUENCE}=[A*4, A*8]", "reservoir.salt=much")

@@ -56,7 +56,7 @@ def read_table(path: Path) -> Table:
         number: line.translate(_INVISIBLE)
         for number, line in enumerate(lines_of(path), 1)
         if line.translate(_INVISIBLE).strip(' \t,;"')
-        and not re.match(r'\s*"?(#|sep=.)', line.lstrip("\ufeff"))
+        and not re.match(r'\s*"?(#|```|sep=.)', line.lstrip("\ufeff"))
     }
     if not 1 < len(lines) <= MOST_ROWS:
         raise InputError(f"{path} has {len(lines):,} line(s); give headings and 1 to {MOST_ROWS - 1:,} rows")
