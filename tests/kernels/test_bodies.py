@@ -29,6 +29,8 @@ system:
 STICKY = (
     "species.A.stickiness={0: 1.5}",
     "species.B.stickiness=1",
+    "species.Na+.stickiness=1",
+    "species.Cl-.stickiness=1",
     "species.core.stickiness=0.5",
     "model.cutoff=2 sigma",
 )

@@ -80,6 +80,23 @@ run: {cycles: 2000}
     assert "results/system/capacitance/n/mean" not in found
 
 
+def test_a_capacitance_that_neutrality_lowers_is_flagged_with_its_cure(tmp_path):
+    """The box has ions enough for its means. In bulk, the sites are independent."""
+    text = """
+species: {A: {type: acid, pKa: 4.5}}
+reservoir: {pH: 4.7, salt: 10 mM, particles: 20}
+system: {bodies: [{name: b, count: [1, 8], sphere: {diameter: 4 nm, sites: A*60}}], concentration: 0.2 mM}
+model: {interactions: ideal}
+run: {cycles: 3000}
+"""
+    found = run(tmp_path, text)
+    mean, error = (found[f"results/system/capacitance/b/{part}"] for part in ("mean", "error"))
+    share = found["theory/system/ionization/A"]
+    gaps = np.abs(mean - 60 * share * (1 - share)) - SIGMAS * error
+    assert list(found["flags"]) == ["few-ions", ""] and gaps[0] > 0.03 * mean[0] > gaps[1]
+    assert "the capacitance of b by -1" in found["message"][0] and "count of 8" in found["message"][0]
+
+
 def test_the_ions_about_a_weakly_charged_sphere_follow_poisson_and_boltzmann(tmp_path):
     text = """
 species: {S: {charge: -1}}

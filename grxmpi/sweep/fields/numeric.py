@@ -210,12 +210,7 @@ class Steps(Field):
                 f"a list here holds 1 to {limits.PKA_STEPS} steps; to sweep one, write {{values: [...]}}",
             )
             return Setting(place)
-        steps = {
-            str(index): self.step.read(item, place.child(index, item.line), reading)
-            for index, item in enumerate(node.items)
-        }
-        value = tuple(steps.values()) if all(step.value for step in steps.values()) else None
-        return Setting(place, value, [step.written for step in steps.values()], steps)
+        return _each(self.step, node, place, reading)
 
     def shape(self) -> dict[str, Any]:
         one, _, axis = self.step.shape()["anyOf"]
@@ -238,12 +233,7 @@ class Coordinates(Field):
         if not isinstance(node, Items) or len(node.items) != 3:
             reading.problems.add(place, "takes three coordinates; write it like [5 nm, 5 nm, 8 nm]")
             return Setting(place)
-        found = {
-            str(axis): self.number.read(item, place.child(axis, item.line), reading)
-            for axis, item in enumerate(node.items)
-        }
-        value = tuple(found.values()) if all(one.value for one in found.values()) else None
-        return Setting(place, value, [one.written for one in found.values()], found)
+        return _each(self.number, node, place, reading)
 
     def shape(self) -> dict[str, Any]:
         return {"type": "array", "items": self.number.shape(), "minItems": 3, "maxItems": 3}
@@ -310,6 +300,16 @@ def _claim(count: int, reading: Reading) -> None:
             f"with this axis the sweep has {reading.points:,} points, and the limit is {limits.POINTS:,}; "
             "take fewer values, or split the sweep"
         )
+
+
+def _each(number: Number, node: Items, place: Place, reading: Reading) -> Setting:
+    """A list in which each item is a number or an axis of its own."""
+    found = {
+        str(index): number.read(item, place.child(index, item.line), reading)
+        for index, item in enumerate(node.items)
+    }
+    value = tuple(found.values()) if all(one.value for one in found.values()) else None
+    return Setting(place, value, [one.written for one in found.values()], found)
 
 
 def _identity(value: Quantity) -> tuple[str, str]:
