@@ -47,8 +47,8 @@ def curves_of(sweep: Sweep, columns: Mapping[str, Any]) -> Arrays:
     )
     rows: dict[str, dict[int, Any]] = defaultdict(dict)
     for row, points in enumerate(lines.values()):
-        line = _Line(np.array(sorted(points, key=ph.__getitem__)), ph, doubtful, read)
-        for path, value in line.answers(sweep.points[points[0]]):
+        line = _Line(np.array(sorted(points, key=ph.__getitem__)), ph, doubtful, read, sweep)
+        for path, value in line.answers():
             rows[path][row] = value
     found = {
         f"points/{axis.key}": np.array([key[i] for key in lines], float if axis.units else object)
@@ -129,7 +129,10 @@ def sites_of(point: Point, name: str) -> Sites:
 class _Line:
     """The points that differ in nothing but their pH, in ascending order."""
 
-    def __init__(self, points: Ints, ph: Floats, doubtful: Any, read: Callable[[str], Any]) -> None:
+    def __init__(
+        self, points: Ints, ph: Floats, doubtful: Any, read: Callable[[str], Any], sweep: Sweep
+    ) -> None:
+        self.point = sweep.points[points[0]]
         self.points, self.ph, self.doubtful, self.read = points, ph[points], doubtful[points], read
 
     def _result(self, path: str) -> tuple[Floats, Floats]:
@@ -138,7 +141,8 @@ class _Line:
             (np.full(len(self.ph), np.nan),) * 2 if mean is None else (mean[self.points], error[self.points])
         )
 
-    def answers(self, point: Point) -> Iterator[tuple[str, Any]]:
+    def answers(self) -> Iterator[tuple[str, Any]]:
+        point = self.point
         sides = {
             one.species: "reservoir" for one in point.reservoir.solution.solutes if not one.species.beads
         }
@@ -213,7 +217,15 @@ class _Line:
                 "": "It rests on points that are unfinished or have not converged."
                 * bool(self.doubtful[known][list(found.used)].any()),
             }[found.problem]
-        return Answer(found.place, found.error, intrinsic, message)
+        return Answer(found.place, found.error, intrinsic, message or self._titrant(found.place))
+
+    def _titrant(self, ph: float) -> str:
+        solution = self.point.reservoir.solution
+        added = solution.strength or solution.salt + sum(one.concentration for one in solution.solutes)
+        titrant = max(10**-ph, 10 ** (ph - solution.pkw))
+        if titrant > added > 0 and not self.point.reservoir.model.debye_length:
+            return f"That pH takes {titrant:.2g} M of titrant, which is more than the salt."
+        return ""
 
 
 def _named(path: str, found: Answer | list[Answer]) -> Iterator[tuple[str, Any]]:

@@ -47,7 +47,7 @@ def curve_columns(curves: Mapping[str, Any]) -> Arrays:
     columns: Arrays = {key: [] for key in (*axes, "result", "mean", "error", "intrinsic", "message")}
     for name, curve in curves.items():
         for at in np.ndindex(curve.mean.shape):
-            if curve.message[at] or math.isfinite(curve.mean[at]):
+            if math.isfinite(curve.intrinsic[at]):
                 part = curve.sites[at] if curve.sites is not None else at[-1] + 1
                 row = [values[at[0]] for values in axes.values()] + [f"{name}/{part}" if at[1:] else name]
                 row += [curve.mean[at], curve.error[at], curve.intrinsic[at], curve.message[at]]

@@ -37,7 +37,7 @@ def main(arguments: Sequence[str]) -> int:
         names = ", ".join(map(repr, report.unused_columns[:5]))
         say(
             f"warning: {options.data}: the column(s) {names} name no axis and no result, so they are left "
-            "out.",
+            "out. Head them as `grxmpi export` names an axis or a result, or `error` after a result.",
             to_errors=True,
         )
     if report.convergence.flagged:

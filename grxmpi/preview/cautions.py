@@ -24,6 +24,8 @@ SWOLLEN = 2
 """A generous edge for a box at equilibrium, over that at which it starts."""
 SOFT_SPHERE = 5.0
 """A diameter in nm, above which a scaled repulsion blurs a surface by more than an ion's size."""
+CONDENSED, SHORT_CHAIN = 1.5, 4
+"""Charges in a Bjerrum length, well above Manning's threshold of 1; and a length in Bjerrum lengths."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
 Found = Iterator[tuple[str, str]]
@@ -46,6 +48,7 @@ def cautions(sweep: Sweep) -> list[str]:
             _crowding,
             _beyond_davies,
             _weak_screening,
+            _condensation,
             finite_size,
         ):
             for key, text in test(layout):
@@ -239,6 +242,22 @@ def _weak_screening(layout: Layout) -> Found:
             f"the Debye length of {layout.model.sigma_nm / layout.ideal.kappa:.3g} nm is over half the box, "
             "so each charge feels many images and no counterions; add salt, enlarge the box, or use 'ewald'",
         )
+
+
+def _condensation(layout: Layout) -> Found:
+    """Counterions condense on a chain that has more than one charge in a Bjerrum length."""
+    for group, polymer in enumerate(layout.polymers if layout.implicit else ()):
+        bonds, bond = _contour(polymer, layout)
+        kinds = [layout.kinds_of_site(i) for i, site in enumerate(layout.sites) if site[0] == group]
+        charge = abs(sum(layout.ideal.numbers[own] @ layout.kinds.charges[own] for own in kinds))
+        density = charge / polymer.count / len(polymer.sequence) / bond * layout.model.coupling
+        if density > CONDENSED and bonds * bond > SHORT_CHAIN * layout.model.coupling:
+            yield (
+                "model.electrostatics",
+                f"{polymer.name} may carry {density:.2g} charges in a Bjerrum length, and implicit salt has "
+                "no "
+                "condensed counterions, so it overstates the shift of the pKa and the swelling; use 'ewald'",
+            )
 
 
 def _finite_size(run: Run, layout: Layout) -> Found:

@@ -110,7 +110,9 @@ def _reactions(layout: Layout) -> Iterator[str]:
     lines += dict.fromkeys(
         equation(reaction, names) for reaction in plain_reactions(layout, layout.ideal.ln_c)
     )
-    yield f"{len(lines)} reaction(s)"
+    yield f"{len(lines)} reaction(s)" + ", in which free particles come from the reservoir or go to it" * (
+        not layout.constant_ph
+    )
     yield from (f"  {line}" for line in lines[:MOST_REACTIONS])
     if len(lines) > MOST_REACTIONS:
         yield f"  ... and {len(lines) - MOST_REACTIONS} more"

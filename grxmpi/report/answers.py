@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.analysis.curves import NEVER
+from grxmpi.model.residues import TYPES
 from grxmpi.report.grid import PH, axis_name, spread, with_units
 from grxmpi.report.plot import Curve, Plot, Section, Table
 from grxmpi.report.source import Source
@@ -15,7 +16,8 @@ from grxmpi.report.wording import listed, with_error
 from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip
 
-MOST_ROWS, MOST_SITE_ROWS, MOST_CURVES = 60, 400, 6
+MOST_ROWS, MOST_SITE_ROWS, MOST_CURVES, MOST_SHIFTS = 60, 400, 6, 3
+MOST_PLOTS = 12
 
 
 class Answer(NamedTuple):
@@ -110,20 +112,36 @@ def answer_lines(source: Source) -> list[str]:
     ]
     for name, curve in source.curves.items() if _has_curves(source) else ():
         if curve.sites is not None:
-            placed = f"{np.isfinite(curve.mean).sum()} of {np.count_nonzero(curve.sites)}"
-            lines.append(
-                f"pKa of the sites of {name.partition('/')[2]}: {placed} are bracketed; see the report"
-            )
+            lines += _largest_shifts(source, name, curve)
     if len(found) > MOST_ROWS:
         lines.append(f"... and {len(found) - MOST_ROWS} more; `grxmpi export --curves` lists them all.")
     return lines
+
+
+def _largest_shifts(source: Source, name: str, curve: curves.Curve) -> Iterator[str]:
+    assert curve.sites is not None
+    for row in spread(range(len(curve.mean)), MOST_CURVES):
+        shifts, where = curve.mean[row] - curve.intrinsic[row], _where(source, curve, row)
+        largest = [
+            f"{clip(curve.sites.item(row, i))} {curve.mean[row, i]:.2f} ({shifts[i]:+.2f})"
+            for i in np.argsort(-np.abs(shifts))[:MOST_SHIFTS]
+            if np.isfinite(shifts[i])
+        ]
+        lacking = np.sum(np.isfinite(curve.intrinsic[row]) & np.isnan(shifts))
+        yield (
+            f"most shifted pKa in {name.partition('/')[2]}{f' at {where}' * bool(where)}: "
+            f"{', '.join(largest) or 'none'}"
+            + f". The sweep does not reach that of {lacking} site(s)."
+            * bool(lacking)
+        )
 
 
 def answers(source: Source) -> Section:
     found, plots, tables = list(_answers(source)), [], {}
     if rows := _rows(source, found):
         tables[""] = _without_blanks(Table(["answer", "at", "value", "intrinsic", "note"], rows[:MOST_ROWS]))
-    for title in dict.fromkeys(one.title for one in found):
+    of_residues = {f"apparent_pKa/{name}" for name in TYPES if source.composition.proteins}
+    for title in dict.fromkeys(one.title for one in found if one.name not in of_residues):
         plots += _along_an_axis(source, [one for one in found if one.title == title])
     for name, curve in source.curves.items() if _has_curves(source) else ():
         if curve.sites is not None:
@@ -136,7 +154,7 @@ def answers(source: Source) -> Section:
     )
     if len(rows) > MOST_ROWS:
         text += f" These are {MOST_ROWS} of {len(rows):,}; grxmpi export --curves gives them all."
-    return Section("Answers", text, plots[:6], tables)
+    return Section("Answers", text, plots[:MOST_PLOTS], tables)
 
 
 def _without_blanks(table: Table) -> Table:
@@ -157,15 +175,18 @@ def _along_an_axis(source: Source, found: list[Answer]) -> list[Plot]:
     lines: dict[str, list[Answer]] = {}
     for one in found:
         lines.setdefault(_where(source, curve, one.row, key), []).append(one)
+    x_label, names = with_units(axis_name(source, key), source.axis_units[key]), source.categories(key)
+    places = {value: source.code(key, value) for value in curve.points[key]}
+    if lengths := source.lengths(key):
+        x_label, names, places = x_label.replace("sequence", "number of beads"), (), lengths
     curves = []
     for label in spread(list(lines), MOST_CURVES):
         rows = [
-            (source.code(key, curve.points[key][one.row]), one.mean, one.error, bool(one.message))
+            (places[curve.points[key][one.row]], one.mean, one.error, bool(one.message))
             for one in lines[label]
         ]
         x, mean, error, flagged = np.array(sorted(rows)).T
         curves.append(Curve(label, x, mean, error, None, flagged > 0))
-    x_label, names = with_units(axis_name(source, key), source.axis_units[key]), source.categories(key)
     return [
         Plot(found[0].title.replace(" ", "-"), x_label, found[0].title, curves, log_x=True, categories=names)
     ]
@@ -198,9 +219,10 @@ def _site_table(source: Source, curve: curves.Curve) -> Table:
             _where(source, curve, at[0]),
             with_error(curve.mean.item(at), curve.error.item(at)),
             f"{curve.intrinsic[at]:.4g}",
+            f"{curve.mean[at] - curve.intrinsic[at]:+.2f}".removesuffix("+nan"),
             curve.message.item(at),
         ]
         for at in np.ndindex(curve.mean.shape)
         if curve.sites[at]
     ]
-    return _without_blanks(Table(["site", "at", "pKa", "intrinsic", "note"], rows[:MOST_SITE_ROWS]))
+    return _without_blanks(Table(["site", "at", "pKa", "intrinsic", "shift", "note"], rows[:MOST_SITE_ROWS]))

@@ -29,16 +29,23 @@ def headlines(source: Source) -> list[Headline]:
         return [one for one in found if one.name not in composition.carried]
     hidden = (composition.carried - composition.bound) | set(composition.molecule_names)
     hidden |= set(TYPES) if composition.proteins else set()
+    stepwise = [
+        name for name in source.titrating(side) if name not in hidden and len(source.states(side, name)) > 2
+    ]
+    hidden |= set(stepwise)  # their mean charge says more than their ionization
+    peptides = [peptide.name for peptide in composition.peptides]
     bodies = [body["name"] for body in composition.bodies]
     found = [
         *of("box", "box/nm")[: composition.isobaric],
         *of("partition", "partition({})", composition.molecule_names),
-        *of("charge", "charge({})", [*bodies, *(peptide.name for peptide in composition.peptides)]),
+        *of("charge", "charge({})", [*bodies, *peptides]),
+        *of("radius_of_gyration", "Rg({})/nm", peptides),
         *of("capacitance", "capacitance({})", bodies),
         *of("pH", "pH inside")[: bool(bodies and source.names(side, "donnan_potential"))],
         *of("partition", "partition({})", source.titrating("reservoir") if bodies else []),
         *of("dipole", "dipole({})/e nm", composition.proteins),
         *of("ionization", "α({})", [name for name in source.titrating(side) if name not in hidden]),
+        *of("charge", "charge({})", stepwise),
         *of("pressure", "P/(kT/σ³)")[: bool(composition.gel) and not composition.isobaric],
         *of("radius_of_gyration", "Rg({})/nm"),
         *of("donnan_potential", "ψ/(kT/e)"),

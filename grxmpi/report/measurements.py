@@ -34,7 +34,8 @@ DIMENSIONS = {
     "mg/mL": units.AMOUNT,
 }
 _ERROR = re.compile(
-    r"(?i)(?:^|.*[ _])(error|err|sd|se|sem|std|stdev|stderr|uncertainty|±|\+/-)|(error|err|sd|±)[ _].*"
+    r"(?i)(?:^|.*[ _])(error|err|sd|se|sem|std|std?\.? ?(dev|err)\.?|deviation|uncertainty|±|\+/-)"
+    r"|(error|err|sd|±)[ _].*"
 )
 _UNIT = re.compile(r"(.*?)(?: *\[(.*)\]| +\((.*)\)|\((nm|Å|e|M|mM|%)\)| / (.*)|_(nm|e|M|mM))")
 
@@ -61,6 +62,8 @@ def _axis_named(source: Source, name: str) -> str:
         for key in source.axes
         for spelling in (key.rpartition(".")[2], axis_name(source, key), key.partition(".")[2], key)
     }
+    for key in filter(source.lengths, source.texts):
+        spellings |= dict.fromkeys(("length", "chainlength", "n"), key)
     return spellings.get(re.sub("[ _]", "", name.lower()), "")
 
 
@@ -144,7 +147,7 @@ def measurements(source: Source, path: Path) -> tuple[Section, list[str]]:
         unused.remove(errors[0])
     if not axes.keys() - source.texts.keys():
         names = " or ".join(axis_name(source, key) for key in source.axes if key not in source.texts)
-        raise InputError(f"{path} has no column for an axis of the sweep; head one with {names}")
+        raise InputError(f"{path} has no column for an axis of numbers to draw along; head one with {names}")
     if not results:
         known = [
             f"{one}/{name}"

@@ -56,6 +56,8 @@ def methods(source: Source) -> Methods:
         where = listed(
             [f"{axis_name(source, key)} {clip(text)}" for key, text in zip(source.texts, values, strict=True)]
         )
+        for texts, text in zip(source.texts.values(), values, strict=True):
+            own = [one for one in own if one.replace(text, texts[0]) not in first]
         changed = [sentence for sentence in own if sentence not in first]
         sentences += [f"We also ran it with the {where}.", *changed]
     if more := max(len(source.variants) - MOST_VARIANTS, 0):
@@ -177,7 +179,9 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
         else:
             size = f"at a monomer concentration of {value(system['monomer_concentration'])}"
         contact = (
-            "It was closed, with the reservoir's salt concentration"
+            "The salt was implicit"
+            if settings["model"]["electrostatics"] == "debye-huckel"
+            else "It was closed, with the reservoir's salt concentration"
             if _is_constant_ph(settings)
             else "It exchanged small ions and solutes with the reservoir"
         )

@@ -14,6 +14,7 @@ from grxmpi.report.composition import Composition
 from grxmpi.storage.curves import Curve, read_curves
 from grxmpi.storage.reading import read_dataset, read_flags
 from grxmpi.sweep.load import from_settings
+from grxmpi.sweep.syntax.sequence import parse_sequence
 
 LONGEST_LABEL = 24
 CONVERGED, DISSOLVED = "converged", "no dense phase"
@@ -78,6 +79,15 @@ class Source:
 
     def categories(self, key: str) -> tuple[str, ...]:
         return tuple(self.shown(key, text) for text in self.texts.get(key, ()))
+
+    def lengths(self, key: str) -> dict[str, float]:
+        """If an axis has sequences that differ only in their lengths, those; or else nothing."""
+        if not key.endswith(".sequence"):
+            return {}
+        beads = {text: parse_sequence(text) for text in self.texts[key]}
+        longest = max(beads.values(), key=len)
+        alike = all(own == longest[: len(own)] for own in beads.values())
+        return {text: len(own) for text, own in beads.items() if alike}
 
     def shown(self, key: str, value: Any) -> str:
         """A value of an axis, or its code, with its unit. Long texts are cut, and then numbered."""

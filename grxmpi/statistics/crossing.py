@@ -60,9 +60,11 @@ def crossing(x: Floats, y: Floats, errors: Floats) -> Crossing:
         curved, own = _root(x, y, errors, used, min(len(used) - 1, 3), place)
         if abs(curved - place) > BENT * np.linalg.norm(own - weights):
             place, weights, bend = curved, own, abs(curved - place)
-    else:  # nothing shows the bend, so it is taken to be as large as the slope's departure from 1
-        excess = abs(y[last] - y[first] - x[last] + x[first]) - BENT * math.hypot(*errors[inner])
-        bend = max(excess, 0) * abs(place - x[first]) * abs(x[last] - place) / (x[last] - x[first]) ** 2
+    if len(inner) == 2 and len(outer) < 2:
+        # The bend is unseen on one side, so it is taken to be as large as the slope's departure from 1.
+        a, b = inner
+        excess = abs(y[b] - y[a] - x[b] + x[a]) - BENT * math.hypot(*errors[inner])
+        bend = max(bend, excess * abs(place - x[a]) * abs(x[b] - place) / (x[b] - x[a]) ** 2)
     error = math.hypot(float(np.linalg.norm(weights)), UNKNOWN_BEND * bend)
     return Crossing(place, error, "", tuple(used)) if math.isfinite(place + error) else coarse
 

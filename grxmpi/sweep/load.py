@@ -21,7 +21,7 @@ from grxmpi.sweep.polymers import PolymerSpecs, polymer_specs
 from grxmpi.sweep.presets import with_preset
 from grxmpi.sweep.residues import define_residues
 from grxmpi.sweep.resolve import resolve_points, resolve_run
-from grxmpi.sweep.salts import solutes_in_use
+from grxmpi.sweep.salts import check_salt, solutes_in_use
 from grxmpi.sweep.schema import SPECIES, SWEEP, homes
 from grxmpi.sweep.solute_library import define_common_solutes
 from grxmpi.sweep.syntax.document import Node, Scalar, read_document
@@ -62,6 +62,7 @@ def parse_sweep(
     output = path.parent / os.path.expanduser(name)
     files = NamedFiles(path.parent, lambda: recall(output) if recall else {}, problems)
     document = files.spelled_out(document)
+    check_salt(document, problems)
     axes = text_axes.find_axes(document, problems)
     if os.path.abspath(output) == os.path.abspath(path):
         place = Place((child(document, "output") or document).line, "output")

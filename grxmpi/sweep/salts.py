@@ -10,7 +10,10 @@ from grxmpi.errors import InputError
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.solute_library import SOLUTES, is_common
+from grxmpi.sweep.syntax.document import Node, Pairs
 from grxmpi.sweep.syntax.names import PATTERN, parse_name
+from grxmpi.sweep.syntax.problems import Place, Problems
+from grxmpi.sweep.syntax.tree import child, text_of
 
 GROUPS = {
     "H": ("", 1, 1), "OH": ("", 1, -1), "Na": (SODIUM, 1, 1), "Cl": (CHLORIDE, 1, -1),
@@ -28,6 +31,12 @@ _PART = re.compile(rf"[-_]?(?:({_GROUP})|\(((?:(?:{_GROUP})[0-9]?)+)\))([1-9]?)"
 
 def parse_solute(text: str) -> str:
     """A name, or a formula that may have parentheses."""
+    words = text.lower().split()
+    if words[1:] and (known := [name for name in SOLUTES if name.lower() in words]):
+        raise InputError(
+            f"a name has no spaces; write '{known[0]}', which comes with Na+ or Cl-, or a formula such as "
+            "KH2PO4"
+        )
     return text if len(text) <= limits.NAME_LENGTH and _groups(text) else parse_name(text)
 
 
@@ -48,6 +57,18 @@ def as_formula(name: str) -> str:
     found = re.fullmatch("(na|k|li|mg|ca|nh4)([23]?h?2?)(cl|br|no3|so4|po4)(2?)", name.lower())
     spelled = {group.lower(): group for group in GROUPS}
     return "".join(spelled.get(part, part.upper()) for part in found.groups()) if found else ""
+
+
+def check_salt(document: Node, problems: Problems) -> None:
+    """A formula under `reservoir.salt` is told where it belongs, and not just that it is no number."""
+    if salt := child(child(document, "reservoir"), "salt"):
+        words = [key for key, _ in salt.pairs] if isinstance(salt, Pairs) else text_of(salt)[:100].split()
+        for formula in (word for word in words if (_groups(word[:40]) or Counter()).total() > 1):
+            cure = f"write 'solutes: {{{formula}: 50 mM}}' in its place" * (formula != "NaCl")
+            problems.add(
+                Place(salt.line, "reservoir.salt"), f"is always NaCl; {cure or 'give only its concentration'}"
+            )
+            problems.raise_if_any()
 
 
 def _states(group: str) -> Iterator[int]:

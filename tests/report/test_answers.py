@@ -8,6 +8,7 @@ import pytest
 from grxmpi.api.results import load_results
 from grxmpi.errors import InputError
 from grxmpi.report.contents import read_report
+from grxmpi.report.tables import results_table
 from grxmpi.report.wording import with_error
 
 DATA = "pH,ionization,error\n3.5,0.2,0.01\n4.5,0.65,0.02\n"
@@ -68,7 +69,7 @@ def test_a_unit_is_converted(results, tmp_path):
     ("content", "message"),
     [
         ("", "is empty"),
-        ("x,ionization\n1,0.5\n", "no column for an axis"),
+        ("x,ionization\n1,0.5\n", "no column for an axis of numbers"),
         ("pH,y\n1,0.5\n", "head one like ionization/A"),
         ("pH,ionization\n3,20\n", "for per cent"),
         ("pH,ionization\n3,low\n4,0.5\n", "m.csv:2: 'low'"),
@@ -88,4 +89,12 @@ def test_text_from_the_files_stays_text(run, grxmpi, tmp_path):
     page = results.with_suffix(".html").read_text("utf-8")
     assert status == 0 and "'<u>' name no axis" in errors
     assert "&lt;b&gt;$x^$" in page and "&lt;i&gt;.csv" in page and not re.search("<[biu]>[$.]", page)
+    assert "number of beads of polyacid" in page
     assert "We also ran it with the sequence of polyacid A*3" in page
+
+
+def test_a_peptides_table_has_its_size_and_its_most_shifted_sites(run):
+    changes = "system.polymers.0.peptide=DEHKYC", "profiles.ionization=[polyacid]", "run.cycles=30"
+    table = results_table(run(*changes, "model.electrostatics=debye-huckel", "reservoir.particles=null"))
+    assert table.split()[1:3] == ["charge(polyacid)", "Rg(polyacid)/nm"]
+    assert re.search(r"most shifted pKa in polyacid: .* does not reach that of [34] site", table)

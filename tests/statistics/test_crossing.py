@@ -33,3 +33,11 @@ def test_the_scatter_matches_the_error(step, noise, bend):
 def test_what_cannot_be_placed_says_why(x, y, problem):
     found = crossing.crossing(np.array(x, float), np.array(y, float), np.full(len(x), 0.01))
     assert found.problem == problem and np.isnan(found.place)
+
+
+def test_a_bend_beyond_the_first_point_is_within_the_error():
+    """The curve is straight from the second point on, so the points that it has show no bend."""
+    x = np.array([0.0, 1, 2])
+    curve = np.polynomial.Polynomial([-0.3, 0.6]) + 0.1 * np.polynomial.Polynomial.fromroots(x)
+    found = crossing.crossing(x, curve(x), np.full(3, 0.002))
+    assert abs(found.place - min(curve.roots(), key=abs).real) < 2 * found.error < 0.15

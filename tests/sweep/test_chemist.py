@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from grxmpi.chemistry import theory
+from grxmpi.preview.cautions import cautions
 from grxmpi.preview.no_effect import without_effect
 from grxmpi.sweep.load import from_settings
 from tests.support import SIGMAS, run
@@ -40,6 +41,7 @@ def amounts(point):
             ["model.temperature={from: 20 °C, to: 40 °C, step: 10 °C}"],
             ["model.temperature=[293.15, 303.15, 313.15]"],
         ),
+        (["system.polymers.0.count=null"], ["system.polymers.0.count=1"]),
         (["species.A={pKb: 4}"], ["species.A={type: base, pKa: 10}"]),
         (["species.A={type: base, pKb: [4, 7]}"], ["species.A={type: base, pKa: [7, 10]}"]),
         (["reservoir.pH=[2, {from: 3, to: 4, step: 0.5}, 4, 8]"], ["reservoir.pH=[2, 3, 3.5, 4, 8]"]),
@@ -133,6 +135,10 @@ def test_an_axis_of_words_survives_its_settings(key, values, also, parse):
     ("changes", "message"),
     [
         (["reservoir.solutes={CaCl: 1 mM}"], "is not neutral"),
+        (["reservoir.salt={KCl: 50 mM}"], "write 'solutes: {KCl: 50 mM}'"),
+        (["reservoir.salt=50 mM KCl"], "write 'solutes: {KCl: 50 mM}'"),
+        (["reservoir.solutes={sodium citrate: 1 mM}"], "write 'citrate'"),
+        ([f"{SEQUENCE}='A*[10, 25]'"], "list whole sequences"),
         (["reservoir.solutes={KCL: 1 mM}"], "did you mean 'KCl'"),
         (["reservoir.solutes={NaOH: 1 mM}"], "takes the strong acid or base that its pH needs"),
         (["reservoir.ionic_strength=1 mM", "reservoir.pH=2"], "alone give 0.01"),
@@ -190,3 +196,11 @@ def test_a_species_in_no_box_says_so(parse):
 
 def test_a_mistake_elsewhere_is_not_laid_on_an_axis_of_text(refusal):
     assert "that is where" not in refusal(SWEEP, f"{SEQUENCE}=[A*4, A*8]", "reservoir.salt=much")
+
+
+@pytest.mark.parametrize(("sequence", "warned"), [("A*20", True), ("(A N N)*20", False), ("A*3", False)])
+def test_implicit_salt_about_a_highly_charged_chain_is_a_warning(sequence, warned, parse):
+    sweep = parse(
+        SWEEP.replace("{A:", "{N: {}, A:"), "model.electrostatics=debye-huckel", f"{SEQUENCE}={sequence}"
+    )
+    assert any("condensed counterions" in line for line in cautions(sweep)) == warned

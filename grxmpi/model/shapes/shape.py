@@ -48,7 +48,7 @@ class Polymer:
     """A sort of polymer: `count` copies of one shape. Beads are counted from 0."""
 
     name: str = key(..., "name", "the polymer's name in the results")
-    count: int = key(..., "whole", "the number of such polymers", 1, MOST_BEADS)
+    count: int = key(..., "whole", "the number of such polymers", 1, MOST_BEADS, default="1")
     sequence: tuple[str, ...]  # type: ignore[misc]  # the fields above have no defaults
     """The species of each bead, by name."""
     links: tuple[Link, ...] = ()

@@ -50,7 +50,7 @@ class Coulomb(Term):
         words = dict(words)
         if "permittivity" in words:
             medium = "that of water" if words["permittivity"] == "water" else words["permittivity"]
-            words["bjerrum_length"] = f"e²/4πε₀εkT (T being {words['temperature']}, and ε {medium})"
+            words["bjerrum_length"] = f"e²/4πε₀εᵣkT (T being {words['temperature']}, and εᵣ {medium})"
         words["limits"] = ""
         if "debye_length" in words:
             words["limits"] += f" and a Debye length of {words['debye_length']}"

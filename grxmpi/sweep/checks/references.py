@@ -86,7 +86,7 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
                 f"'{name}' is also a bead of {residues[name].key}, and the two would share one definition; "
                 "give this species another name",
             )
-        elif name in defined:
+        elif name in defined or " " in name:  # a name with a space has had its message
             continue
         elif all_read and place in alone and looks_like_peptide(name):
             problems.add(place, f"{unknown_species(name, ())}, or for its residues write 'peptide: {name}'")

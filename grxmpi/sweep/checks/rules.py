@@ -93,8 +93,8 @@ def _check_order(steps: Setting, verb: str, problems: Problems) -> None:
 
 def _check_system(system: Setting, specs: PolymerSpecs, problems: Problems) -> None:
     if system.value and system.members.keys().isdisjoint(("box", "concentration", "monomer_concentration")):
-        usual = "monomer_concentration" if specs.parts and not specs.bodies else "concentration"
-        problems.add(system.place, f"has no size; add '{usual}' or 'box'")
+        others = "'monomer_concentration', " * bool(specs.parts)
+        problems.add(system.place, f"has no size; add {others}'concentration' or an edge like 'box: 30 nm'")
     beads = 0
     for polymer, spec in zip(system.get("polymers").members.values(), specs.polymers, strict=True):
         if spec.is_peptide and len(spec.beads) > limits.SEQUENCE_LENGTH:

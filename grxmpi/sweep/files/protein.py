@@ -269,6 +269,15 @@ class _Protein:
                 f"{missing.total()} residue(s) of its sequence have no atoms, "
                 + (f"among them {_counted(lost)}" if lost else "none of which titrates")
             )
+        if ends := [
+            chain[-1].label
+            for chain in self.chains
+            if chain[-1].chain not in sequences and not chain[-1].atoms.keys() & (LAST_OXYGENS | C_CAP)
+        ]:
+            self.notes.append(
+                f"guessed that the protein ends at {_listed(ends)}; the file has neither a terminal oxygen "
+                "there nor the whole sequence, so residues may be missing"
+            )
         if lost or (gaps and not missing):
             self.warnings.append(
                 f"{' and '.join(causes)}, so their charges are left out; for those, give a completed or "

@@ -54,6 +54,8 @@ def parse_sequence(text: str) -> tuple[str, ...]:
 
 def _times(token: str) -> int:
     digits = token[1:].strip().lstrip("0")
+    if digits.startswith(("[", "{")):
+        raise InputError("a sequence has one length; to sweep it, list whole sequences like [A*10, A*25]")
     if not re.fullmatch("[0-9]+", digits):
         raise InputError(f"'{clip(token)}' does not repeat a whole number of times, 1 or more; {_CURE}")
     if len(digits) > 9:
