@@ -60,11 +60,13 @@ def crossing(x: Floats, y: Floats, errors: Floats) -> Crossing:
         curved, own = _root(x, y, errors, used, min(len(used) - 1, 3), place)
         if abs(curved - place) > BENT * np.linalg.norm(own - weights):
             place, weights, bend = curved, own, abs(curved - place)
-    if len(inner) == 2 and len(outer) < 2:
-        # The bend is unseen on one side, so it is taken to be as large as the slope's departure from 1.
-        a, b = inner
-        excess = abs(y[b] - y[a] - x[b] + x[a]) - BENT * math.hypot(*errors[inner])
-        bend = max(bend, excess * abs(place - x[a]) * abs(x[b] - place) / (x[b] - x[a]) ** 2)
+    if len(inner) == 2:
+        # A bend that the points do not show may be as large as the slope's departure from 1.
+        # Points on both sides leave less room for one, the closer they are.
+        (a, b), width = inner, float(np.ptp(x[inner]))
+        excess = abs(y[b] - y[a] - width) - BENT * math.hypot(*errors[inner])
+        room = 1 if len(outer) < 2 else (width / WIDEST_GAP) ** 2
+        bend = max(bend, room * excess * abs(place - x[a]) * abs(x[b] - place) / width**2)
     error = math.hypot(float(np.linalg.norm(weights)), UNKNOWN_BEND * bend)
     return Crossing(place, error, "", tuple(used)) if math.isfinite(place + error) else coarse
 
