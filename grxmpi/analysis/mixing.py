@@ -86,7 +86,9 @@ def extra_errors(sampled: Samples) -> Floats:
     for row, gap in zip(rows[len(of_kinds) :], sampled.gaps, strict=True):
         row[sampled.columns.plain] = gap / np.sqrt(len(sampled.gaps))
     squares = sampled.columns["capacitance"][1::2] if "capacitance" in sampled.columns else np.empty(0, int)
-    steady = squares[np.diag(sampled.pool.moments.squares)[squares - 1] < FEW_SIGHTINGS]  # by the charge itself
+    steady = squares[
+        np.diag(sampled.pool.moments.squares)[squares - 1] < FEW_SIGHTINGS
+    ]  # by the charge itself
     unseen = np.eye(len(mean))[steady] * UNSEEN_SIGHTINGS / sampled.pool.count
     return np.vstack([rows, unseen, _exchange_errors(layout, mean, sampled.exchanged)])
 

@@ -35,7 +35,7 @@ class Profile(ABC):
         """The numbers to average, from one configuration."""
 
     def meter(self, box: Box) -> Any:
-        """A kernel that takes those numbers after each round of every cycle, in place of `sample`; or None."""
+        """A kernel that takes those numbers in each round of every cycle, in place of `sample`; or None."""
         return None
 
     def values(self, means: Floats) -> Floats:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from grxmpi._kernels.measure.charges import SiteMeans
 from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
 from grxmpi.analysis.shape_profiles import FormFactor, Radial
 from grxmpi.arrays import Arrays, Floats, nest, unnest
-from grxmpi._kernels.measure.charges import SiteMeans
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles, physics_key

@@ -100,7 +100,12 @@ class Replica:
         profiles = profiles_of(layout, ln_a, self.rule.profiles)
         self.recorder = Recorder(profiles, self.box, self.key, unnest("profiles", state or {}))
         self.sampler = Sampler(
-            self.box, ln_a, self.method != "mc", self.activities.pressure, self.columns, self.recorder.meters.values()
+            self.box,
+            ln_a,
+            self.method != "mc",
+            self.activities.pressure,
+            self.columns,
+            self.recorder.meters.values(),
         )
         self._set_ln_gamma(self.ln_gamma)
 

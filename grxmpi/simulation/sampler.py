@@ -126,7 +126,10 @@ class Sampler:
 
     def run(self, cycles: int) -> Floats:
         rows: Floats = self.cycle.run(cycles)
-        samples, self.metered = np.ascontiguousarray(rows[:, : len(self.columns)]), rows[:, len(self.columns) :]
+        samples, self.metered = (
+            np.ascontiguousarray(rows[:, : len(self.columns)]),
+            rows[:, len(self.columns) :],
+        )
         self.steps_run += cycles * self.steps
         return samples
 

@@ -121,7 +121,10 @@ def lone_chain(chain, seconds, unit=1.0):
     while time.process_time() - start < seconds:
         samples.extend(chain.sampler.run(100))
     seconds, samples, kinds = time.process_time() - start, np.array(samples), chain.layout.kinds
-    bound, found = np.arange(len(kinds)) >= kinds.free, {"rg2": samples[:, chain.columns["rg2"][:1]] * unit**2}
+    bound, found = (
+        np.arange(len(kinds)) >= kinds.free,
+        {"rg2": samples[:, chain.columns["rg2"][:1]] * unit**2},
+    )
     for prefix, column in (("", "number"), ("last ", "last number")):
         numbers = samples[:, chain.columns[column]]
         found[f"{prefix}charge"] = numbers @ (kinds.charges * bound)

@@ -118,5 +118,5 @@ def colloid(bench):
         for shell in range(3, 7):
             r = 3 * (shell + np.linspace(0.005, 0.995, 100))
             expected = np.average(np.exp(-charge * potential(r)), weights=r**2)
-            what = f"{ion} at {math.floor(r[0])} to {math.ceil(r[-1])} nm from a sphere's centre, over the reservoir's"
+            what = f"{ion} at {math.floor(r[0])} to {math.ceil(r[-1])} nm from a sphere, over its bulk value"
             yield near(what, expected, mean[shell], error[shell], 0.015 * expected)
