@@ -6,6 +6,8 @@ MPI ?= mpich
 RANKS ?= 2
 
 export PATH := $(abspath $(VENV))/bin:$(PATH)
+# The tests start hundreds of processes, and each would compile the whole package anew.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 KERNELS := setup.py pyproject.toml $(wildcard cython_kernels/*/*.p* cython_kernels/vector/*.h)
 
@@ -14,8 +16,9 @@ KERNELS := setup.py pyproject.toml $(wildcard cython_kernels/*/*.p* cython_kerne
 demo: $(VENV)/built
 	env mpirun -n $(RANKS) $(BIN)/grxmpi jobs/demo.yaml
 
+# Three workers keep two cores busy, since some tests mostly wait.
 test: $(VENV)/tools
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -84,7 +84,7 @@ def test_an_interacting_buffer_reaches_its_ionic_strength(tmp_path):
     """Interactions ionize the buffer further, so the ideal amount of NaCl would overshoot by 17%."""
     found = run(
         tmp_path,
-        "reservoir: {pH: 7, ionic_strength: 0.1 M, solutes: {phosphate: 35 mM}, particles: 100}\nrun: "
+        "reservoir: {pH: 7, ionic_strength: 0.1 M, solutes: {phosphate: 35 mM}, particles: 40}\nrun: "
         "{precision: 2%}",
     )
     mean, error = (found[f"results/reservoir/ionic_strength/total/{part}"][0] for part in ("mean", "error"))
