@@ -8,7 +8,7 @@ from typing import NamedTuple
 from grxmpi.arrays import Arrays, Floats, unnest
 from grxmpi.box.layout import Layout
 from grxmpi.export.snapshot import Snapshot, snapshot
-from grxmpi.model.labels import label
+from grxmpi.model.labels import file_name
 from grxmpi.model.point import Sweep, physics_key
 from grxmpi.simulation.frames import Frames
 from grxmpi.storage.packing import unpack
@@ -57,7 +57,7 @@ def saved_replicas(saved: Saved) -> Iterator[SavedReplica]:
 
 def saved_replica(saved: Saved, index: int) -> SavedReplica | None:
     (sweep, states), point = saved, saved.sweep.points[index]
-    key, name = f"{box_key(point.reservoir, point.system, sweep.run)}-0", label(sweep, index, "_")
+    key, name = f"{box_key(point.reservoir, point.system, sweep.run)}-0", file_name(sweep, index)
     state, calibration = states.get(key), states.get(calibration_key(point.reservoir, sweep.run))
     if not (state and calibration):
         return None

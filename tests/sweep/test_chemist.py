@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from grxmpi.chemistry import theory
+from grxmpi.model.labels import file_name
 from grxmpi.preview.cautions import cautions
 from grxmpi.preview.no_effect import without_effect
 from grxmpi.sweep.load import from_settings
@@ -204,3 +205,9 @@ def test_implicit_salt_about_a_highly_charged_chain_is_a_warning(sequence, warne
         SWEEP.replace("{A:", "{N: {}, A:"), "model.electrostatics=debye-huckel", f"{SEQUENCE}={sequence}"
     )
     assert any("condensed counterions" in line for line in cautions(sweep)) == warned
+
+
+def test_long_sequences_give_short_and_distinct_file_names(parse):
+    sweep = parse(SWEEP, f"{SEQUENCE}=[A*20, {'A ' * 300}, {'A ' * 301}]")
+    names = [file_name(sweep, index).removeprefix("pH=7_polymers.0.sequence=") for index in range(3)]
+    assert names == ["Ax20.1", "A" * 30 + ".2", "A" * 30 + ".3"]
