@@ -11,14 +11,17 @@ unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 KERNELS := setup.py pyproject.toml $(wildcard cython_kernels/*/*.p* cython_kernels/vector/*.h)
 
-.PHONY: demo test test-checked kernels docs lint validate bench installs clean
+.PHONY: demo test test-long test-checked kernels docs lint validate bench installs clean
 
 demo: $(VENV)/built
 	env mpirun -n $(RANKS) $(BIN)/grxmpi jobs/demo.yaml
 
 # Three workers keep two cores busy, since some tests mostly wait.
 test: $(VENV)/tools
-	$(BIN)/pytest -q -n 3 --dist worksteal
+	$(BIN)/pytest -q -n 3 --dist worksteal -m "not long"
+
+test-long: $(VENV)/tools
+	$(BIN)/pytest -q -n 2 -m long
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import os
 import sys
 
 import h5py
+import pytest
 
 from grxmpi.errors import FINISHED
 from tests.cluster import harness as h
@@ -24,6 +25,7 @@ def test_results_are_bit_identical_on_1_2_and_5_ranks(tmp_path):
         assert h.differences(tmp_path / "sweep.h5", results) == []
 
 
+@pytest.mark.long
 def test_sigkills_at_random_moments_lose_nothing(tmp_path):
     tally = soak(tmp_path, {"run.replicas": 3, "run.cycles": 500}, kills=3, most_ranks=2, seed=1)
     assert tally["kills"] == 3

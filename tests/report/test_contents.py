@@ -81,7 +81,7 @@ def test_every_kind_of_trouble_is_flagged(results):
     assert "Of the 4 points, 3 did not finish" in report.methods.paragraph
 
 
-@pytest.mark.parametrize("shape", [(10_000, 1, 1), (25, 20, 20)])
+@pytest.mark.parametrize("shape", [(10_000, 1, 1), pytest.param((25, 20, 20), marks=pytest.mark.long)])
 def test_ten_thousand_points_stay_bounded_and_keep_their_one_failure(enlarged, shape):
     keys = ("reservoir.pH", "reservoir.salt", "system.monomer_concentration")
     path = enlarged({key: np.linspace(0.1, 1, size) for key, size in zip(keys, shape, strict=True)})

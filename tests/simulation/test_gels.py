@@ -73,6 +73,7 @@ def test_strongly_coupled_polyions_stay_dense(tmp_path):
     assert "dense phase" not in found["message"][0]
 
 
+@pytest.mark.long
 def test_polymers_that_repel_have_no_dense_phase(tmp_path):
     found = run(tmp_path, BLEND, "species.B.charge=-1", "run.cycles=100000")
     assert found["status"][0] == "done"

@@ -44,12 +44,13 @@ def two_modes(length, columns):
     return 0.15**0.5 * autoregressive(50, length, columns) + 0.85**0.5 * autoregressive(1, length, columns, 2)
 
 
-@pytest.mark.parametrize("precision", [1, 0.05])
+@pytest.mark.parametrize("precision", [1, pytest.param(0.05, marks=pytest.mark.long)])
 def test_a_weak_slow_mode_does_not_spoil_the_error(precision):
     scores = [score_at_stopping(series[:, None], precision) for series in two_modes(30_000, 400).T]
     assert np.sqrt(np.mean(np.square(scores))) < 1.25
 
 
+@pytest.mark.long
 def test_stopping_at_the_precision_does_not_favour_small_errors():
     scores = [score_at_stopping(series[:, None], 0.07) for series in autoregressive(8, 10_000, 400).T]
     assert_mean(np.square(scores), 1.0)
