@@ -21,7 +21,6 @@ from grxmpi.statistics import crossing
 PH = "reservoir.pH"
 GRID = np.linspace(-25, 45, 14_001)
 """The pH values at which the charge of independent sites is tabulated."""
-NEVER = "Its charge cannot change sign."
 Sites = tuple[tuple[Species, int], ...]
 """Species, each with its number."""
 
@@ -166,7 +165,7 @@ class _Line:
 
     def _isoelectric(self, path: str, sites: Sites) -> Answer:
         if not math.isfinite(intrinsic := float(_ph_for(sites, np.zeros(1))[0])):
-            return Answer(message=NEVER)
+            return Answer(message="Its charge cannot change sign.")
         mean, error = self._result(path)
         low, middle, high = (_ph_for(sites, mean + step * error) - intrinsic for step in (1, 0, -1))
         return self._crossing(middle, low, high, intrinsic)

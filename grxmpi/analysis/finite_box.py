@@ -95,18 +95,15 @@ def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None
     if layout.constant_ph:
         return _rounded(layout)
 
-    lowered = {
+    lowered = [
         name
-        for name, bias in capacitance_biases(layout).items()
+        for name, bias in (capacitance_biases(layout) if errors else {}).items()
         if -bias > max(3 * (errors or {}).get(name, math.inf), LEAST_BIAS["capacitance"])
-    }
+    ]
 
     def too_large(factor: int) -> dict[observables.Name, float]:
-        found = {
-            name: float(bias)
-            for name, bias in capacitance_biases(layout, factor).items()
-            if name in lowered and -bias > LEAST_BIAS["capacitance"]
-        }
+        shares = capacitance_biases(layout, factor) if lowered else {}
+        found = {name: float(shares[name]) for name in lowered if -shares[name] > LEAST_BIAS["capacitance"]}
         for name, (box, bulk) in biases(layout, factor).items():
             bias = box - bulk if name[0] == "ionization" else box / bulk - 1
             # A larger box will have smaller errors, so a cure must not count on them.

@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grxmpi.analysis.curves import NEVER
 from grxmpi.model.residues import TYPES
-from grxmpi.report.grid import PH, axis_name, spread, with_units
+from grxmpi.report.grid import MOST_CURVES, PH, axis_name, spread, with_units
 from grxmpi.report.plot import Curve, Plot, Section, Table
 from grxmpi.report.source import Source
 from grxmpi.report.wording import listed, with_error
 from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip
 
-MOST_ROWS, MOST_SITE_ROWS, MOST_CURVES, MOST_SHIFTS = 60, 400, 6, 3
-MOST_PLOTS = 12
+MOST_ROWS, MOST_SITE_ROWS, MOST_SHIFTS, MOST_PLOTS = 60, 400, 3, 12
 
 
 class Answer(NamedTuple):
@@ -30,8 +28,11 @@ class Answer(NamedTuple):
     message: str
 
 
-def _has_curves(source: Source) -> bool:
-    return len(np.unique(source.axes[PH])) > 1
+def _curves(source: Source, of_sites: bool) -> list[tuple[str, curves.Curve]]:
+    """Those of single sites, or all the others. A sweep at one pH has none."""
+    if len(np.unique(source.axes[PH])) < 2:
+        return []
+    return [(name, one) for name, one in source.curves.items() if (one.sites is not None) == of_sites]
 
 
 def _title(name: str, step: int = 0, steps: int = 1) -> str:
@@ -52,16 +53,14 @@ def _where(source: Source, curve: curves.Curve, row: int, without: str = "") -> 
 
 def _answers(source: Source) -> Iterator[Answer]:
     """All but those of single sites."""
-    for name, curve in source.curves.items() if _has_curves(source) else ():
-        if curve.sites is not None:
-            continue
+    for name, curve in _curves(source, of_sites=False):
         parts = [
             np.reshape(part, (len(curve.mean), -1))
             for part in (curve.mean, curve.error, curve.intrinsic, curve.message)
         ]
         for step, row in np.ndindex(parts[0].shape[::-1]):
             mean, error, intrinsic, message = (part.item(row, step) for part in parts)
-            if message != NEVER and math.isfinite(intrinsic):
+            if math.isfinite(intrinsic):
                 yield Answer(
                     name, _title(name, step, parts[0].shape[1]), row, mean, error, intrinsic, message
                 )
@@ -110,9 +109,8 @@ def answer_lines(source: Source) -> list[str]:
         + f". {note}" * bool(note)
         for title, where, value, intrinsic, note in found[:MOST_ROWS]
     ]
-    for name, curve in source.curves.items() if _has_curves(source) else ():
-        if curve.sites is not None:
-            lines += _largest_shifts(source, name, curve)
+    for name, curve in _curves(source, of_sites=True):
+        lines += _largest_shifts(source, name, curve)
     if len(found) > MOST_ROWS:
         lines.append(f"... and {len(found) - MOST_ROWS} more; `grxmpi export --curves` lists them all.")
     return lines
@@ -143,14 +141,13 @@ def answers(source: Source) -> Section:
     of_residues = {f"apparent_pKa/{name}" for name in TYPES if source.composition.proteins}
     for title in dict.fromkeys(one.title for one in found if one.name not in of_residues):
         plots += _along_an_axis(source, [one for one in found if one.title == title])
-    for name, curve in source.curves.items() if _has_curves(source) else ():
-        if curve.sites is not None:
-            plots += _site_shifts(source, name, curve)
-            tables[f"The pKa of each site of {name.partition('/')[2]}"] = _site_table(source, curve)
+    for name, curve in _curves(source, of_sites=True):
+        plots += _site_shifts(source, name, curve)
+        tables[f"The pKa of each site of {name.partition('/')[2]}"] = _site_table(source, curve)
     text = (
         "The isoelectric point is the pH at which the net charge is zero, and a pKa that at which half of "
-        "the sites "
-        "have lost their proton. The pH is the reservoir's. The intrinsic value is that of independent sites."
+        "the sites have lost their proton. The pH is the reservoir's. The intrinsic value is that of "
+        "independent sites."
     )
     if len(rows) > MOST_ROWS:
         text += f" These are {MOST_ROWS} of {len(rows):,}; grxmpi export --curves gives them all."

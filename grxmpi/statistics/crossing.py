@@ -46,7 +46,9 @@ def crossing(x: Floats, y: Floats, errors: Floats) -> Crossing:
     place, weights = _root(x, y, errors, inner, 1, float(x[inner].mean()))
     if not x[first] - CLEAR * np.linalg.norm(weights) <= place <= x[last] + CLEAR * np.linalg.norm(weights):
         return coarse
-    if len(inner) > 3:  # the ends were chosen for their noise, which steepens the line; so it chooses anew
+    if len(inner) > 3:
+        # The end points were picked for lying far from zero, which makes the line too steep.
+        # So the points are picked again, by where that line lies.
         line = np.polyval(np.polyfit(x[inner], y[inner], 1, w=1 / errors[inner]), x)
         first, last = _bracket(np.where(usable, line, y), errors)
         inner = [i for i in range(first, last + 1) if usable[i]]
