@@ -23,12 +23,13 @@ from grxmpi.run.entry import run_sweep
 from grxmpi.run.scheduler import Scheduler
 from grxmpi.storage.reading import read_checkpoint
 from grxmpi.sweep.load import load_sweep
+from tests.seeds import SITE
 
 ROOT = Path(__file__).parents[2]
 GRXMPI = (sys.executable, "-m", "grxmpi")
 MPIRUN = shutil.which("mpirun", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 ENVIRONMENT = {
-    "PYTHONPATH": str(ROOT),
+    "PYTHONPATH": os.pathsep.join([str(SITE), str(ROOT)]),
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",

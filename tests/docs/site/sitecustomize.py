@@ -23,5 +23,7 @@ def quick(parse):
 
 if __name__ == "sitecustomize":
     from grxmpi.sweep import load
+    from tests.seeds import seed_shift
 
+    seed_shift.install()  # Python imports only one sitecustomize
     load.parse_sweep = quick(load.parse_sweep)
