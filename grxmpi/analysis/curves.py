@@ -133,6 +133,7 @@ class _Line:
     ) -> None:
         self.point = sweep.points[points[0]]
         self.points, self.ph, self.doubtful, self.read = points, ph[points], doubtful[points], read
+        self.status = np.asarray(read("status"))[points]
 
     def _result(self, path: str) -> tuple[Floats, Floats]:
         mean, error = (self.read(f"{path}/{part}") for part in ("mean", "error"))
@@ -201,22 +202,39 @@ class _Line:
         """`low` and `high` are the values one standard error to each side."""
         known = ~np.isnan(values)
         if known.sum() < 2:
-            return Answer(intrinsic=intrinsic, message="It takes results at two pH values or more.")
+            awaited = self._awaited("It takes results at more pH values", ~known) if len(known) > 1 else ""
+            return Answer(
+                intrinsic=intrinsic, message=awaited or "It takes results at two pH values or more."
+            )
         with np.errstate(invalid="ignore"):
             ph, errors = self.ph[known], np.nan_to_num((high - low)[known] / 2, nan=np.inf, posinf=np.inf)
         found = crossing.crossing(ph, values[known], errors)
         if found.problem == crossing.COARSE:
             span = " and ".join(f"{ph[i]:g}" for i in found.used)
-            message = f"It lies between pH {span}, where the points are too far apart or too noisy; add some."
+            first, last = ph[list(found.used)]
+            message = self._awaited(f"It lies between pH {span}", (first <= self.ph) & (self.ph <= last)) or (
+                f"It lies between pH {span}, where the points are too far apart or too noisy; add some."
+            )
         else:
             message = {
-                crossing.BELOW: f"It lies below pH {ph[0]:g}, where the sweep starts; add lower values.",
-                crossing.ABOVE: f"It lies above pH {ph[-1]:g}, where the sweep ends; add higher values.",
+                crossing.BELOW: self._awaited(f"It lies below pH {ph[0]:g}", self.ph < ph[0])
+                or f"It lies below pH {ph[0]:g}, where the sweep starts; add lower values.",
+                crossing.ABOVE: self._awaited(f"It lies above pH {ph[-1]:g}", self.ph > ph[-1])
+                or f"It lies above pH {ph[-1]:g}, where the sweep ends; add higher values.",
                 crossing.SEVERAL: "The curve crosses more than once; look at its plot.",
                 "": "It rests on points that are unfinished or have not converged."
                 * bool(self.doubtful[known][list(found.used)].any()),
             }[found.problem]
         return Answer(found.place, found.error, intrinsic, message or self._titrant(found.place))
+
+    def _awaited(self, known_so_far: str, needed: Any) -> str:
+        """Why there is no answer, if the sweep has the `needed` points and some of them are not done."""
+        statuses = set(self.status[needed])
+        if statuses & {"pending", "running"}:
+            return f"{known_so_far}, where points are unfinished. Carry on with the run."
+        if "failed" in statuses:
+            return f"{known_so_far}, where points have failed; see their messages."
+        return ""
 
     def _titrant(self, ph: float) -> str:
         solution = self.point.reservoir.solution
