@@ -9,17 +9,19 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from tests.benchmarks import against_peers, against_release, bodies, proteins
+from tests.benchmarks.size import SMALLEST, Size
 
 BUNDLE = Path(__file__).parents[2] / "jobs" / "helix-bundle.pdb"
 
 
-def show(rows):
+def show(rows, size):
     print()
     for title, figure, error, limit, raw in rows:
         met = figure >= limit if limit > 0 else figure < -limit
         bound = f"{'≥' if limit > 0 else '<'} {abs(limit)}"
         spread = f"± {error:.0%}" if error else ""
-        print(f"{title:58} {figure:8.2f} {spread:6} {bound:7} {'met' if met else 'MISSED':6} {raw}")
+        judged = f"{figure:8.2f} {spread:6} {bound:7} {'met' if met else 'MISSED':6} {raw}"
+        print(f"{title:58} {size.pick(judged, 'ran')}")
     print(flush=True)
 
 
@@ -28,26 +30,32 @@ def main():
     parser.add_argument(
         "part", nargs="?", choices=("peers", "proteins", "bodies", "release"), help="run only this part"
     )
-    parser.add_argument("--peers", type=Path, required=True, help="the environment with the peers")
+    parser.add_argument("--peers", type=Path, help="the environment with the peers, which else are left out")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the length of every measurement")
+    parser.add_argument("--smallest", action="store_true", help="only show that it runs, and judge nothing")
     parser.add_argument("--pdb", type=Path, default=BUNDLE, help="the protein to titrate, such as lysozyme")
     options, differing = parser.parse_args(), 0
+    size = SMALLEST if options.smallest else Size(options.scale)
+    if options.part != "release" and not options.peers:
+        print("Left out: LAMMPS, Faunus and OpenMM, and the rows that compare with them. --peers names them.")
     with tempfile.TemporaryDirectory() as folder:
         if options.part in (None, "peers"):
-            found = against_peers.measure(options.peers, Path(folder), options.scale)
-            show(against_peers.rows(found))
+            found = against_peers.measure(options.peers, Path(folder), size)
+            show(against_peers.rows(found), size)
             differing = against_peers.disagreements(found)
         if options.part in (None, "proteins"):
-            found = proteins.measure(options.peers, Path(folder), options.scale)
-            show(proteins.rows(found))
+            found = proteins.measure(options.peers, Path(folder), size)
+            show(proteins.rows(found), size)
             differing += against_peers.disagreements(found, proteins.SHARED)
         if options.part in (None, "bodies"):
-            found = bodies.measure(options.peers, Path(folder), options.scale, options.pdb)
-            show(bodies.rows(found))
+            found = bodies.measure(options.peers, Path(folder), size, options.pdb)
+            show(bodies.rows(found), size)
             differing += bodies.disagreements(found)
         if options.part in (None, "release"):
-            show(against_release.rows(against_release.measure(Path(folder), options.scale)))
-    return int(differing > 0)
+            show(against_release.rows(against_release.measure(Path(folder), size)), size)
+    if size.smallest and differing:
+        print("Averages may differ at this size, since nothing has warmed up.")
+    return int(differing > 0 and not size.smallest)
 
 
 sys.exit(main())

@@ -38,8 +38,9 @@ def run_peer(peers, folder, job, seconds, *options):
     return json.loads(out.read_text())
 
 
-def measure(peers, folder, scale):
+def measure(peers, folder, size):
     """Every raw figure, ours and the peers'."""
+    scale, jobs = size.scale, PEER_SECONDS if peers else ()
 
     def peer(job):
         start = folder / f"{job.split('-')[1]}.npz"
@@ -49,9 +50,9 @@ def measure(peers, folder, scale):
     with ThreadPoolExecutor(1) as other_core:
         for name, seconds in OUR_SECONDS.items():
             print(f"warming up {name}", flush=True)
-            chains[name] = chain = workloads.warm_chain(name)
+            chains[name] = chain = workloads.warm_chain(name, size)
             workloads.write_start(chain, folder / f"{name}.npz")
-            running |= {job: other_core.submit(peer, job) for job in PEER_SECONDS if job.endswith(name)}
+            running |= {job: other_core.submit(peer, job) for job in jobs if job.endswith(name)}
             found[name] = {
                 move: workloads.trials_per_second(chain.sampler.moves[move].kernel, scale * 8)
                 for move in ("reaction", "nudge")
@@ -69,27 +70,30 @@ def measure(peers, folder, scale):
             step = f", {sampler.steps} steps of {sampler.langevin.step:.4f}" if sampler.steps else ""
             print(f"  {chain.box.particles.count} particles; a cycle is {sampler.trials}{step}", flush=True)
         for name, seconds in CHAIN_SECONDS.items():
-            found[name] = workloads.lone_chain(workloads.warm_chain(name), scale * seconds)
+            found[name] = workloads.lone_chain(workloads.warm_chain(name, size), scale * seconds)
         found["python"] = max(
             workloads.python_share(chains[name], scale * 10) for name in ("salt", "polyacid")
         )
         reservoirs = (
             layout_of(
-                workloads.SHOWCASE, f"reservoir.pH={ph}", "reservoir.calibration.tolerance=0.005"
+                workloads.SHOWCASE,
+                f"reservoir.pH={ph}",
+                f"reservoir.calibration.tolerance={size.pick(0.005, 0.05)}",
             ).reservoir
-            for ph in range(1, 14)
+            for ph in size.pick(range(1, 14), [1])
         )
         found["trials"] = [
             workloads.calibrated(reservoir).state["history"][-1, 0] for reservoir in reservoirs
         ]
         command = [sys.executable, "-m", "tests.benchmarks.memory"]
         found["memory"] = [
-            list(map(float, subprocess.check_output([*command, n]).split())) for n in ("18", "180")
+            list(map(float, subprocess.check_output([*command, n]).split()))
+            for n in size.pick(("18", "180"), "12")
         ]
         while not all(job.done() for job in running.values()):  # keeps the load on the peer as it was on us
             workloads.trials_per_second(chains["salt"].sampler.moves["reaction"].kernel, 1)
         found |= {job: result.result() for job, result in running.items()}
-    found["ranks"] = ranks.speed_up(folder)
+    found["ranks"] = ranks.speed_up(folder, size)
     return found
 
 
@@ -97,8 +101,8 @@ def rows(found):
     """Title, figure, its relative error, its least (if negative, its most) value, and the raw figures."""
     salt = found["salt"]
     for title, ours, theirs, least in [
-        ("salt: reaction trials a second, over LAMMPS", salt["reaction"], found["lammps-salt"], 2200),
-        ("salt: displacements a second, over Faunus", salt["nudge"], found["faunus-salt"], 45),
+        ("salt: reaction trials a second, over LAMMPS", salt["reaction"], found.get("lammps-salt"), 2200),
+        ("salt: displacements a second, over Faunus", salt["nudge"], found.get("faunus-salt"), 45),
         (
             f"salt: reaction trials, {vector_path()} over plain",
             salt["reaction"],
@@ -106,6 +110,8 @@ def rows(found):
             4,
         ),
     ]:
+        if not theirs:
+            continue
         rate = theirs["trials_per_second"]
         yield title, ours / rate, 0, least, f"{1e6 / ours:.2f} µs against {1e6 / rate:.1f} µs"
     for title, name, top, bottom, limit in [
@@ -114,6 +120,8 @@ def rows(found):
         ("cost of an Rg sample, dilute over polybase", "rg2_per_polymer", "dilute", "polybase", -10),
         ("one screened chain: an Rg sample, 500 beads over 50", "rg2", "chain of 500", "chain of 50", -25),
     ]:
+        if top not in found:
+            continue
         (a, a_error), (b, b_error) = (seconds_per_independent(found[run], name) for run in (top, bottom))
         yield title, a / b, np.hypot(a_error, b_error), limit, f"{a:.3g} s over {b:.3g} s"
     dense, dilute = found["polybase"]["reaction"], found["dilute"]["reaction"]
@@ -148,6 +156,8 @@ def disagreements(found, shared=SHARED):
     """Prints the averages that both sides measure, and counts those that differ."""
     count = 0
     for job, name in shared:
+        if job not in found:
+            continue
         (a, a_error), (b, b_error) = (
             mean_and_error(found[run]["series"][name]) for run in (job.split("-")[1], job)
         )

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -33,11 +34,28 @@ BUFFERS = {
 IONIZATION = """
 import json
 from tests.benchmarks import workloads
-found = workloads.series(workloads.warm_chain("polyacid", *{arguments}), {seconds})
-salt = workloads.warm_chain("salt").sampler.moves["reaction"]
-found["salt"] = workloads.trials_per_second(getattr(salt, "kernel", salt), 8)
+{chains}
+found = workloads.series(polyacid, 60 * {scale})
+move = salt.sampler.moves["reaction"]
+found["salt"] = workloads.trials_per_second(getattr(move, "kernel", move), 8 * {scale})
 print(json.dumps(found, default=lambda array: array.tolist()))
 """
+CHAINS = {
+    "then": 'polyacid, salt = map(workloads.warm_chain, ["polyacid", "salt"])',
+    "now": """
+from tests.benchmarks.size import Size
+polyacid, salt = workloads.warm_chain("polyacid", {size}, 1e-4, ("ionization",)), workloads.warm_chain("salt", {size})
+""",
+}
+"""Each tree makes its chains by its own `workloads`."""
+LEAST = ("run.precision=null", "run.cycles=4", "reservoir.calibration=davies", "reservoir.particles=20")
+"""What shrinks a point to its smallest size."""
+
+
+def has_release():
+    """A shallow clone lacks the commit, and so does a copy without git."""
+    command = ["git", "cat-file", "-e", RELEASE]
+    return bool(shutil.which("git")) and not subprocess.run(command, cwd=ROOT, capture_output=True).returncode
 
 
 def built_release():
@@ -66,21 +84,30 @@ def seconds_of(tree, output, sweep, *settings):
     return seconds
 
 
-def measure(folder, scale):
-    trees, running = {"then": built_release(), "now": ROOT}, {}
+def measure(folder, size):
+    trees, running, least = {"now": ROOT}, {}, size.pick((), LEAST)
+    if has_release():
+        trees["then"] = built_release()
+    else:
+        print(f"Left out: {RELEASE}, which this clone lacks, and the rows that compare with it.", flush=True)
     with ThreadPoolExecutor(2) as cores:
         for point, (job, *settings) in POINTS.items():
+            if size.smallest and point[-1] != 7:
+                continue
+            settings += [*least, *size.pick([], ["system.polymers.0.count=1"] * (job == "polybase"))]
             for when, tree in trees.items():
                 output = folder / f"{' '.join(map(str, (*point, when)))}.h5"
                 running[point, when] = cores.submit(seconds_of, tree, output, f"jobs/{job}.yaml", *settings)
-        for when, arguments in (("then", ()), ("now", (1e-4, ("ionization",)))):
-            script = IONIZATION.format(arguments=arguments, seconds=60 * scale)
-            running["ionization", when] = cores.submit(python, trees[when], "-c", script)
+        for when, tree in trees.items():
+            script = IONIZATION.format(chains=CHAINS[when].format(size=size), scale=size.scale)
+            running["ionization", when] = cores.submit(python, tree, "-c", script)
         for name, text in BUFFERS.items():
             (sweep := folder / f"{name}.yaml").write_text(text)
-            for seed in range(3):
+            for seed in range(size.pick(3, 1)):
                 output = folder / f"{name} {seed}.h5"
-                running[name, seed] = cores.submit(seconds_of, ROOT, output, sweep, f"run.seed={seed}")
+                running[name, seed] = cores.submit(
+                    seconds_of, ROOT, output, sweep, f"run.seed={seed}", *least
+                )
         return {key: job.result() for key, job in running.items()}
 
 
@@ -88,11 +115,17 @@ def rows(found):
     """As those of `against_peers`."""
 
     def total(when, *start):
-        return sum(found[point, when] for point in POINTS if point[: len(start)] == start)
+        return sum(found.get((point, when), 0) for point in POINTS if point[: len(start)] == start)
 
     def row(title, top, bottom, limit, error=0):
         return title, top / bottom, error, limit, f"{top:.3g} s over {bottom:.3g} s"
 
+    dilute, dense = (total("now", "showcase", monomers) for monomers in (0.01, 0.1))
+    yield row("a showcase point at 0.01 M monomers, over one at 0.1 M", dilute, dense, -3)
+    citrate, phosphate = (np.mean([found[key] for key in found if key[0] == name]) for name in BUFFERS)
+    yield row("a citrate buffer's reservoir, over a phosphate buffer's", citrate, phosphate, -4)
+    if ("ionization", "then") not in found:
+        return
     for title, start in [
         ("the showcase at 1%", ("showcase",)),
         ("its points at 0.1 M monomers", ("showcase", 0.1)),
@@ -101,8 +134,6 @@ def rows(found):
     ]:
         limit = -1.25 if len(start) > 1 else -0.5
         yield row(f"{title}: CPU time, over {RELEASE}", total("now", *start), total("then", *start), limit)
-    dilute, dense = (total("now", "showcase", monomers) for monomers in (0.01, 0.1))
-    yield row("a showcase point at 0.01 M monomers, over one at 0.1 M", dilute, dense, -3)
     (then, then_error), (now, now_error) = (
         seconds_per_independent(json.loads(found["ionization", when]), "ionization")
         for when in ("then", "now")
@@ -111,5 +142,3 @@ def rows(found):
     yield row(title, then, now, 2, np.hypot(then_error, now_error))
     then, now = (1 / json.loads(found["ionization", when])["salt"] for when in ("then", "now"))
     yield row(f"salt: reaction trials, over {RELEASE}", then, now, 1.3)
-    citrate, phosphate = (sum(found[name, seed] for seed in range(3)) / 3 for name in BUFFERS)
-    yield row("a citrate buffer's reservoir, over a phosphate buffer's", citrate, phosphate, -4)

@@ -9,7 +9,6 @@ import time
 import numpy as np
 
 from grxmpi.analysis.convergence import StoppingRule
-from grxmpi.simulation.replica import Replica
 from tests import structures
 from tests.benchmarks import workloads
 from tests.benchmarks.against_peers import run_peer
@@ -48,11 +47,12 @@ def _large_protein(path):
     return path
 
 
-def _command(folder, name, text):
+def _command(folder, size, name, text):
     """The CPU seconds of a whole run, and its results."""
     (folder / f"{name}.yaml").write_text(text)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([sys.executable, "-m", "grxmpi", folder / f"{name}.yaml", "--quiet"], check=True)
+    command = [sys.executable, "-m", "grxmpi", folder / f"{name}.yaml", "--quiet"]
+    subprocess.run(command + size.pick([], ["--set=reservoir.pH=6", "--set=run.cycles=4"]), check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, datasets(
         folder / f"{name}.h5"
@@ -69,12 +69,9 @@ def _sampling(run):
     )
 
 
-def _ours(text, ph, seconds):
-    layout = layout_of(text, f"reservoir.pH={ph}")
-    replica = Replica(layout, workloads.calibrated(layout.reservoir).result, "auto", StoppingRule(0.005), "1")
-    while replica.phase != "production":
-        replica.advance()
-    return workloads.lone_chain(replica, seconds)
+def _ours(text, ph, size):
+    replica = workloads.warmed(layout_of(text, f"reservoir.pH={ph}"), size, StoppingRule(0.005))
+    return workloads.lone_chain(replica, 0.2 * size.scale)
 
 
 def _trial_seconds(scale):
@@ -95,35 +92,36 @@ def _trial_seconds(scale):
     return seconds / (50_000 * max(round(20 * scale), 1))
 
 
-def measure(peers, folder, scale, pdb):
+def measure(peers, folder, size, pdb):
+    grid, start = size.pick(GRID, GRID[6:8]), folder / "protein.npz"
     text = CURVE.replace("PDB", json.dumps(str(pdb.resolve())))
     layout = layout_of(text)
     sites = [layout.fixed.species[bead] for bead in layout.fixed.sites]
     np.savez(
-        folder / "protein.npz",
+        start,
         places=layout.fixed.arms[layout.fixed.sites] * 10 * layout.model.sigma_nm,
         pka=[site.pka[0] for site in sites],
         charges=[site.charge for site in sites],
         bjerrum_length=7.1,
         debye_length=10 * DEBYE_NM,
-        ph=GRID,
+        ph=grid,
     )
     large = str(_large_protein(folder / "large.pdb"))
     return {
-        "faunus": run_peer(peers, folder, "faunus-protein", 50 * scale, "--start", folder / "protein.npz")[
-            "points"
-        ],
-        "ours": [_ours(text, ph, 0.2 * scale) for ph in GRID],
-        "command": _command(folder, "curve", text),
-        "trials": _trial_seconds(scale),
-        "large": _command(folder, "large", CURVE.replace("PDB", large)),
-        "explicit": _command(folder, "explicit", EXPLICIT.replace("PDB", json.dumps(str(pdb.resolve())))),
-        "large explicit": _command(folder, "large-explicit", EXPLICIT.replace("PDB", large)),
+        "faunus": peers
+        and run_peer(peers, folder, "faunus-protein", 50 * size.scale, "--start", start)["points"],
+        "ours": [_ours(text, ph, size) for ph in grid],
+        "command": _command(folder, size, "curve", text),
+        "trials": _trial_seconds(size.scale),
+        "large": _command(folder, size, "large", CURVE.replace("PDB", large)),
+        "explicit": _command(
+            folder, size, "explicit", EXPLICIT.replace("PDB", json.dumps(str(pdb.resolve())))
+        ),
+        "large explicit": _command(folder, size, "large-explicit", EXPLICIT.replace("PDB", large)),
     }
 
 
-def rows(found):
-    """As those of `against_peers`."""
+def _rows_beside_faunus(found):
     theirs, ours = (sum(map(_sampling, found[name])) for name in ("faunus", "ours"))
     whole, (seconds, results) = theirs + sum(one["startup"] for one in found["faunus"]), found["command"]
     worst = results["results/system/charge/p/error"].max()
@@ -141,6 +139,12 @@ def rows(found):
         10,
         f"{whole:.3g} s over {seconds:.3g} s, to {worst:.3f} e",
     )
+
+
+def rows(found):
+    """As those of `against_peers`."""
+    if found["faunus"]:
+        yield from _rows_beside_faunus(found)
     for name, (beside, without) in zip(("reaction", "displacement"), found["trials"].T, strict=True):
         yield (
             f"a {name} beside a 10 nm sphere, over one without",
@@ -166,6 +170,8 @@ def rows(found):
 
 def disagreements(found):
     """The pH values at which the two charges differ. Faunus leaves out sites 4 units from their pKa."""
+    if not found["faunus"]:
+        return 0
     means = [[mean_and_error(run["series"]["charge"]) for run in found[name]] for name in ("faunus", "ours")]
     (theirs, their_errors), (ours, errors) = (np.transpose(one) for one in means)
     gaps = np.abs(theirs - ours)

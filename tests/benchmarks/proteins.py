@@ -16,18 +16,17 @@ SHARED = [
 ]
 
 
-def measure(peers, folder, scale):
-    found = {}
+def measure(peers, folder, size):
+    found, scale = {}, size.scale
     with ThreadPoolExecutor(1) as other_core:
         for job, seconds in PEER_SECONDS.items():
-            name, running = (
-                job.split("-")[1],
-                other_core.submit(run_peer, peers, folder, job, scale * seconds),
-            )
-            chain = workloads.warm_chain(name)
+            name = job.split("-")[1]
+            running = peers and other_core.submit(run_peer, peers, folder, job, scale * seconds)
+            chain = workloads.warm_chain(name, size)
             unit = 1 if job.startswith("lammps") else chain.layout.model.sigma_nm
             found[name] = workloads.lone_chain(chain, scale * seconds, unit)
-            found[job] = running.result()
+            if running:
+                found[job] = running.result()
     return found
 
 
@@ -38,6 +37,8 @@ def rows(found):
         ("α-synuclein: charge samples a second, over Faunus", "faunus-synuclein", "charge", 20),
         ("α-synuclein: Rg samples a second, over Faunus", "faunus-synuclein", "rg2", 20),
     ]:
+        if job not in found:
+            continue
         (a, a_error), (b, b_error) = (
             workloads.seconds_per_independent(found[run], name) for run in (job, job.split("-")[1])
         )

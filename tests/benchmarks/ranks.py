@@ -12,7 +12,7 @@ run: {cycles: 800, replicas: 1}
 """
 
 
-def speed_up(folder):
+def speed_up(folder, size):
     """Also what the machine allows: the throughput of two separate one-rank runs at once, over one."""
     sweep = folder / "ranks.yaml"
     sweep.write_text(SWEEP)
@@ -20,6 +20,7 @@ def speed_up(folder):
     def seconds(ranks, copies=1):
         start = time.monotonic()
         command = ["mpirun", "-n", str(ranks), sys.executable, "-m", "grxmpi", sweep, "--quiet", "--fresh"]
+        command += size.pick([], ["--set=reservoir.pH=[4, 5]", "--set=run.cycles=10"])
         runs = [subprocess.Popen([*command, "--output", folder / f"ranks{i}.h5"]) for i in range(copies)]
         assert not any([run.wait() for run in runs])  # noqa: C419  (waits for every copy)
         return time.monotonic() - start

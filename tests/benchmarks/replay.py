@@ -8,6 +8,8 @@ import argparse
 import functools
 import json
 import math
+import sys
+import tempfile
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -27,6 +29,7 @@ COSTS = Path(__file__).with_name("showcase_costs.json")
 MEASURED_PH, MEASURED_PRECISION = [1, 4, 7, 10, 13], 0.01
 CUTS = [(64, 60), (64, 300), (8, 900), (256, 30), (256, 120)]
 """Ranks, and the seconds of each allocation."""
+ONE_POINT = ["reservoir.pH=1", "system.monomer_concentration=0.1 M"]
 
 
 def timed(function):
@@ -56,8 +59,8 @@ def measure_chain(layout, activities, sampler):
     return {"building": building, "warming": ready, "cycle": cycle, "standings": list(standings.values())}
 
 
-def measure():
-    sweep, costs = load_sweep(SHOWCASE, [f"reservoir.pH={MEASURED_PH}"]), {}
+def measure(path, overrides=()):
+    sweep, costs = load_sweep(SHOWCASE, [f"reservoir.pH={MEASURED_PH}", *overrides]), {}
     for point in sweep.points:
         if (name := name_of(point.reservoir)) not in costs:
             calibrator, seconds = timed(functools.partial(Calibrator, point.reservoir, "1"))
@@ -69,7 +72,7 @@ def measure():
         costs[name_of(point.reservoir, point.system)] = measure_chain(layout, activities, "auto")
         rounded = json.loads(json.dumps(costs), parse_float=lambda text: float(f"{float(text):.4g}"))
         rows = ",\n".join(f"{json.dumps(name)}: {json.dumps(row)}" for name, row in rounded.items())
-        COSTS.write_text(f"{{\n{rows}\n}}\n")
+        path.write_text(f"{{\n{rows}\n}}\n")
 
 
 def name_of(reservoir, system=None):
@@ -95,7 +98,7 @@ class Replay:
         share = 1.0 if count >= whole else min(count / needed(*row), 0.99)
         return Convergence(0.0, length=share, mixing=share, cycles=count, slowest=row[3])
 
-    def pooled_standing(self, _layout, _activities, states):
+    def pooled_standing(self, _layout, _activities, states, _targets):
         return self.convergence(states[0]["name"], sum(state["samples/count"] for state in states))
 
     def build(self, job):
@@ -124,7 +127,8 @@ class Replay:
                     last.scheduler.checkpoint,
                 )
                 if last.finished:
-                    assert all(work.status == "done" for work in last.scheduler.points)
+                    failures = {record.failure for record in last.scheduler.records.values()} - {""}
+                    assert all(work.status == "done" for work in last.scheduler.points), failures
                     return seconds, cpu, max(len(work.system) for work in last.scheduler.points)
 
 
@@ -186,8 +190,8 @@ class ReplayedChain(Replica):
         return own | convergence | {"samples/count": self.samples.count, "sampler/tallies": 0}
 
 
-def table(precision):
-    replay, overrides = Replay(precision), [f"run.precision={precision}"]
+def table(precision, overrides=()):
+    replay, overrides = Replay(precision), [f"run.precision={precision}", *overrides]
     sweep, fixed = (load_sweep(SHOWCASE, overrides + more) for more in ([], ["run.replicas=1"]))
     print(f"\nprecision {precision:.1%}\n{'':34}{'wall s':>8}{'CPU h':>8}{'busy':>8}{'replicas':>10}")
     runs = [("64 ranks, replicas: 1", fixed, 64, math.inf)]
@@ -204,8 +208,16 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks.replay", description=__doc__)
     parser.add_argument("--measure", action="store_true", help="takes about half an hour on one core")
     parser.add_argument("--precision", type=float, nargs="+", default=[0.005, 0.01])
+    parser.add_argument("--smallest", action="store_true", help="only show that both parts run")
     options = parser.parse_args()
+    if options.smallest:
+        with tempfile.TemporaryDirectory() as folder:
+            measure(
+                Path(folder, COSTS.name), [*ONE_POINT, "system.polymers.0={name: p, count: 1, sequence: B*4}"]
+            )
+        table(MEASURED_PRECISION, ONE_POINT)
+        sys.exit()
     if options.measure:
-        measure()
+        measure(COSTS)
     for precision in options.precision:
         table(precision)

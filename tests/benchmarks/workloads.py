@@ -51,6 +51,12 @@ WORKLOADS = {
     "chain of 50": [CHAIN, "system.polymers.0.sequence=(A N)*25"],
     "chain of 500": [CHAIN, "system.polymers.0.sequence=(A N)*250"],
 }
+LEAST = {
+    "polybase": ["reservoir.calibration=davies"],
+    "dilute": ["reservoir.calibration=davies", "system.polymers.0.count=1"],
+}
+"""What shrinks a workload to its smallest size. The peers' drivers count on the polymers of the others."""
+LEAST_SAMPLES = 4
 
 
 def calibrated(reservoir, key="1"):
@@ -60,10 +66,14 @@ def calibrated(reservoir, key="1"):
     return calibrator
 
 
-def warm_chain(name, precision=0.005, targets=()):
-    layout, rule = layout_of(*WORKLOADS[name]), StoppingRule(precision, targets=targets)
+def warm_chain(name, size, precision=0.005, targets=()):
+    layout = layout_of(*WORKLOADS[name], *size.pick([], LEAST.get(name, [])))
+    return warmed(layout, size, StoppingRule(precision, targets=targets))
+
+
+def warmed(layout, size, rule):
     chain = Replica(layout, calibrated(layout.reservoir).result, "auto", rule, "1")
-    while chain.phase != "production":
+    while chain.phase not in size.pick(["production"], ["warm-up", "production"]):
         chain.advance()
     return chain
 
@@ -100,7 +110,7 @@ def trials_per_second(move, seconds):
 def series(chain, seconds):
     """In the form that the peers' drivers write."""
     start, samples, sizes = time.process_time(), [], []
-    while time.process_time() - start < seconds:
+    while len(samples) < LEAST_SAMPLES or time.process_time() - start < seconds:
         samples.append(chain.sampler.run(1)[0])
         sizes.append(squared_radii(chain.box))
     samples, layout = np.array(samples), chain.layout

@@ -17,15 +17,24 @@ from grxmpi.run.task import Report
 from grxmpi.storage.destination import held
 from grxmpi.storage.reading import Checkpoint, read_checkpoint
 from grxmpi.sweep.load import load_sweep
+from tests.benchmarks.size import SMALLEST, Size
 from tests.cluster import harness as h
 
 RANKS = 64
 MARK = "figures: "
 MODULE = (sys.executable, "-m", "tests.cluster.scaling")
 POINT = {"run.cycles": 400, "reservoir.particles": 100, "system.monomer_concentration": "0.003 M"}
+LEAST = [
+    "reservoir.pH=7",
+    "system.monomer_concentration=0.1 M",
+    "system.polymers.0.count=1",
+    "run.precision=null",
+    "run.cycles=4",
+]
+"""What shrinks the showcase to its smallest size."""
 
 
-def timed_run(results: str) -> None:
+def timed_run(results: str, *overrides: str) -> None:
     """The showcase, with its chains running at once and its checkpoints close together."""
     save, times = root_rank.RootRank._save, []
 
@@ -36,6 +45,7 @@ def timed_run(results: str) -> None:
 
     root_rank.RootRank._save = timed
     settings = ["--set", "reservoir.calibration=davies", "--set", "run.checkpoint_every=3 s"]
+    settings += [f"--set={override}" for override in overrides]
     cli.main(
         [str(h.ROOT / "jobs/polybase.yaml"), "--output", results, "--walltime", "30 s", "--quiet", *settings]
     )
@@ -64,7 +74,8 @@ def lead_alone(sweep_file: str, example: str) -> None:
     (writer := ResultsWriter(scheduler, RANKS, "none")).catch_up(most=None)
     figures["results (s)"] = lap()
     with held(sweep.output) as destination:
-        scheduler.stale.update(dict.fromkeys(range(BACKLOG + RANKS)))  # the most that a checkpoint meets
+        # The most that a checkpoint meets.
+        scheduler.stale.update(dict.fromkeys(range(min(BACKLOG + RANKS, len(sweep.points)))))
         start = time.monotonic()
         destination.replace(writer.image())
         figures["checkpoint (s)"], figures["its wall time (s)"] = lap(), time.monotonic() - start
@@ -88,8 +99,8 @@ def last_line(command: list[object]) -> object:
         )
 
 
-def showcase(folder: Path) -> None:
-    times = last_line([*h.mpirun(2), *MODULE, "timed_run", folder / "showcase.h5"])
+def showcase(folder: Path, size: Size) -> None:
+    times = last_line([*h.mpirun(2), *MODULE, "timed_run", folder / "showcase.h5", *size.pick([], LEAST)])
     print(
         f"showcase on 2 ranks: {len(times)} checkpoints, median {statistics.median(times):.2f} s, "
         f"longest {max(times):.2f} s, which is {max(times) / Run.checkpoint_every:.2%} of 5 min",
@@ -97,23 +108,24 @@ def showcase(folder: Path) -> None:
     )
 
 
-def growth(folder: Path) -> None:
+def growth(folder: Path, size: Size) -> None:
     example = h.write_sweep(folder / "one", h.POLYACID, POINT)
     assert h.run_here(example) == 0
-    figures = []
-    for points in (1000, 10_000):
+    figures, counts = [], size.pick((1000, 10_000), (2, 4))
+    for points in counts:
         axis = {"reservoir.pH": {"from": 4.9, "to": 5.1, "count": points}}
         sweep = h.write_sweep(folder / str(points), h.POLYACID, POINT | axis)
         figures.append(last_line([*MODULE, "lead_alone", sweep, example]))
-    print("| | 1,000 points | 10,000 points | ratio |")
+    print(f"| | {counts[0]:,} points | {counts[1]:,} points | ratio |")
     for name, small in figures[0].items():
         print(f"| {name} | {small:.2f} | {figures[1][name]:.2f} | {figures[1][name] / small:.1f} |")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
+    if sys.argv[2:]:
         {"timed_run": timed_run, "lead_alone": lead_alone}[sys.argv[1]](*sys.argv[2:])
     else:
+        size = SMALLEST if sys.argv[1:] == ["--smallest"] else Size(1)
         with tempfile.TemporaryDirectory() as scratch:
-            showcase(Path(scratch))
-            growth(Path(scratch))
+            showcase(Path(scratch), size)
+            growth(Path(scratch), size)

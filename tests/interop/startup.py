@@ -1,4 +1,4 @@
-"""Times the commands that should answer at once."""
+"""Times the commands that should answer at once. `--smallest` times each only once."""
 
 import os
 import resource
@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 SHOWCASE = Path(__file__).parents[2] / "jobs" / "polybase.yaml"
-REPEATS = 7
+REPEATS = 1 if sys.argv[1:] == ["--smallest"] else 7
 
 
 def once(arguments, environment):

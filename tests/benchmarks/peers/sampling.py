@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+LEAST_SAMPLES = 4
+"""Fewer have no autocorrelation time."""
+
 
 def collect(sample: Callable[[], dict], seconds: float) -> dict:
     """Call `sample` until `seconds` of CPU time are spent, and gather each of its values in a series."""
     rows = []
     began = time.process_time()
-    while not rows or time.process_time() - began < seconds:
+    while len(rows) < LEAST_SAMPLES or time.process_time() - began < seconds:
         rows.append(sample())
     cpu_seconds = time.process_time() - began
     series = {name: np.array([row[name] for row in rows]) for name in rows[0]}
