@@ -6,6 +6,7 @@ import json
 
 import numpy as np
 import pytest
+from grxmpi._kernels.dynamics.piston import Piston
 
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves.molecules import rosenbluth_of
@@ -167,11 +168,17 @@ def test_a_piston_makes_no_heat_either(model):
     sweep["system"] = {"polymers": [one | {"count": 4} for one in POLYMERS], "box": "equilibrium"}
     sampler = built(sweep, with_dynamics=True, pressure=0.02)
     sampler.tune(20)
-    move, edge = sampler.langevin, sampler.box.particles.box
+    move, particles = sampler.langevin, sampler.box.particles
     move.run(3)
-    move.step, move.length, move.heat = move.step / 8, 1600, 0
-    move.run(4)
-    assert abs(move.heat) < 0.3 and abs(np.log(sampler.box.particles.box / edge)) > 0.01
+    move.step, move.length, move.heat = move.step / 8, 800, 0
+    # A piston's mass follows the step, so its own error would not shrink with it. This one is 8² times heavier.
+    move.piston = Piston(particles, 0.02, sampler.box.layout.least_box, 0, 8**2 * 300)
+    edges = [particles.box]
+    for _ in range(8):
+        move.run(1)
+        edges.append(particles.box)
+        assert abs(move.heat) < 0.3
+    assert np.ptp(np.log(edges)) > 0.01, "the range, since the edge may end where it began"
 
 
 def test_a_deep_well_is_not_refused_early():
