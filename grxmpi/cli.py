@@ -81,7 +81,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def _load(options: argparse.Namespace) -> "Sweep":
     from grxmpi.api.recall import saved_settings
-    from grxmpi.preview.cautions import print_cautions
+    from grxmpi.preview.cautions import announced
     from grxmpi.sweep.load import load_sweep
     from grxmpi.sweep.syntax.units import parse_duration
 
@@ -96,8 +96,7 @@ def _load(options: argparse.Namespace) -> "Sweep":
         if options.output.resolve() == options.sweep.resolve():
             raise InputError("--output: the results would overwrite the sweep file. Name another file.")
         sweep = dataclasses.replace(sweep, output=options.output)
-    print_cautions(sweep)
-    return sweep
+    return announced(sweep)
 
 
 def _refuse_unknown_command(word: str) -> None:

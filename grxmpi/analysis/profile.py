@@ -16,6 +16,8 @@ PAIR_COST, SAMPLE_COST = 2e-8, 1e-4
 """The counted work of one pair and of one sample, in seconds of a typical core."""
 STEADY = 0.8
 """An isobaric box is seldom shorter than this share of its mean edge."""
+ROUNDING = 1e-8
+"""The share by which an edge may have been rounded down on its way into σ."""
 
 
 class Profile(ABC):
@@ -61,7 +63,8 @@ class Shells:
         self.box, self.width = layout.box, wanted.range / wanted.bins
         if not wanted.range_in_sigma:
             self.width /= layout.model.sigma_nm
-        shown = min(wanted.bins, int(layout.box * (STEADY if layout.isobaric else 1) / 2 / self.width))
+        half = layout.box * (STEADY if layout.isobaric else 1) / 2
+        shown = min(wanted.bins, int(half / self.width * (1 + ROUNDING)))
         self.bins = wanted.bins if layout.isobaric else shown
         self.x = (np.arange(shown) + 0.5) * self.width * layout.model.sigma_nm
         self.volumes = 4 / 3 * np.pi * np.diff((np.arange(shown + 1) * self.width) ** 3)

@@ -17,6 +17,7 @@ from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.storage.curves import Curve, read_curves
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
+from grxmpi.storage.warnings import read_warnings
 from grxmpi.sweep.syntax.problems import nearest
 
 if TYPE_CHECKING:
@@ -51,12 +52,15 @@ class Results(Mapping[str, Result]):
     """Of each point: why it failed, a warning, or nothing."""
     flags: NDArray[np.str_]
     """Of each point: a stable word for each warning, joined by commas, such as `few-ions,not-converged`."""
+    warnings: list[str]
+    """Those that the run printed about the sweep, and then each sort of message that its points carry."""
 
     def __init__(self, file: Any) -> None:
         self.points = {key: read_dataset(axis) for key, axis in file["points"].items()}
         self.curves = read_curves(file)
         self.status, self.message = (np.array(file[key].asstr()[:], str) for key in ("status", "message"))
         self.flags = np.array(read_flags(file), str)
+        self.warnings = read_warnings(file)
         self._axis_units = {key: str(axis.attrs["units"]) for key, axis in file["points"].items()}
         self._results: dict[str, Result] = {}
 
@@ -86,7 +90,8 @@ class Results(Mapping[str, Result]):
 
     def __repr__(self) -> str:
         done = f"{np.sum(self.status == 'done')} of {len(self.status)} points done"
-        return f"<grxmpi.Results over {', '.join(self.points)}: {done}, {len(self)} results>"
+        warned = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<grxmpi.Results over {', '.join(self.points)}: {done}, {len(self)} results{warned}>"
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each result of each point, with the columns of `grxmpi export`."""

@@ -103,10 +103,9 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
 
 
 def _announced(sweep: point.Sweep) -> point.Sweep:
-    from grxmpi.preview.cautions import print_cautions
+    from grxmpi.preview.cautions import announced  # only on rank 0, and once MPI has loaded
 
-    print_cautions(sweep)
-    return sweep
+    return announced(sweep)
 
 
 def _as_json(value: Any, indent: int | None = None) -> str:

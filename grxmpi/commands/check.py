@@ -31,9 +31,9 @@ def main(arguments: Sequence[str]) -> int:
     except InputError as error:
         raise InputError(f"--pilot: {error}") from None
     sweep = load_sweep(options.sweep, options.set, saved_settings)
-    from grxmpi.preview.cautions import print_cautions
+    from grxmpi.preview.cautions import announced
     from grxmpi.preview.outline import outline
 
     print(outline(sweep, options.ranks, seconds), flush=True)
-    print_cautions(sweep)
+    announced(sweep)
     return FINISHED

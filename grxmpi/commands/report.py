@@ -40,6 +40,8 @@ def main(arguments: Sequence[str]) -> int:
             "out. Head them as `grxmpi export` names an axis or a result, or `error` after a result.",
             to_errors=True,
         )
+    if report.warnings and not report.convergence.flagged:
+        say(f"warning: The run gave {len(report.warnings)} warning(s), which open the page.", to_errors=True)
     if report.convergence.flagged:
         say(f"warning: {report.convergence.summary} The page flags them.", to_errors=True)
     return FINISHED

@@ -1,7 +1,7 @@
 """Short names for axes and points."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from grxmpi.model.point import Axis, Sweep
 
@@ -9,12 +9,47 @@ LONGEST_TEXT = 30
 
 
 def short_key(axis: Axis) -> str:
-    return axis.key.removeprefix("reservoir.").removeprefix("system.")
+    return bare_key(axis.key)
+
+
+def bare_key(key: str) -> str:
+    return key.removeprefix("reservoir.").removeprefix("system.")
+
+
+def short_texts(key: str, values: Iterable[str], longest: int = LONGEST_TEXT) -> dict[str, str]:
+    """A label for each text on the axis `key`, of at most `longest` characters. No two are alike.
+
+    A text that is cut ends in its mutations from the axis's first peptide, or else in its place on the axis.
+    """
+    texts, labels = list(dict.fromkeys(values)), {}
+    for place, text in enumerate(texts, 1):
+        mutations = _mutations(texts[0], text) if key.endswith(".peptide") else ""
+        ending = f"… {mutations}" if 0 < len(mutations) <= longest * 2 // 3 else f"… ({place})"
+        labels[text] = text if len(text) <= longest else text[: longest - len(ending)] + ending
+    return labels
+
+
+def _mutations(original: str, mutant: str) -> str:
+    """Such as `E46K A53T`. Nothing for peptides of different lengths."""
+    before, after = ("".join(text.split()).upper() for text in (original, mutant))
+    pairs = zip(before, after, strict=True) if len(before) == len(after) else ()
+    return " ".join(f"{old}{number}{new}" for number, (old, new) in enumerate(pairs, 1) if old != new)
+
+
+def shown_values(axis: Axis, digits: int = 6) -> list[str]:
+    """The axis's value at each point, as a table shows it."""
+    shown = [axis.shown(index, digits) for index in range(len(axis.values))]
+    return shown if axis.units else list(map(short_texts(axis.key, shown).__getitem__, shown))
+
+
+def at_points(first: str, count: int) -> str:
+    """Where a warning holds, from the label of the first point that has it and the number of them."""
+    return f" (at {first}{f' and {count - 1} more point(s)' * (count > 1)})"
 
 
 def label(sweep: Sweep, index: int) -> str:
     """A point's label, such as `pH=4, salt=0.01`. No two points of a sweep share one."""
-    return ", ".join(f"{short_key(axis)}={_value(axis, index, str)}" for axis in sweep.axes)
+    return ", ".join(f"{short_key(axis)}={shown_values(axis, 12)[index]}" for axis in sweep.axes)
 
 
 def file_name(sweep: Sweep, index: int) -> str:

@@ -314,6 +314,8 @@ class Sweep:
     """The named files that have gone, and whose contents came from the results file."""
     variants: tuple[dict[str, Any], ...] = ()
     """The settings for each combination of the axes of text, each of which then has one value."""
+    warnings: tuple[str, ...] = ()
+    """What a run has said of it before starting, for the results file."""
 
 
 def describe(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Warnings about a valid sweep whose physics is probably not what was meant. They rest on ideal theory."""
 
 import contextlib
+import dataclasses
 import functools
 import math
 import sys
@@ -11,7 +12,7 @@ import numpy as np
 from grxmpi.analysis import finite_box, ph_scale
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory
-from grxmpi.model.labels import label
+from grxmpi.model.labels import at_points, label
 from grxmpi.model.point import Run, Sweep
 from grxmpi.model.shapes.shape import Polymer
 from grxmpi.preview.no_effect import without_effect
@@ -55,16 +56,18 @@ def cautions(sweep: Sweep) -> list[str]:
                 found.setdefault((test, key), (text, []))[1].append(index)
     lines = [f"{key}: {text}" for key, text in (*_of_files(sweep), *without_effect(sweep))]
     for (_, key), (text, indices) in found.items():
-        others = f" and {len(indices) - 1} more point(s)" if len(indices) > 1 else ""
-        where = f" (at {label(sweep, indices[0])}{others})" if len(sweep.points) > 1 else ""
+        where = at_points(label(sweep, indices[0]), len(indices)) if len(sweep.points) > 1 else ""
         lines.append(f"{key}: {text}{where}")
     return lines
 
 
-def print_cautions(sweep: Sweep) -> None:
-    for line in cautions(sweep):
+def announced(sweep: Sweep) -> Sweep:
+    """Prints the warnings, and returns the sweep with them."""
+    lines = cautions(sweep)
+    for line in lines:
         with contextlib.suppress(OSError):  # a full disk under the log must not end a run
             print(f"warning: {line}", file=sys.stderr, flush=True)
+    return dataclasses.replace(sweep, warnings=tuple(lines))
 
 
 def _of_files(sweep: Sweep) -> Found:

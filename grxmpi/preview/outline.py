@@ -9,12 +9,11 @@ from grxmpi.box.layout import Layout
 from grxmpi.box.reactions import plain_reactions
 from grxmpi.chemistry.reactions import equation
 from grxmpi.console import duration
-from grxmpi.model.labels import label, short_key
+from grxmpi.model.labels import label, short_key, shown_values
 from grxmpi.model.point import Sweep
 from grxmpi.preview import pilot
 from grxmpi.preview.cost_estimate import Forecast
 from grxmpi.run.targets import check_targets
-from grxmpi.sweep.syntax.problems import clip
 
 MOST_ROWS = 100
 MOST_REACTIONS = 60
@@ -37,7 +36,7 @@ def outline(sweep: Sweep, ranks: int | None = None, pilot_seconds: float | None 
 def _axes(sweep: Sweep) -> Iterator[str]:
     yield f"{len(sweep.points)} point(s), into {sweep.output}"
     for axis in sweep.axes:
-        values = [clip(axis.shown(i)) for i in {value: i for i, value in enumerate(axis.values)}.values()]
+        values = list(dict(zip(axis.values, shown_values(axis), strict=True)).values())
         shown = values if len(values) <= 8 else [*values[:3], "...", values[-1]]
         units = "" if axis.units in ("", "1") else f" {axis.units}"
         yield f"  {axis.key}: {', '.join(shown)}{units} ({len(values)})"
@@ -124,8 +123,9 @@ def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
     for side in ("reservoir", "system")[closed : 2 if sweep.points[0].system else 1]:
         titles += ["start/nm" if side == "system" and isobaric else f"{side}/nm", "particles"]
     rows = [[*titles, "CPU"]]
+    columns = list(map(shown_values, sweep.axes))
     for index, point in enumerate(sweep.points[:MOST_ROWS]):
-        row, seconds = [clip(axis.shown(index)) for axis in sweep.axes], 0.0
+        row, seconds = [column[index] for column in columns], 0.0
         for system in (None, point.system)[closed : 2 if point.system else 1]:
             if point.constant_ph and not system:
                 row += ["-", "-"]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip
 
 MOST_ROWS, MOST_SITE_ROWS, MOST_SHIFTS, MOST_PLOTS = 60, 400, 3, 12
+MOST_NAMED = 3
 
 
 class Answer(NamedTuple):
@@ -125,13 +126,22 @@ def _largest_shifts(source: Source, name: str, curve: curves.Curve) -> Iterator[
             for i in np.argsort(-np.abs(shifts))[:MOST_SHIFTS]
             if np.isfinite(shifts[i])
         ]
-        lacking = np.sum(np.isfinite(curve.intrinsic[row]) & np.isnan(shifts))
+        lacking = np.isfinite(curve.intrinsic[row]) & np.isnan(shifts)
         yield (
             f"most shifted pKa in {name.partition('/')[2]}{f' at {where}' * bool(where)}: "
             f"{', '.join(largest) or 'none'}"
-            + f". The sweep does not reach that of {lacking} site(s)."
-            * bool(lacking)
         )
+        yield from _reasons(curve.sites[row][lacking], curve.message[row][lacking])
+
+
+def _reasons(sites: Iterable[str], messages: Iterable[str]) -> Iterator[str]:
+    """Why these sites have no pKa. Those with the same reason share a line."""
+    sharing = defaultdict(list)
+    for site, message in zip(sites, messages, strict=True):
+        sharing[message].append(clip(site))
+    for message, names in sharing.items():
+        more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
+        yield f"  no pKa for {listed(names[:MOST_NAMED] + more)}. {message}"
 
 
 def answers(source: Source) -> Section:

@@ -21,6 +21,7 @@ from grxmpi.report.plot import Plot, Section, Table
 from grxmpi.report.source import Source
 from grxmpi.report.wording import listed, value
 from grxmpi.storage.reading import open_results
+from grxmpi.storage.warnings import read_warnings
 
 LONGEST_INPUT = 20_000
 FORCES = {"ewald": "{} and Coulomb", "debye-huckel": "{} and Debye–Hückel", "none": "{} alone"}
@@ -31,6 +32,7 @@ class Report:
     title: str
     subtitle: str
     facts: dict[str, str]
+    warnings: list[str]
     coverage: str
     """Which points the plots leave out, if any."""
     results: Table | None
@@ -70,6 +72,7 @@ def read_report(path: Path, data: Path | None = None) -> Report:
             title=path.stem,
             subtitle=f"{path.name}, saved {saved} by grxmpi {file.attrs['version']}",
             facts=_facts(source),
+            warnings=read_warnings(file),
             coverage=coverage if grid.shown < source.count else "",
             results=results_of_one(source) if source.count == 1 else None,
             sections=_with_file_names(_sections(grids, measured)),

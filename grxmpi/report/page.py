@@ -22,6 +22,8 @@ a { color: var(--accent); text-decoration: none; } a:hover { text-decoration: un
 nav { display: flex; flex-wrap: wrap; gap: .2rem 1.3rem; margin: 1rem 0; }
 .banner { max-width: none; padding: .65rem 1rem; border-left: 4px solid #1a7f4b; background: #ebf7f0; }
 .banner.flagged { border-color: #b86200; background: #fff4e0; }
+#warnings { margin-bottom: .6rem; } #warnings ul { margin: .2rem 0 0; padding-left: 1.2rem; }
+#warnings li { margin-top: .2rem; overflow-wrap: anywhere; }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(21rem, 100%), 1fr));
   gap: 1.2rem 1rem; align-items: end; }
 figure { margin: 0; max-width: 31rem; break-inside: avoid; }
@@ -53,6 +55,8 @@ pre { padding: .8rem; background: #f6f8fa; white-space: pre-wrap; font-size: .82
   .plots { grid-template-columns: 1fr 1fr; } #convergence .scroll { max-height: none; overflow: visible; }
 }
 """
+OPEN_WARNINGS = 12
+"""Further warnings are folded away."""
 READING = (
     "Marks are simulated means, with bars of one standard error, often smaller than the mark. Open marks are "
     "flagged points. Dashed curves are the ideal theory."
@@ -91,10 +95,22 @@ def page(report: Report) -> str:
 <title>{escape(report.title)} · grxmpi report</title>
 <style>{STYLE}</style></head>
 <body><header><h1>{escape(report.title)}</h1>{_aside(report.subtitle)}<dl>{facts}</dl>
-<p class="banner{flag}">{escape(convergence.summary)}{pointer}</p>
+{_warnings(report.warnings)}<p class="banner{flag}">{escape(convergence.summary)}{pointer}</p>
 <nav>{links}</nav>{_aside(f"{READING} {report.coverage}")}</header>
 <main>{body}</main></body></html>
 """
+
+
+def _warnings(warnings: Sequence[str]) -> str:
+    if not warnings:
+        return ""
+    items = [f"<li>{escape(warning)}</li>" for warning in warnings]
+    shown, rest = "".join(items[:OPEN_WARNINGS]), "".join(items[OPEN_WARNINGS:])
+    folded = f"<details><summary>{len(items) - OPEN_WARNINGS} more</summary><ul>{rest}</ul></details>"
+    return (
+        f'<div id="warnings" class="banner flagged"><strong>The run gave {len(items)} '
+        f"warning{'s' * (len(items) > 1)}.</strong><ul>{shown}</ul>{folded * bool(rest)}</div>"
+    )
 
 
 def _aside(text: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from grxmpi import flags
 from grxmpi.arrays import Floats
+from grxmpi.model.labels import short_texts
 from grxmpi.model.point import Sweep
 from grxmpi.report.composition import Composition
 from grxmpi.storage.curves import Curve, read_curves
@@ -50,6 +51,7 @@ class Source:
             key: list(dict.fromkeys(values)) for key, values in given.items() if values.dtype == object
         }
         """The values of each axis of text."""
+        self._labels = {key: short_texts(key, texts, LONGEST_LABEL) for key, texts in self.texts.items()}
         self.axes: dict[str, Floats] = {
             key: np.array([self.code(key, value) for value in values]) for key, values in given.items()
         }
@@ -90,11 +92,10 @@ class Source:
         return {text: len(own) for text, own in beads.items() if alike}
 
     def shown(self, key: str, value: Any) -> str:
-        """A value of an axis, or its code, with its unit. Long texts are cut, and then numbered."""
+        """A value of an axis, or its code, with its unit. Long texts are cut, and stay distinct."""
         if key in self.texts:
             index = int(self.code(key, value) if isinstance(value, str) else value)
-            text: str = self.texts[key][index]
-            return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 6]}… ({index + 1})"
+            return self._labels[key][self.texts[key][index]]
         units = {"1": "", "mol/L": " M"}.get(self.axis_units[key], f" {self.axis_units[key]}")
         return f"{value:.4g}{units}"
 

@@ -9,12 +9,13 @@ from typing import Any
 
 from grxmpi import flags
 from grxmpi.console import duration
+from grxmpi.model.labels import bare_key, short_texts
 from grxmpi.report.answers import answer_lines
 from grxmpi.report.headlines import headlines
 from grxmpi.report.source import Source
 from grxmpi.report.wording import with_error
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
-from grxmpi.sweep.syntax.problems import clip
+from grxmpi.storage.warnings import sweep_warnings
 
 MOST_ROWS = 150
 MOST_COLUMNS = 6
@@ -51,7 +52,8 @@ def status_table(path: Path) -> str:
         summary += f", as of the checkpoint {duration(max(time.time() - path.stat().st_mtime, 0))} ago."
         if left := file.attrs["seconds_left"]:
             summary += f" About {duration(left)} left on {file.attrs['ranks']} rank(s)."
-        return f"{_table(file, columns, every_row=True)}\n{summary}"
+        warnings = [f"warning: {line}" for line in sweep_warnings(file)]
+        return "\n".join([_table(file, columns, every_row=True), *warnings, summary])
 
 
 def _table(file: Any, columns: Columns, every_row: bool = False) -> str:
@@ -59,9 +61,9 @@ def _table(file: Any, columns: Columns, every_row: bool = False) -> str:
     axes: Columns = {}
     for key, axis in file["points"].items():
         units = "" if axis.attrs["units"] in ("", "1") else f" ({axis.attrs['units']})"
-        axes[key.removeprefix("reservoir.").removeprefix("system.") + units] = [
-            clip(x) if isinstance(x, str) else f"{x:g}" for x in read_dataset(axis)
-        ]
+        values = read_dataset(axis)
+        short = short_texts(key, values) if values.dtype == object else {x: f"{x:g}" for x in values}
+        axes[bare_key(key) + units] = [short[x] for x in values]
     messages = list(file["message"].asstr()[:])
     numbers = {message: n for n, message in enumerate(dict.fromkeys(filter(None, messages)), 1)}
     columns = axes | columns | ({"flags": words} if any(words := read_flags(file)) else {})

@@ -15,6 +15,7 @@ from grxmpi.analysis.curves import curves_of
 from grxmpi.arrays import Arrays
 from grxmpi.model.point import Sweep
 from grxmpi.storage.reading import FORMAT, FORMAT_VERSION, Checkpoint, index_checksum
+from grxmpi.storage.warnings import write_warnings
 
 HDF5_FORMAT = ("v108", "v108")
 """The oldest HDF5 format whose metadata have checksums."""
@@ -42,6 +43,7 @@ def results_image(
         settings = json.dumps(sweep.settings, ensure_ascii=False)
         file["input/text"] = sweep.text.replace("\0", "")
         file["input/settings"] = settings
+        write_warnings(file, sweep.warnings)
         points = file.create_group("points", track_order=True)
         for axis in sweep.axes:
             points.create_dataset(
