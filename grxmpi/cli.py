@@ -85,7 +85,9 @@ def _load(options: argparse.Namespace) -> "Sweep":
     from grxmpi.sweep.load import load_sweep
     from grxmpi.sweep.syntax.units import parse_duration
 
-    sweep = load_sweep(options.sweep, options.set, lambda usual: saved_settings(options.output or usual))
+    sweep = load_sweep(
+        options.sweep, options.set, lambda usual: saved_settings(options.output or usual), options.fresh
+    )
     if options.walltime is not None:
         try:
             walltime = parse_duration(options.walltime)

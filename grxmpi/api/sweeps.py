@@ -13,6 +13,7 @@ from grxmpi.api.recall import saved_settings
 from grxmpi.errors import STOPPED, InputError
 from grxmpi.model import point
 from grxmpi.sweep import limits, load
+from grxmpi.sweep.named_files import read_by_earlier_rules
 from grxmpi.sweep.syntax.text import read_text
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class Sweep:
         from grxmpi.parallel.stopping import Stop
         from grxmpi.run.entry import run_sweep
 
-        sweep = self._sweep if output is None else dataclasses.replace(self._sweep, output=Path(output))
+        sweep = self._for_run(self._sweep.output if output is None else Path(output), fresh)
         settings = json.dumps(sweep.settings | {"output": None}, sort_keys=True)
         request = Request(f"run({sweep.output.name!r})", digest_of(settings.encode()))
         stop, refusal = Stop(), None
@@ -91,6 +92,18 @@ class Sweep:
             return load_results(sweep.output)
 
         return from_first_rank(outcome)
+
+    def _for_run(self, output: Path, fresh: bool) -> point.Sweep:
+        """Which beads a structure file gives depends on the results file that the run carries on from."""
+        sweep, elsewhere = self._sweep, output != self._sweep.output
+        if (sweep.outdated and (fresh or elsewhere)) or (
+            elsewhere and not fresh and read_by_earlier_rules(saved_settings(output))
+        ):
+            path, most = self._path or Path("sweep"), limits.SETTINGS_BYTES
+            sweep = load.parse_sweep(
+                sweep.text, path, self._overrides, most, lambda _: saved_settings(output), fresh
+            )
+        return dataclasses.replace(sweep, output=output)
 
     def __repr__(self) -> str:
         axes = ", ".join(axis.key for axis in self._sweep.axes)

@@ -20,6 +20,8 @@ def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None
 
     An empty slot has the type ABSENT, no charge, size or mass, and lies in the box's lowest corner.
     The bonds of an absent molecule have that type too.
+
+    HOOMD takes a `body` from 0 up for a rigid one with a central particle, so molecules count down from -2.
     """
     types, nm = types_of(layout), layout.model.sigma_nm
     numbers = np.array([_blocks(layout, one, len(types)) for one in snapshots])
@@ -47,7 +49,8 @@ def write_gsd(path: Path, layout: Layout, snapshots: Sequence[Snapshot]) -> None
             particles.position, particles.image = np.minimum((places - 0.5) * edge, highest), images
             particles.charge, particles.diameter = charges[typeid], diameters[typeid]
             particles.diameter[layout.beads :][: len(of_bodies)] = of_bodies
-            particles.mass, particles.body = 1.0 * present, bodies
+            particles.mass, particles.body = 1.0 * present, np.where(bodies < 0, -1, -2 - bodies)
+            frame.log["particles/molecule"] = bodies.astype(np.int32)
             if len(bonds.pairs):
                 frame.bonds.N, frame.bonds.group, frame.bonds.types = (
                     len(bonds.pairs),

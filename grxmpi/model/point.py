@@ -316,6 +316,8 @@ class Sweep:
     """The settings for each combination of the axes of text, each of which then has one value."""
     warnings: tuple[str, ...] = ()
     """What a run has said of it before starting, for the results file."""
+    outdated: tuple[str, ...] = ()
+    """The named files that would now give other beads than those which came from the results file."""
 
 
 def describe(value: Any) -> Any:

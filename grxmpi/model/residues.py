@@ -22,16 +22,20 @@ ALIASES = {
     for name, aliases in {
         "HIS": "HID HIE HIP HSD HSE HSP HISA HISB HISD HISE HISH HIS1",
         "CYS": "CYX CSS CYM CYS2 CYSH",
-        "ASP": "ASH AS4 ASPP ASPH",
-        "GLU": "GLH GL4 GLUP GLUH",
-        "LYS": "LYN LSN LYP LYSN LYSH",
-        "ARG": "ARN",
+        "ASP": "ASH AS4 ASPP ASPH AS0",
+        "GLU": "GLH GL4 GLUP GLUH GL0",
+        "LYS": "LYN LSN LYP LYSN LYSH LY0",
+        "ARG": "ARN AR0",
         "TYR": "TYM",
         "MET": "MSE",
     }.items()
     for alias in aliases.split()
-}
-"""The names that force fields give to protonation states, and selenomethionine."""
+} | {
+    "DAL": "ALA", "DCY": "CYS", "DAS": "ASP", "DGL": "GLU", "DPN": "PHE", "DHI": "HIS", "DIL": "ILE",
+    "DLY": "LYS", "DLE": "LEU", "MED": "MET", "DSG": "ASN", "DPR": "PRO", "DGN": "GLN", "DAR": "ARG",
+    "DSN": "SER", "DTH": "THR", "DVA": "VAL", "DTR": "TRP", "DTY": "TYR",
+}  # fmt: skip
+"""The names that force fields give to protonation states; selenomethionine; and the D amino acids."""
 MASSES = {
     "A": 71.079, "C": 103.143, "D": 115.089, "E": 129.116, "F": 147.177, "G": 57.052, "H": 137.141,
     "I": 113.159, "K": 128.174, "L": 113.159, "M": 131.197, "N": 114.104, "P": 97.117, "Q": 128.131,
@@ -46,7 +50,12 @@ METALS = {
     "CD": ("Cd2+", 112.41),
 }  # fmt: skip
 """The species and the mass of each metal ion that a protein keeps, by its name in a structure file."""
-METAL_CHARGES = {name: int(name[-2]) if name[-2].isdigit() else 1 for name, _ in METALS.values()}
+HELD = {"C": "Cys-", "Y": "Tyr-"}
+"""The species of the acids that hold a metal, which has taken their proton's place."""
+BOUND_CHARGES = dict.fromkeys(HELD.values(), -1) | {
+    name: int(name[-2]) if name[-2].isdigit() else 1 for name, _ in METALS.values()
+}
+"""The fixed charges of bound metal ions, and of the groups that hold them."""
 
 
 def groups_of(bead: str) -> tuple[str, ...]:

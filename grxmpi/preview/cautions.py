@@ -29,6 +29,7 @@ CONDENSED, SHORT_CHAIN = 1.5, 4
 """Charges in a Bjerrum length, well above Manning's threshold of 1; and a length in Bjerrum lengths."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
+SHORTEST_GENE = 12
 Found = Iterator[tuple[str, str]]
 """The key that a warning is about, and its cause and cure."""
 
@@ -73,6 +74,22 @@ def announced(sweep: Sweep) -> Sweep:
 def _of_files(sweep: Sweep) -> Found:
     for file in dict.fromkeys(sweep.recalled):
         yield file, "is gone, so the run uses what the results file has kept of it"
+    for file in dict.fromkeys(sweep.outdated):
+        yield (
+            file,
+            "would now be read otherwise than when this run began, and the run carries on with the beads that "
+            "it stored; to use the file as it is read now, start again with --fresh",
+        )
+    system, molecules = sweep.settings.get("system") or {}, sweep.settings.get("molecules") or {}
+    entries = {f"system.polymers.{i}": one for i, one in enumerate(system.get("polymers", ()))}
+    for key, entry in (entries | {f"molecules.{name}": one for name, one in molecules.items()}).items():
+        letters = entry.get("peptide") if isinstance(entry.get("peptide"), str) else ""
+        if len(letters) >= SHORTEST_GENE and set(letters.upper()) - {"N"} == set("ACGT"):
+            yield (
+                key,
+                "has only the letters A, C, G and T, so it is probably the nucleotides of a DNA, which are "
+                "read as amino acids; give the protein's sequence",
+            )
     for index, body in enumerate(sweep.settings.get("system", {}).get("bodies", ())):
         for warning in body.get("contents", {}).get("warnings", ()):
             yield f"system.bodies.{index}", warning

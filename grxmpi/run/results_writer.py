@@ -101,7 +101,9 @@ def refuse_unknown_tasks(scheduler: Scheduler, path: Path) -> None:
     lines = [
         f"  {key}: {old.get(key, 'not set')} in the file, {new.get(key, 'not set')} now"
         for key in keys
-        if not key.startswith("profiles.") and ".contents." not in key
+        if not key.startswith("profiles.")
+        and ".contents." not in key
+        and not key.endswith((".rules", ".read_as"))
     ]
     for body in (key.removesuffix(".contents.table") for key in keys if key.endswith(".contents.table")):
         if file := new.get(f"{body}.pdb") or new.get(f"{body}.beads"):

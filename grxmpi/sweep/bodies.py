@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from grxmpi.model.body import FILLER, Bead, Body, parse_table
-from grxmpi.model.residues import METAL_CHARGES, TYPES
+from grxmpi.model.residues import BOUND_CHARGES, TYPES
 from grxmpi.sweep.fields.declared import declared
 from grxmpi.sweep.fields.numeric import Coordinates, Number
 from grxmpi.sweep.fields.sections import ListOf, Section
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.fields.text_fields import Keyword, Text
+from grxmpi.sweep.file_keys import FILLED_IN, HOW_READ
 from grxmpi.sweep.syntax.names import parse_name
 from grxmpi.sweep.syntax.sequence import parse_sequence
 from grxmpi.sweep.syntax.units import COORDINATE, LENGTH, MOLAR_MASS
 
 CORE = "core"
 SOURCES = ("pdb", "sphere", "beads")
-FILLED_IN = "It is filled in from the file."
 
 _SPHERE = Section(
     {
@@ -40,7 +40,7 @@ _SPHERE = Section(
 )
 _CONTENTS = Section(
     {
-        "read_as": Text(str, "text", help="the keys with which the file was read", more=FILLED_IN),
+        **HOW_READ,
         "table": Text(
             parse_table, "text", required=True, help="each bead's species, place and size", more=FILLED_IN
         ),
@@ -112,7 +112,7 @@ class BodySpec:
         self.size = len(table) or len(self.beads)
         names = dict.fromkeys(self.beads)
         self.built_in = [
-            name for name in names if self.is_protein and (name in TYPES or name in METAL_CHARGES)
+            name for name in names if self.is_protein and (name in TYPES or name in BOUND_CHARGES)
         ]
         """The species that are defined unless the file does so: titrating residues, and metal ions."""
         self.needed = [name for name in names if not self.is_protein and name != CORE]

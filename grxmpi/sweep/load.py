@@ -32,12 +32,15 @@ from grxmpi.sweep.syntax.tree import child, text_of
 from grxmpi.sweep.text_axes import TextAxis, Variant
 
 Recall = Callable[[Path], Settings]
-"""Gives the settings in the sweep's results file, or nothing. They stand in for files that have gone."""
+"""Gives the settings in the sweep's results file, or nothing. They stand in for files that have gone,
+and unless the run is `fresh`, for those that an earlier release read by other rules."""
 
 
-def load_sweep(path: Path, overrides: Sequence[str] = (), recall: Recall | None = None) -> Sweep:
+def load_sweep(
+    path: Path, overrides: Sequence[str] = (), recall: Recall | None = None, fresh: bool = False
+) -> Sweep:
     """Read the file at `path`, and change it by `overrides` such as `reservoir.salt=10 mM`."""
-    return parse_sweep(read_text(path), path, overrides, recall=recall)
+    return parse_sweep(read_text(path), path, overrides, recall=recall, fresh=fresh)
 
 
 def from_settings(settings: Settings, path: Path, overrides: Sequence[str] = ()) -> Sweep:
@@ -52,6 +55,7 @@ def parse_sweep(
     overrides: Sequence[str] = (),
     most: int = limits.FILE_BYTES,
     recall: Recall | None = None,
+    fresh: bool = False,
 ) -> Sweep:
     """As `load_sweep`, from at most `most` characters. `path` names them, and places the other files."""
     problems = Problems(str(path))
@@ -60,7 +64,7 @@ def parse_sweep(
         document = apply_override(document, override, problems)
     name = text_of(child(document, "output")) or f"{path.stem}.h5"
     output = path.parent / os.path.expanduser(name)
-    files = NamedFiles(path.parent, lambda: recall(output) if recall else {}, problems)
+    files = NamedFiles(path.parent, lambda: recall(output) if recall else {}, problems, fresh)
     document = files.spelled_out(document)
     check_salt(document, problems)
     axes = text_axes.find_axes(document, problems)
@@ -89,6 +93,7 @@ def parse_sweep(
         output,
         tuple(files.recalled),
         tuple(one.root.written for one in variants),
+        outdated=tuple(files.outdated),
     )
 
 

@@ -1,8 +1,10 @@
 """Spells out what the files that a sweep names hold, so that the settings stand alone.
 
-Where a file has gone, the settings of the results file stand in for it, so that a run can carry on.
+The settings of the results file stand in for a file that has gone, or that an earlier release read by other
+rules, so that a run can carry on.
 """
 
+import contextlib
 import functools
 import json
 import os
@@ -12,12 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from grxmpi.errors import InputError
-from grxmpi.model.body import as_table
+from grxmpi.model.body import as_table, parse_table
 from grxmpi.sweep.bodies import BODY
-from grxmpi.sweep.files.bead_table import read_beads
+from grxmpi.sweep.file_keys import RULES
+from grxmpi.sweep.files.bead_table import Contents, read_beads
 from grxmpi.sweep.files.fasta import read_fasta
-from grxmpi.sweep.files.gsd_frame import read_gsd
-from grxmpi.sweep.files.lammps_data import read_lammps
 from grxmpi.sweep.schema import POLYMER
 from grxmpi.sweep.syntax.document import Items, Node, Pairs, Scalar
 from grxmpi.sweep.syntax.problems import Place, Problems
@@ -27,9 +28,12 @@ Settings = Mapping[str, Any]
 
 
 class NamedFiles:
-    def __init__(self, folder: Path, saved: Callable[[], Settings], problems: Problems) -> None:
-        """`saved` gives the settings of the sweep's results file, or nothing."""
-        self._folder, self._saved, self._problems = folder, saved, problems
+    def __init__(self, folder: Path, saved: Callable[[], Settings], problems: Problems, fresh: bool) -> None:
+        """`saved` gives the settings of the sweep's results file, or nothing. A `fresh` run discards that."""
+        self._folder, self._saved, self._problems = folder, functools.cache(saved), problems
+        self._fresh = fresh
+        self.outdated: list[str] = []
+        """The files that would now give other beads than those which the results file has kept."""
         self.recalled: list[str] = []
         """The files that have gone, and whose contents came from the results file."""
 
@@ -78,6 +82,12 @@ class NamedFiles:
         self.recalled += [str(path)] * bool(found)
         return found
 
+    def _earlier(self, path: Path, key: str, matches: Callable[[Settings], bool]) -> Settings | None:
+        """What a run that carries on has kept of this file under `key`, if it was read by earlier rules."""
+        entries = () if self._fresh or not os.path.exists(path) else _saved_entries(self._saved())
+        kept = (one[key] for one in entries if key in one and matches(one[key]))
+        return next((one for one in kept if one.get("rules") != RULES), None)
+
     def _residues(self, entry: Pairs, file: Node) -> Node:
         if any(child(entry, name) for name in POLYMER.rivals("fasta")):
             return entry
@@ -90,22 +100,34 @@ class NamedFiles:
         return replace(entry, pairs=without(entry, "fasta", "record", "peptide", "source").pairs + added)
 
     def _structure(self, entry: Pairs, structure: Node) -> Node:
-        """A structure that is spelled out already, as a results file has it, is not read again."""
+        """A structure that is spelled out already, as a results file has it, is not read again, unless the
+        keys that it was read by have changed.
+        """
         keys = Pairs(structure.line, (("file", structure),)) if isinstance(structure, Scalar) else structure
-        if not isinstance(keys, Pairs) or child(keys, "species") or not (file := child(keys, "file")):
+        if not isinstance(keys, Pairs) or not (file := child(keys, "file")):
             return entry
-        path = self._path(file)
-        if saved := self._recall(path, lambda one: one.get("structure", {}).get("file") == text_of(file)):
-            added = {key: text for key, text in saved["structure"].items() if key != "file"}
+        given, path = child(keys, "types"), self._path(file)
+        types = {name: text_of(one) for name, one in given.pairs} if isinstance(given, Pairs) else {}
+        if (given and not isinstance(given, Pairs)) or not all(types.values()):
+            raise InputError("its 'types' take one species each, like types: {1: A, 2: N}")
+        read_as = " ".join([text_of(file), *(f"{name}={one}" for name, one in sorted(types.items()))])
+        if child(keys, "species") and read_as == (text_of(child(keys, "read_as")) or text_of(file)):
+            return entry
+
+        def matches(kept: Settings) -> bool:
+            return bool(kept.get("read_as", kept.get("file")) == read_as)
+
+        if saved := self._recall(path, lambda one: matches(one.get("structure", {}))):
+            values = saved["structure"]
         else:
-            graph = read_gsd(path) if path.suffix.lower() == ".gsd" else read_lammps(path)
-            try:
-                added = graph.spelled_out()
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
-        return changed(
-            entry, "structure", lambda _: Pairs(keys.line, keys.pairs + node_of(added, keys.line).pairs)
-        )
+            values = _read_graph(path, types) | {"read_as": read_as, "rules": RULES}
+            earlier = self._earlier(path, "structure", matches)
+            if earlier and earlier.get("bonded") == values.get("bonded"):
+                self.outdated += [str(path)] * (not _same_graph(earlier, values))
+                values = earlier
+        added = node_of({key: one for key, one in values.items() if key not in ("file", "types")}, keys.line)
+        own = without(keys, "species", "bonded", "places", "read_as", "rules")
+        return changed(entry, "structure", lambda _: Pairs(keys.line, own.pairs + added.pairs))
 
     def _body(self, entry: Pairs, file: Node) -> Node:
         """Contents that are spelled out already are kept, unless the keys that they were read by have
@@ -127,14 +149,59 @@ class NamedFiles:
             return entry
         if saved := self._recall(path, lambda one: one.get("contents", {}).get("read_as") == read_as):
             values = saved["contents"]
+        elif is_protein:
+            values = self._protein(path, read_as, chains, *words)
         else:
-            from grxmpi.sweep.files.protein import read_protein  # gemmi and NumPy are slow to import
-
-            found = read_protein(path, chains, *words) if is_protein else read_beads(path)
-            values = {"read_as": read_as, "table": as_table(found.beads), "notes": found.notes}
-            values |= {"warnings": found.warnings, "mass": found.mass and f"{found.mass} g/mol"}
+            values = _as_settings(read_beads(path), read_as)
         added = node_of({"contents": {key: value for key, value in values.items() if value}}, file.line)
         return replace(entry, pairs=without(entry, "contents").pairs + added.pairs)
+
+    def _protein(self, path: Path, read_as: str, chains: list[str], disulfides: str, metals: str) -> Settings:
+        from grxmpi.sweep.files.protein import (
+            has_backbone,
+            read_protein,
+        )  # gemmi and NumPy are slow to import
+
+        earlier = self._earlier(path, "contents", lambda kept: kept.get("read_as") == read_as)
+        if not earlier or not has_backbone(path, parse_table(earlier["table"])):
+            return _as_settings(read_protein(path, chains, disulfides, metals), read_as) | {"rules": RULES}
+        with contextlib.suppress(InputError):
+            now = _as_settings(read_protein(path, chains, disulfides, metals), read_as)
+            if now["table"] == earlier["table"]:
+                return now | {"rules": RULES}
+        self.outdated.append(str(path))
+        return earlier
+
+
+def _as_settings(found: Contents, read_as: str) -> dict[str, Any]:
+    values = {"read_as": read_as, "table": as_table(found.beads), "notes": found.notes}
+    return values | {"warnings": found.warnings, "mass": found.mass and f"{found.mass} g/mol"}
+
+
+def _read_graph(path: Path, types: Mapping[str, str]) -> dict[str, str]:
+    from grxmpi.sweep.files.gsd_frame import read_gsd  # NumPy is slow to import
+    from grxmpi.sweep.files.lammps_data import read_lammps
+
+    graph = (read_gsd if path.suffix.lower() == ".gsd" else read_lammps)(path, types)
+    try:
+        return graph.spelled_out()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _same_graph(first: Settings, second: Settings) -> bool:
+    """Places have three decimals, of which the last may round either way."""
+    places = (map(float, one["places"].split()) for one in (first, second))
+    return first["species"].split() == second["species"].split() and all(
+        abs(a - b) < 0.002 for a, b in zip(*places, strict=True)
+    )
+
+
+def read_by_earlier_rules(settings: Settings) -> bool:
+    """Whether the settings of a results file hold a structure that an earlier release has read."""
+    entries = _saved_entries(settings)
+    kept = (one.get("contents" if "pdb" in one else "structure") for one in entries)
+    return any(one.get("rules") != RULES for one in kept if one)
 
 
 def _saved_entries(settings: Settings) -> Iterator[Settings]:

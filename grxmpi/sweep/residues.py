@@ -1,6 +1,6 @@
 """The species of residues and bound metals, copied into the settings so that a results file states them."""
 
-from grxmpi.model.residues import DEFAULT_SET, FIXED_CHARGES, METAL_CHARGES, PKA_SETS, PRESETS, TYPES
+from grxmpi.model.residues import BOUND_CHARGES, DEFAULT_SET, FIXED_CHARGES, PKA_SETS, PRESETS, TYPES
 from grxmpi.model.shapes import peptide
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Field, Reading, Setting
@@ -49,8 +49,8 @@ def _left_out(name: str, own: Setting, model: Setting, line: int) -> Pairs:
             known = {"type": TYPES[name], "pKa": str(values[name])} | known
         elif name in FIXED_CHARGES:
             known = {"charge": str(FIXED_CHARGES[name])} | known
-    if name in METAL_CHARGES and "type" not in own:
-        known = {"charge": str(METAL_CHARGES[name])}
+    if name in BOUND_CHARGES and "type" not in own:
+        known = {"charge": str(BOUND_CHARGES[name])}
     return Pairs(line, tuple((key, Scalar(line, text)) for key, text in known.items() if key not in own))
 
 

@@ -15,6 +15,7 @@ from grxmpi.model.residues import DEFAULT_SET, PKA_SETS, PRESETS
 from grxmpi.model.shapes import SHAPES
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer, Shape
+from grxmpi.model.shapes.structure import Structure
 from grxmpi.model.terms import BOND_POTENTIALS, OPTIONAL_TERMS
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.term import Bond
@@ -25,6 +26,7 @@ from grxmpi.sweep.fields.numeric import ByCharge, Number, Steps
 from grxmpi.sweep.fields.sections import ByName, ListOf, Section
 from grxmpi.sweep.fields.setting import Field
 from grxmpi.sweep.fields.text_fields import Keyword, Text
+from grxmpi.sweep.file_keys import HOW_READ, TYPES
 from grxmpi.sweep.salts import SOLUTE_PATTERN, parse_solute
 from grxmpi.sweep.syntax.names import parse_name, parse_pair, plain
 from grxmpi.sweep.syntax.problems import clip
@@ -185,6 +187,7 @@ def polymer_section(shapes: list[type[Shape]], **fields: Field) -> Section:
             fields |= own | {shape.name: dataclasses.replace(own[shape.name], required=False)}
             only_with |= dict.fromkeys(own.keys() - {shape.name}, shape.name)
         else:
+            own |= {"types": TYPES, **HOW_READ} if shape is Structure else {}
             fields[shape.name] = Section(own, selector="file" if "file" in own else None)
     names = (*(shape.name for shape in shapes), "fasta")
     only_with["record"] = "fasta"

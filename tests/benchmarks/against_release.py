@@ -44,7 +44,8 @@ CHAINS = {
     "then": 'polyacid, salt = map(workloads.warm_chain, ["polyacid", "salt"])',
     "now": """
 from tests.benchmarks.size import Size
-polyacid, salt = workloads.warm_chain("polyacid", {size}, 1e-4, ("ionization",)), workloads.warm_chain("salt", {size})
+polyacid = workloads.warm_chain("polyacid", {size}, 1e-4, ("ionization",))
+salt = workloads.warm_chain("salt", {size})
 """,
 }
 """Each tree makes its chains by its own `workloads`."""

@@ -171,7 +171,8 @@ def test_a_piston_makes_no_heat_either(model):
     move, particles = sampler.langevin, sampler.box.particles
     move.run(3)
     move.step, move.length, move.heat = move.step / 8, 800, 0
-    # A piston's mass follows the step, so its own error would not shrink with it. This one is 8² times heavier.
+    # A piston's mass follows the step, so its own error would not shrink with it.
+    # This one is 8² times heavier.
     move.piston = Piston(particles, 0.02, sampler.box.layout.least_box, 0, 8**2 * 300)
     edges = [particles.box]
     for _ in range(8):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, states_of
 from grxmpi.errors import InputError
-from grxmpi.model.residues import METAL_CHARGES
+from grxmpi.model.residues import BOUND_CHARGES
 from grxmpi.sweep import solute_library
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
@@ -58,7 +58,7 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
     species, molecules, solutes = root.get("species"), root.get("molecules"), root.get("reservoir", "solutes")
     residues = {bead: spec.place for spec in specs if spec.is_peptide for bead in (*spec.beads, *spec.groups)}
     for body in specs.bodies:  # a bound metal ion is the same species as a free one
-        residues |= {bead: body.place for bead in body.beads if body.is_protein and bead not in METAL_CHARGES}
+        residues |= {bead: body.place for bead in body.beads if body.is_protein and bead not in BOUND_CHARGES}
     defined = [name for name in species.members if name not in BUILT_IN_CHARGES and name not in residues]
     alone = {spec.place for spec in (*specs.polymers, *specs.molecules.values()) if len(spec.beads) == 1}
     all_read = species.value is not None and ("molecules" not in root or molecules.value is not None)

@@ -58,6 +58,8 @@ def _residues(path: Path, lines: list[str], header: int) -> str:
         if residues.endswith("*") or "*" in letters[:-1]:
             raise InputError(f"{where}: the sequence goes on after a '*', which ends it; keep one part")
         if stranger := re.search(f"[^{CODES}{CODES.lower()}*]", letters):
+            if re.fullmatch("[ACGUN]{9,}", letters, re.IGNORECASE):
+                raise InputError(f"{where}: these are the nucleotides of an RNA; give a protein's sequence")
             raise InputError(f"{where}: '{stranger[0]}' is not the code of an amino acid; use only {CODES}")
         residues += letters.upper()
         if len(residues.rstrip("*")) > limits.SEQUENCE_LENGTH:
