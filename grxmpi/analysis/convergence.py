@@ -24,15 +24,18 @@ from grxmpi.statistics.stopping import HEAD, LEAST_TIMES
 FIRST_CHECK, CHECK_GROWTH = 128, 1.12
 """Production is judged after that many cycles, and then each time that it has grown by that factor."""
 CHEAP = 4.0
-"""Seconds of counted work for which production may go on, so that no slow mode hides in the noise."""
+"""Seconds of counted work for which production may go on beyond its least length, to sharpen its errors."""
 SIMPLE_SAMPLES = 256
-"""The most cycles spent looking for slow modes in a box of small ions that do not pair, which has none."""
+"""The least length of a box of small ions that do not pair. It has no slow mode to look for."""
 PATIENCE, PATIENT_FACTOR = 20.0, 4.0
 """A replica waits for non-headline results for so much counted work, or this multiple of its length."""
-WARM_UPS = 4
-"""A slow change in the warm-up may come again, so a cheap production is this many times as long."""
+WARM_UPS = 4.0
+"""A slow change in the warm-up may come again, so production is this many times as long.
+
+In a box without two long-lived states it was probably only the start's drift, so there it must be cheap.
+"""
 LIFETIMES = 200
-"""A cheap production outlasts any state of the tuning so many times. One of 1% weight then recurs."""
+"""Production outlasts any state of the tuning so many times. One of 1% weight then recurs."""
 WIDOM_ERROR = 0.03
 """The relative error that test insertions are to reach."""
 
@@ -148,10 +151,32 @@ class Diagnostics:
             return values | ({("contacts", "polymers"): means["contacts"][:, 0]} if columns.contacts else {})
 
         found = estimate(own, [(layout, columns, pool)], self.sampled.activities)
-        # A slow mode that may be noise, or that showed only in tuning, is followed up while that is cheap.
+        # A slow mode that may be noise is followed up while that is cheap; one that was seen, at any cost.
         affordable = CHEAP / max(self.sampled.cycle_cost, 1e-12) * HEAD / LEAST_TIMES
-        suspected = np.maximum(found.slowest, self.sampled.lifetime)
-        return replace(found, slowest=np.maximum(found.evident, np.minimum(suspected, affordable)))
+        seen = np.maximum(found.evident, self.sampled.lifetime)
+        return replace(found, slowest=np.maximum(seen, np.minimum(found.slowest, affordable)))
+
+    @property
+    def _independent_polymers(self) -> float:
+        """How many times over each cycle shows the box's slow modes.
+
+        They are those of its polymers, which show in their sizes. Polymers that bind each other share theirs.
+        """
+        layout, found = self.sampled.layout, self.found
+        if layout.bodies or layout.molecules or Attraction(layout).two_states:
+            return 1
+        sizes = np.array([name == "radius_of_gyration" for name, _ in found.keys]) & (found.mean > 0)
+        return float(found.series[sizes].min()) if sizes.any() else 1
+
+    def _lengths(self, warm_up: int) -> tuple[float, float]:
+        """The cycles that production takes whatever they cost, and those that are cheap."""
+        layout, recurrence = self.sampled.layout, WARM_UPS * warm_up
+        attraction, cheap = Attraction(layout), CHEAP / max(self.sampled.cycle_cost, 1e-12)
+        if not (layout.bound or layout.molecules or attraction.pairs.any()):
+            return max(SIMPLE_SAMPLES, min(recurrence, cheap)), 0
+        ample = stopping.AMPLE_SAMPLES / self._independent_polymers
+        recurrence = recurrence if attraction.two_states else min(recurrence, cheap)
+        return max(ample, recurrence, LIFETIMES * self.sampled.lifetime), cheap
 
     def _relative_errors(self, found: Estimates[observables.Name]) -> Floats:
         return np.asarray(np.sqrt(found.sampling[self.headline]) / self.scales[self.headline])
@@ -186,11 +211,8 @@ class Diagnostics:
         noisy = stopping.is_noisy(count, tau, found.series)[headline]
         error = max(self.error, np.max(self._relative_errors(head) * noisy, initial=0))
         times = (tau[headline], found.slowest[headline], found.series[headline], head.slowest[headline])
-        layout = sampled.layout
-        simple = not (layout.beads or layout.molecules or Attraction(layout).pairs.any())
-        affordable = min(CHEAP / cycle_cost, SIMPLE_SAMPLES if simple else math.inf)
-        needed = stopping.needed_length(count, *times, affordable)
-        needed = max(needed, min(max(WARM_UPS * warm_up, LIFETIMES * sampled.lifetime), CHEAP / cycle_cost))
+        least, cheap = self._lengths(warm_up)
+        needed = max(stopping.needed_length(count, *times, cheap), least)
 
         shares = [self.slowest_secondary[1] / LEAST_TIMES]
         if blocked := mixing.blockage(sampled):

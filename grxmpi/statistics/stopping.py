@@ -6,8 +6,10 @@ from grxmpi.arrays import Flags, Floats
 
 LEAST_TIMES = 50
 """The least length of a series, in autocorrelation times of its slowest mode."""
-AMPLE_TIMES, AMPLE_SAMPLES = 300, 1024
-"""An ample length over all independent series: a mode 50 times slower with 15% of the variance shows."""
+AMPLE_SAMPLES = 1000
+"""The least length over all independent series: a mode of 50 samples with 15% of the variance then shows."""
+AMPLE_TIMES = 300
+"""The autocorrelation times, over all independent series, from which an error is good to about 10%."""
 HEAD = 0.8
 """A noisy estimate must pass on this first share of the series too.
 

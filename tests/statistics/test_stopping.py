@@ -1,42 +1,33 @@
-"""Errors at the moment when the stopping rule first passes."""
+"""Errors at the moment when a replica stops. Its samples are series with known modes, at a given cost."""
 
 import math
 
 import numpy as np
 import pytest
 
-from grxmpi.analysis.convergence import CHECK_GROWTH, FIRST_CHECK
-from grxmpi.statistics import stopping
-from grxmpi.statistics.accumulator import Accumulator
+from grxmpi.analysis import warnings
+from grxmpi.analysis.convergence import Diagnostics, StoppingRule
+from grxmpi.analysis.samples import Samples
+from grxmpi.model.point import Run
+from grxmpi.simulation import replica as replica_module
 from grxmpi.statistics.autocorrelation import correlation
 from grxmpi.statistics.pool import Pool
+from tests.simulation.test_replica import finished, replica_of
 from tests.statistics.test_statistics import autoregressive, filled
 from tests.support import assert_mean
 
-ONE = np.ones((1, 1))
+CHAIN = """
+species: {N: {}}
+reservoir: {pH: 7, salt: 0.1 M}
+system: {polymers: [{name: p, sequence: N*2}], box: 50 nm}
+model: {electrostatics: debye-huckel}
+"""
+MEAN = 1000
+"""The mean squared size, about which it scatters by 1. So the size is as good as linear in it."""
 
 
-def judged(pool):
-    """The squared error, τ, and τ of the slowest mode."""
-    spread = pool.spread(ONE)
-    tau = spread.squared_error * pool.count / pool.variance(ONE)
-    return spread.squared_error, tau, np.maximum(spread.slowest, tau)
-
-
-def score_at_stopping(series, precision):
-    samples, mark = Accumulator(1), FIRST_CHECK
-    while True:
-        samples.add(series[samples.count : mark])
-        assert samples.count == mark, "the series is too short"
-        pool, one = Pool([samples]), np.ones(1)
-        (squared, tau, slowest), (in_head, _, slowest_in_head) = (
-            judged(pool),
-            judged(pool.head(stopping.HEAD)),
-        )
-        needed = stopping.needed_length(mark, tau, slowest, one, slowest_in_head, math.inf)
-        if mark >= needed and max(squared, in_head * stopping.is_noisy(mark, tau, one)) <= precision**2:
-            return samples.moments.mean[0] / math.sqrt(squared[0])
-        mark = math.ceil(mark * CHECK_GROWTH)
+def one_mode(length, columns):
+    return autoregressive(8, length, columns)
 
 
 def two_modes(length, columns):
@@ -44,16 +35,54 @@ def two_modes(length, columns):
     return 0.15**0.5 * autoregressive(50, length, columns) + 0.85**0.5 * autoregressive(1, length, columns, 2)
 
 
-@pytest.mark.parametrize("precision", [1, pytest.param(0.05, marks=pytest.mark.long)])
-def test_a_weak_slow_mode_does_not_spoil_the_error(precision):
-    scores = [score_at_stopping(series[:, None], precision) for series in two_modes(30_000, 400).T]
-    assert np.sqrt(np.mean(np.square(scores))) < 1.25
+def at_stopping(all_series, precision, cost, monkeypatch):
+    """Gap / error, and whether it is flagged, of a chain whose squared size follows each series."""
+    monkeypatch.setattr(replica_module, "CHUNK_COST", 1e9)
+    rule = StoppingRule(precision / 2 / MEAN)
+    replica, found = replica_of(CHAIN, sampler="mc", rule=rule), []
+    columns, steady = replica.columns, replica.sampler.run(1)
+    replica.sampler.cost = cost
+    for series in all_series.T:
+        rows = np.repeat(steady, len(series), axis=0)
+        rows[:, columns["rg2"][0]] = MEAN + series
+        replica._run = lambda cycles, rows=rows: rows[replica.samples.count + np.arange(cycles)]
+        replica._begin_production(0)
+        judged = Diagnostics(Samples(replica.layout, replica.activities, [finished(replica).state]))
+        size = judged.found.keys.index(("radius_of_gyration", "p"))
+        gap = judged.found.mean[size] - math.sqrt(MEAN) * replica.layout.model.sigma_nm
+        notes = warnings._of_length("system", judged, Run(precision=rule.precision), "")
+        found.append((gap / judged.found.error[size], bool(notes)))
+    return np.transpose(found)
 
 
-@pytest.mark.long
-def test_stopping_at_the_precision_does_not_favour_small_errors():
-    scores = [score_at_stopping(series[:, None], 0.07) for series in autoregressive(8, 10_000, 400).T]
-    assert_mean(np.square(scores), 1.0)
+def usual(modes, precision, cost):
+    """The quick tests take the hardest case: a hidden mode, a loose precision and a costly cycle."""
+    quick = modes is two_modes and precision == cost == 1
+    return pytest.param(modes, precision, cost, marks=[] if quick else pytest.mark.long)
+
+
+@pytest.mark.parametrize(
+    ("modes", "precision", "cost"),
+    [usual(modes, 1, cost) for modes in (one_mode, two_modes) for cost in (1e-9, 0.01, 1)]
+    + [usual(one_mode, 0.07, 1), usual(two_modes, 0.05, 1)],
+)
+def test_errors_hold_at_stopping_whatever_a_cycle_costs(modes, precision, cost, monkeypatch):
+    """Over 600 series an rms scatters by 0.035."""
+    scores, flagged = at_stopping(modes(40_000, 600), precision, cost, monkeypatch)
+    rms = np.sqrt(np.mean(np.square(scores)))
+    print(f"rms {rms:.3f}, flagged {flagged.mean():.1%}")
+    assert 0.7 < rms < 1.25
+    assert flagged.mean() <= 0.1
+    if modes is one_mode and precision < 1:  # stopping at the precision must not favour small errors
+        assert_mean(np.square(scores), 1.0)
+
+
+def test_a_state_that_was_seen_in_tuning_is_waited_for_at_any_cost():
+    replica = finished(replica_of(CHAIN, sampler="mc", rule=StoppingRule(1, cycles=2000)))
+    state = replica.state | {"cycle_cost": 1.0, "lifetime": 100.0}
+    judged = Diagnostics(Samples(replica.layout, replica.activities, [state]))
+    assert judged.slow_times == 20
+    assert judged.convergence(64).length == pytest.approx(0.1)
 
 
 def test_the_slowest_mode_is_told_from_the_integrated_time():
