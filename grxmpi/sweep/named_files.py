@@ -120,14 +120,26 @@ class NamedFiles:
         if saved := self._recall(path, lambda one: matches(one.get("structure", {}))):
             values = saved["structure"]
         else:
-            values = _read_graph(path, types) | {"read_as": read_as, "rules": RULES}
-            earlier = self._earlier(path, "structure", matches)
-            if earlier and earlier.get("bonded") == values.get("bonded"):
-                self.outdated += [str(path)] * (not _same_graph(earlier, values))
-                values = earlier
+            values = self._graph(path, types, read_as, self._earlier(path, "structure", matches))
         added = node_of({key: one for key, one in values.items() if key not in ("file", "types")}, keys.line)
         own = without(keys, "species", "bonded", "places", "read_as", "rules")
         return changed(entry, "structure", lambda _: Pairs(keys.line, own.pairs + added.pairs))
+
+    def _graph(
+        self, path: Path, types: Mapping[str, str], read_as: str, earlier: Settings | None
+    ) -> Settings:
+        """A file that lacks some of the earlier beads or bonds has changed, and is read anew."""
+        try:
+            now = _read_graph(path, types) | {"read_as": read_as, "rules": RULES}
+        except InputError:
+            if not earlier:
+                raise
+            self.outdated.append(str(path))
+            return earlier
+        if not earlier or not _holds(now, earlier):
+            return now
+        self.outdated += [str(path)] * (not _same_graph(earlier, now))
+        return earlier
 
     def _body(self, entry: Pairs, file: Node) -> Node:
         """Contents that are spelled out already are kept, unless the keys that they were read by have
@@ -162,13 +174,18 @@ class NamedFiles:
             read_protein,
         )  # gemmi and NumPy are slow to import
 
-        earlier = self._earlier(path, "contents", lambda kept: kept.get("read_as") == read_as)
-        if not earlier or not has_backbone(path, parse_table(earlier["table"])):
+        def read() -> Settings:
             return _as_settings(read_protein(path, chains, disulfides, metals), read_as) | {"rules": RULES}
-        with contextlib.suppress(InputError):
-            now = _as_settings(read_protein(path, chains, disulfides, metals), read_as)
-            if now["table"] == earlier["table"]:
-                return now | {"rules": RULES}
+
+        if not (earlier := self._earlier(path, "contents", lambda kept: kept.get("read_as") == read_as)):
+            return read()
+        is_another = False
+        with contextlib.suppress(InputError):  # a file that is refused now was read then
+            is_another = not has_backbone(path, parse_table(earlier["table"]))
+            if not is_another and (now := read())["table"] == earlier["table"]:
+                return now
+        if is_another:
+            return read()
         self.outdated.append(str(path))
         return earlier
 
@@ -189,12 +206,17 @@ def _read_graph(path: Path, types: Mapping[str, str]) -> dict[str, str]:
         raise InputError(f"{path}: {error}") from None
 
 
+def _holds(now: Settings, earlier: Settings) -> bool:
+    bonds, earlier_bonds = (set(one.get("bonded", "").split()) for one in (now, earlier))
+    return len(now["places"].split()) == len(earlier["places"].split()) and earlier_bonds <= bonds
+
+
 def _same_graph(first: Settings, second: Settings) -> bool:
     """Places have three decimals, of which the last may round either way."""
     places = (map(float, one["places"].split()) for one in (first, second))
-    return first["species"].split() == second["species"].split() and all(
-        abs(a - b) < 0.002 for a, b in zip(*places, strict=True)
-    )
+    return all(
+        first.get(key, "").split() == second.get(key, "").split() for key in ("species", "bonded")
+    ) and all(abs(a - b) < 0.002 for a, b in zip(*places, strict=True))
 
 
 def read_by_earlier_rules(settings: Settings) -> bool:

@@ -94,9 +94,10 @@ def test_images_make_each_body_whole_and_join_each_strand_to_a_node(frames):
         particles, pairs, edge = frame.particles, frame.bonds.group, frame.configuration.box[0]
         whole = particles.position + edge * particles.image
         short = np.linalg.norm(np.diff(whole[pairs], axis=1)[:, 0], axis=1) < 0.85
-        first, second = particles.body[pairs].T
+        molecule = frame.log["particles/molecule"]
+        first, second = molecule[pairs].T
         assert short[first == second].all() and np.sum(first != second) == 32
-        assert set(range(2, 18)) <= set(particles.body[pairs[short & (first != second)]].ravel())
+        assert set(range(2, 18)) <= set(molecule[pairs[short & (first != second)]].ravel())
     assert any(frame.particles.image[FIXED:].any() for frame in frames)
 
 
@@ -110,7 +111,8 @@ def test_the_data_file_holds_the_same_as_the_gsd_file(results):
     )
     assert ABSENT not in particles.types + frame.bonds.types
     assert float(re.search(r"0 (\S+) xlo", text)[1]) * 0.355 == pytest.approx(edge)
-    assert np.array_equal(atoms[:, 1:3].T - 1, [particles.body, particles.typeid])
+    assert np.array_equal(atoms[:, 1:3].T - 1, [frame.log["particles/molecule"], particles.typeid])
+    assert np.array_equal(particles.body, -1 - atoms[:, 1])
     assert np.allclose(atoms[:, 4:7] * 0.355 - edge / 2, particles.position, atol=1e-5)
     assert np.array_equal(bonds[:, 1:] - 1, np.c_[frame.bonds.typeid, frame.bonds.group])
     assert f"{len(bonds)} bonds\n5 bond types\n" in text

@@ -70,7 +70,7 @@ def test_structures(grxmpi, results):
     assert (frame.bonds.N, particles.charge.sum()) == (3 * 39, 0)
     assert set(types[1:120:2]) == {"2E5"} and particles.diameter[1] == pytest.approx(0.4)
     assert set(particles.charge[types == "MAR1[-1]"]) == {-1} and "Na+" not in types
-    assert np.bincount(particles.body[:122]).tolist() == [40, 40, 40, 1, 1]
+    assert np.bincount(-2 - particles.body[:122]).tolist() == [40, 40, 40, 1, 1]
     whole = particles.position + edge * particles.image
     assert np.linalg.norm(np.diff(whole[frame.bonds.group], axis=1), axis=2).max() < 1.5 * 0.355
 

@@ -74,7 +74,8 @@ def in_gsd_and_mdanalysis(path, longest):
     universe, present = MDAnalysis.Universe(str(path)), []
     with gsd.hoomd.open(path) as frames:
         assert len(universe.bonds) == frames[0].bonds.N and "Na+" in universe.atoms.types
-        assert len(universe.select_atoms("resid 1")) == np.sum(frames[0].particles.body == 1)
+        _, sizes = np.unique(frames[0].particles.body, return_counts=True)
+        assert [len(residue.atoms) for residue in universe.residues] == sizes.tolist()
         assert np.array_equal(universe.atoms.charges, frames[0].particles.charge)
         for frame, step in zip(frames, universe.trajectory, strict=True):
             assert np.array_equal(step.positions, frame.particles.position)

@@ -143,7 +143,7 @@ def test_its_structure_is_exported_whole(protein):
     assert main(["export", str(protein[0] / "sweep.h5"), "--structure"]) == 0
     with gsd.hoomd.open(protein[0] / "sweep.structures" / "pH=6.gsd") as file:
         particles, edge = file[0].particles, file[0].configuration.box[0]
-    own = particles.body == 0
+    own = particles.body == -2
     assert own.sum() == 4 * (2 * len(structures.HELIX) + 2) and particles.charge.sum() == 0
     assert np.ptp(particles.position[own] + edge * particles.image[own], axis=0).max() < 3
     assert particles.diameter[own][:2] == pytest.approx([0.14, 0.14])

@@ -277,7 +277,7 @@ BROKEN = {
     "a web page": ("<html>404</html>", "has no atoms"),
     "binary": (b"PK\3\4\0\0\1\2" * 50, "neither text nor gzip"),
     "cut within a line": (pdb(CLEAN)[:3040], "cut short"),
-    "cut between lines": ("\n".join(lines(CLEAN)[:50]) + "\n", "may be cut short"),
+    "cut between lines": ("\n".join(lines(CLEAN)[:52]) + "\n", "stops within A:TYR7, so it is cut short"),
     "cut after a chain": ("\n".join(["HEADER    X", *lines(helix())]), "may be cut short"),
     "cut gzip": (gzip.compress(pdb(CLEAN).encode(), mtime=0)[:900], "cut-short gzip"),
     "cut mmCIF": (as_cif(pdb(CLEAN))[:-3000], "cut short"),
@@ -285,7 +285,7 @@ BROKEN = {
     "shifted columns": (re.sub(" +", " ", pdb(CLEAN)), "columns have shifted"),
     "no number": (pdb(CLEAN).replace(f"{CLEAN[0].place[0]:8.3f}", "********", 1), "p.pdb:1: this atom"),
     "only water": (pdb([WATER]), "no amino acids"),
-    "two molecules as one": (pdb(helix() + helix(at=(12, 0))), "two atoms N"),
+    "two conformations as one": (pdb(helix() + helix(at=(0.5, 0))), "lie in one place"),
 }
 
 

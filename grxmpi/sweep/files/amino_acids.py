@@ -1,11 +1,10 @@
 """The atoms of the standard amino acids, and which of them a residue is."""
 
 from grxmpi.model.residues import ALIASES, NAMES, TYPES
-from grxmpi.sweep.files.atoms import LAST_OXYGENS, Residue
+from grxmpi.sweep.files.residue import BACKBONE_ATOMS, Residue
 
 N_CAP, C_CAP = {"CAY", "CY", "OY"}, {"NT", "CAT"}
 """The atoms of a cap, which CHARMM puts within the end residue."""
-BACKBONE_ATOMS = {"N", "CA", "C", "O", "OT1", "OC1", "O1", "O'", *LAST_OXYGENS}
 NOT_SIDE = BACKBONE_ATOMS | N_CAP | C_CAP
 SIDES = {
     code: frozenset(names.split())
@@ -31,8 +30,17 @@ def named_code(name: str) -> str:
 
 
 def code_of(residue: Residue) -> str:
-    """A residue with an unknown name and just the atoms of a titrating amino acid counts as that."""
-    return named_code(residue.name) or _BY_ATOMS.get(frozenset(residue.atoms.keys() - NOT_SIDE), "")
+    """A residue with an unknown name and just the atoms of a titrating amino acid counts as that.
+
+    So does a base with further carbons, such as methyl groups, since it stays a base.
+    """
+    if code := named_code(residue.name):
+        return code
+    side = frozenset(residue.atoms.keys() - NOT_SIDE)
+    for base in "KRH":
+        if SIDES[base] <= side and all(residue.atoms[one].element == "C" for one in side - SIDES[base]):
+            return base
+    return _BY_ATOMS.get(side, "")
 
 
 def foreign_atoms(residue: Residue) -> list[str]:

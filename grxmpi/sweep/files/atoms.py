@@ -1,11 +1,8 @@
 """The residues and heavy atoms of a structure file, in one conformation."""
 
-import gzip
 import math
 import re
-import zlib
 from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,61 +12,19 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.model.body import FARTHEST
-from grxmpi.model.residues import ALIASES, NAMES
+from grxmpi.model.residues import ALIASES, METALS, NAMES
 from grxmpi.model.shapes.shape import Position
-from grxmpi.sweep import limits
-from grxmpi.sweep.files.opening import check_size
-from grxmpi.sweep.files.structure_text import AGAIN, MOST_ATOMS, parsed, too_many
+from grxmpi.sweep.files.opening import unpacked
+from grxmpi.sweep.files.residue import Atom, Residue, rejoined
+from grxmpi.sweep.files.structure_text import MOST_ATOMS, parsed, too_many
 from grxmpi.sweep.syntax.problems import clip
-from grxmpi.sweep.syntax.text import decoded
 
-LAST_OXYGENS = frozenset(("OXT", "OT2", "OC2", "O2", "O''"))
-"""The names of the second oxygen of a chain's last residue."""
 FOR_ASSEMBLY = "for the whole of that, give its assembly file in the mmCIF format"
 TO_HYDROGEN = 0.12
 """The longest bond from a nitrogen to a hydrogen, in nm."""
-_MEASURED = re.compile(r"""^(EXPDTA|_exptl\.method) +['"]?(X-RAY|ELECTRON|NEUTRON|SOL|NMR)""", re.MULTILINE)
-_ENSEMBLE = re.compile(r"^(EXPDTA|_exptl\.method) .*NMR", re.MULTILINE)
+_MEASURED = re.compile("DIFFRACTION|ELECTRON|NMR|SCATTERING")
 _METAL_NAME = re.compile("(FE|ZN|MG|MN|CU|NI|MO)[0-9]?")
 _PREDICTED = re.compile("ALPHAFOLD|ESMFOLD|COLABFOLD|_ma_qa_metric|PLDDT|^PARENT ", re.I | re.MULTILINE)
-
-
-class Atom(NamedTuple):
-    element: str
-    place: Position
-    """In nm."""
-
-
-@dataclass(eq=False)
-class Residue:
-    name: str
-    chain: str
-    segment: str
-    number: int
-    insertion: str
-    hetero: bool
-    atoms: dict[str, Atom]
-    """The heavy atoms, by name."""
-    b_factor: float = 0.0
-    one_b_factor: bool = False
-    """Whether it has several atoms, and all have the same B factor."""
-    amino_hydrogens: int = 0
-    """The hydrogens on its backbone's nitrogen."""
-    piece: int = 0
-    """Counts the file's chains, of which each TER record ends one."""
-
-    @property
-    def label(self) -> str:
-        return f"{self.chain}:" * bool(self.chain) + f"{self.name}{self.number}{self.insertion}"
-
-    @property
-    def address(self) -> tuple[str, int, str]:
-        return self.chain, self.number, self.insertion
-
-    @property
-    def alpha(self) -> Position:
-        """The place of its α carbon, or else of its first atom."""
-        return (self.atoms.get("CA") or next(iter(self.atoms.values()))).place
 
 
 class Listed(NamedTuple):
@@ -77,6 +32,7 @@ class Listed(NamedTuple):
 
     address: tuple[str, int, str]
     atom: str
+    residue: str
 
 
 class Assembly(NamedTuple):
@@ -100,15 +56,15 @@ class Atoms(NamedTuple):
     """The disulfides and other covalent links that the file lists."""
     assemblies: list[Assembly]
     cell: Floats | None
-    """A row for each edge of a simulation's periodic box, in nm."""
+    """A row for each edge of its periodic cell, in nm."""
+    is_crystal: bool
+    """Whether that cell is a crystal's, and not a simulation's box."""
     closed: bool
     """Whether a record marks the end of the atoms."""
 
 
 def read_atoms(path: Path) -> Atoms:
-    text = (
-        _unpacked(path).removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    text = re.sub("\r\r?\n|\r", "\n", unpacked(path).removesuffix("\x1a"))
     if re.search("[\x00-\x08]", text[:4096]):
         raise InputError(f"{path} is neither text nor gzip; give a PDB or mmCIF file")
     text = text.encode("ascii", "replace").decode()
@@ -130,13 +86,14 @@ def read_atoms(path: Path) -> Atoms:
                 sequences[name] = [one.partition(",")[0] for one in entity.full_sequence]
     notes = [f"kept the first of {models} models"] * (models > 1)
     notes += [f"dropped {number:,} {what}" for what, number in dropped.items() if number]
+    method = dict(structure.info.items()).get("_exptl.method", "").upper()
     warnings = [
         f"kept the first of {models} models, which lie side by side and so may be the copies of one "
         "assembly; " + FOR_ASSEMBLY
-    ] * (not _ENSEMBLE.search(text) and _side_by_side(structure))
-    measured = bool(_MEASURED.search(text))
+    ] * ("NMR" not in method and _side_by_side(structure))
+    measured = bool(_MEASURED.search(method))
     return Atoms(
-        [one for one in residues if one.atoms],
+        rejoined([one for one in residues if one.atoms]),
         sequences,
         notes,
         warnings,
@@ -144,7 +101,8 @@ def read_atoms(path: Path) -> Atoms:
         measured,
         _listed_bonds(structure),
         _assemblies(structure),
-        None if measured else _periodic_box(structure),
+        _cell(structure),
+        measured or structure.spacegroup_hm.replace(" ", "") not in ("", "1", "P1"),
         closed,
     )
 
@@ -152,16 +110,19 @@ def read_atoms(path: Path) -> Atoms:
 def _listed_bonds(structure: Any) -> list[tuple[Listed, Listed]]:
     def end(one: Any) -> Listed:
         seqid = one.res_id.seqid
-        return Listed((_plain(one.chain_name), seqid.num, _plain(seqid.icode)), one.atom_name)
+        address = _plain(one.chain_name), seqid.num or 0, _plain(seqid.icode)
+        return Listed(address, one.atom_name, _plain(one.res_id.name))
 
     covalent = gemmi.ConnectionType.Disulf, gemmi.ConnectionType.Covale
     return [(end(one.partner1), end(one.partner2)) for one in structure.connections if one.type in covalent]
 
 
 def _assemblies(structure: Any) -> list[Assembly]:
+    """Those that the depositors chose, if they chose any. Software proposes further ones."""
+    chosen = [one for one in structure.assemblies if one.author_determined]
     names = {residue.subchain: chain.name for chain in structure[0] for residue in chain}
     found = []
-    for assembly in structure.assemblies:
+    for assembly in chosen or structure.assemblies:
         uses = Counter[str]()
         for one in assembly.generators:
             own = {*one.chains, *(names[part] for part in one.subchains if part in names)}
@@ -170,8 +131,8 @@ def _assemblies(structure: Any) -> list[Assembly]:
     return found
 
 
-def _periodic_box(structure: Any) -> Floats | None:
-    if not structure.cell.is_crystal() or structure.spacegroup_hm.replace(" ", "") not in ("", "P1"):
+def _cell(structure: Any) -> Floats | None:
+    if not structure.cell.is_crystal():
         return None
     edges = np.array(structure.cell.orth.mat.tolist()).T / 10
     return edges if np.isfinite(edges).all() else None
@@ -197,22 +158,6 @@ def _side_by_side(structure: Any) -> bool:
 
 def _plain(name: str) -> str:
     return re.sub("[^A-Za-z0-9]", "", name)[:8]
-
-
-def _unpacked(path: Path) -> str:
-    check_size(path, limits.INPUT_BYTES)
-    try:
-        with path.open("rb") as file:
-            zipped = file.read(2) == b"\x1f\x8b"
-        with gzip.open(path) if zipped else path.open("rb") as file:
-            data = file.read(limits.INPUT_BYTES + 1)
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path} is a damaged or cut-short gzip file; {AGAIN}") from None
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > limits.INPUT_BYTES:
-        raise InputError(f"{path} unpacks to over {limits.INPUT_BYTES:,} bytes; keep only what is needed")
-    return decoded(data)
 
 
 def _one_at_each_place(chain: Any, dropped: Counter[str]) -> list[Any]:
@@ -247,9 +192,10 @@ def _residue(path: Path, chain: str, piece: int, residue: Any, dropped: Counter[
         if atom.has_altloc():
             occupancies.setdefault(atom.altloc, []).append(atom.occ)
     best = max(occupancies, key=lambda one: sum(occupancies[one]) / len(occupancies[one]), default="")
-    is_amino_acid, hydrogens, b_factors = name in NAMES or name in ALIASES, {}, set()
+    is_amino_acid, hydrogens, b_factors = name in NAMES or name in ALIASES, dict[str, Position](), set()
     for atom in sorted(residue, key=lambda atom: atom.has_altloc() and atom.altloc != best):
         element, place = _element(atom, is_amino_acid), (atom.pos.x / 10, atom.pos.y / 10, atom.pos.z / 10)
+        element = name[:2] if len(residue) == 1 and name in METALS else element
         if not math.hypot(*place) < FARTHEST:
             raise InputError(
                 f"{path}: the atom {clip(atom.name)} of {own.label} has no usable place; mend it"

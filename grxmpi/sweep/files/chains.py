@@ -11,8 +11,8 @@ import numpy as np
 
 from grxmpi.model.residues import METALS
 from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, named_code
-from grxmpi.sweep.files.atoms import LAST_OXYGENS, Residue
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.residue import BACKBONE_ATOMS, LAST_OXYGEN, Residue
 
 PEPTIDE_BOND, ALPHA_STEP = 0.2, 0.43
 """The longest distances in nm: from C to N, and from α carbon to α carbon."""
@@ -41,13 +41,17 @@ def peptide_bonds(residues: list[Residue]) -> dict[Residue, Residue]:
 
 
 def amino_acids(residues: list[Residue], following: dict[Residue, Residue]) -> list[Residue]:
-    """A hetero group, or a residue without a standard name, is a ligand unless it is bonded to the chain."""
-    linked = {*following, *following.values()}
+    """A hetero group, or a residue without a standard name, is a ligand unless it is bonded to the chain.
+
+    So is one without any backbone, unless the file is of a model that has no α carbons.
+    """
+    linked, has_alphas = {*following, *following.values()}, any("CA" in one.atoms for one in residues)
     return [
         one
         for one in residues
         if (one in linked or not one.hetero if named_code(one.name) else one in linked and "CA" in one.atoms)
         and one.name not in CAPS
+        and (one.atoms.keys() & BACKBONE_ATOMS or not has_alphas)
     ]
 
 
@@ -80,7 +84,7 @@ def chains_of(residues: list[Residue], bonds: dict[Residue, Residue]) -> list[Ch
 
 def _ends(residue: Residue) -> bool:
     """Whether its atoms show that the chain ends here."""
-    return bool(residue.atoms.keys() & (LAST_OXYGENS | C_CAP)) and bool(named_code(residue.name))
+    return bool(residue.atoms.keys() & {LAST_OXYGEN, *C_CAP}) and bool(named_code(residue.name))
 
 
 def _starts(residue: Residue) -> bool:
@@ -102,9 +106,14 @@ def _bonded(first: Residue, second: Residue) -> bool:
 
 def _is_gap(before: Residue, one: Residue, numbers: set[tuple[int, str]]) -> bool:
     """Whether residues that are not bonded belong to one chain. `numbers` are those that it has so far."""
-    if (before.chain, before.segment) != (one.chain, one.segment) or _ends(before) or _starts(one):
+    if (before.chain, before.segment) != (one.chain, one.segment) or _ends(before):
+        return False
+    skips = one.number > before.number + 1
+    # Programs that add hydrogens may take a missing loop for an end, and leave the chain's name and numbers.
+    if _starts(one) and not (skips and one.chain and one.piece == before.piece):
         return False
     if one.piece != before.piece:  # some programs write TER at each missing loop, and keep the numbers
-        return one.number > before.number + 1
+        goes_on = (one.number, one.insertion) > (before.number, before.insertion)
+        return skips or (goes_on and bool(before.insertion or one.insertion))
     # The numbers of a fusion protein may go down within one chain, but they do not repeat.
     return (one.number, one.insertion) not in numbers

@@ -1,5 +1,6 @@
 """A molecule as a structure file has it, and as the keys of `structure` spell it out."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -34,15 +35,9 @@ class BeadGraph(NamedTuple):
         return {key: text for key, text in keys.items() if text}
 
     def _made_whole(self) -> list[Vector]:
-        """The places from the first bead. Bonds go to the nearest images if that makes them more alike.
-
-        Image flags are often missing or all zero, and a box may fit its molecule tightly without wrapping it.
-        """
+        """The places from the first bead."""
         steps = np.reshape([np.subtract(self.places[b], self.places[a]) for a, b in self.bonds], (-1, 3))
-        nearest = steps - np.rint(steps @ np.linalg.pinv(self.cell)) @ self.cell
-        direct, short = (np.linalg.norm(one, axis=1) for one in (steps, nearest))
-        if len(steps) and short.min() > direct.min() / 2 and _spread(short) < _spread(direct):
-            steps = nearest
+        steps = _nearest_images(steps, np.array(self.cell, float)) if self.bonds else steps
         neighbours: list[list[tuple[int, Floats]]] = [[] for _ in self.places]
         for (a, b), step in zip(self.bonds, steps, strict=True):
             neighbours[a].append((b, step))
@@ -67,8 +62,22 @@ def _species(name: str) -> str:
         raise InputError(f"{error}; or give this type a species under 'types'") from None
 
 
-def _spread(lengths: Floats) -> float:
-    return float(lengths.std() / lengths.mean())
+def _nearest_images(steps: Floats, cell: Floats) -> Floats:
+    """The bonds at their shortest, across whichever faces of the box can be periodic.
+
+    Image flags are often missing or all zero, and no file says along which edges its box repeats. It may fit
+    the molecule tightly instead. A periodic box is over twice as high as the longest bond, and no bond's
+    image has next to no length.
+    """
+    inverse, best = np.linalg.pinv(cell), steps
+    per_height, shortest = np.linalg.norm(inverse, axis=0), np.linalg.norm(steps, axis=1).min()
+    for periodic in itertools.product((0, 1), repeat=3):
+        images = steps - (np.rint(steps @ inverse) * periodic) @ cell
+        lengths = np.linalg.norm(images, axis=1)
+        fits = 2 * lengths.max() * (per_height * periodic).max() < 1 and lengths.min() >= shortest / 10
+        if fits and np.square(images).sum() < np.square(best).sum():
+            best = images
+    return best
 
 
 def unwrapped(places: list[Vector], images: list[Vector], cell: list[Vector]) -> list[Vector]:

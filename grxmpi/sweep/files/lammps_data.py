@@ -1,13 +1,13 @@
 """Beads and bonds from a LAMMPS data file, as the manual of `read_data` describes it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from grxmpi.errors import InputError
 from grxmpi.sweep.files.graph import BeadGraph, Vector, check_count, unwrapped
-from grxmpi.sweep.files.opening import lines_of
+from grxmpi.sweep.files.opening import split_lines, unpacked
 from grxmpi.sweep.syntax.problems import clip
 
 
@@ -25,12 +25,14 @@ STYLES = {
     for names, columns in {
         "full amoeba": (2, 4, 7), "molecular bond angle": (2, 3, 6), "atomic": (1, 2, 5),
         "charge dpd mdpd": (1, 3, 6), "body ellipsoid peri sphere edpd rheo": (1, 4, 7),
-        "bpm/sphere line tri": (2, 5, 8), "dipole": (1, 3, 9), "dielectric": (1, 3, 0),
+        "bpm/sphere line tri": (2, 5, 8), "dipole": (1, 3, 9), "dielectric": (1, 3, 14),
         "electron sph rheo/thermal template": (1, 5, 8), "smd": (1, 10, 13), "spin": (1, 2, 9),
         "hybrid tdpd": (1, 2, 0), "wavepacket": (1, 8, 11),
     }.items()
     for name in names.split()
 }  # fmt: skip
+WITH_MOLECULE = {"dielectric": Style(2, 4, 15)}
+"""Where versions of LAMMPS differ in a style, its form with a column for the molecule."""
 USUAL = "molecular", "full", "atomic"
 """The styles that a file may have without naming one. Their widths tell them apart."""
 TILTS, EDGES = ["xy", "xz", "yz"], ["avec", "bvec", "cvec"]
@@ -55,7 +57,7 @@ def _is_number(word: str) -> bool:
 
 
 def _rows(path: Path) -> Iterator[tuple[int, Row]]:
-    for number, line in enumerate(lines_of(path)[1:], 2):  # the first line is a title
+    for number, line in enumerate(split_lines(path, unpacked(path))[1:], 2):  # the first line is a title
         text, _, comment = line.partition("#")
         if words := text.split():
             yield number, Row(f"{path}:{number}", words, comment.strip())
@@ -106,7 +108,7 @@ def read_lammps(path: Path, types: Mapping[str, str]) -> BeadGraph:
     images = [
         [row.number(style.width + i) for i in range(3)] for row in atoms if 0 < style.width < len(row.words)
     ]
-    names = _names(path, sections, types, {row.words[style.of_type] for row in atoms})
+    names = _names(path, sections, types, {row.words[style.of_type]: row.where for row in reversed(atoms)})
     bonds = [_bond(row, index) for row in sections.get("Bonds", ())]
     places = unwrapped(places, images, cell) if len(images) == len(places) else places
     return BeadGraph([names[row.words[style.of_type]] for row in atoms], bonds, places, cell)
@@ -114,7 +116,9 @@ def read_lammps(path: Path, types: Mapping[str, str]) -> BeadGraph:
 
 def _style(atoms: list[Row], comment: str, has_bonds: bool) -> Style:
     def fits(style: Style, row: Row) -> bool:
-        flags = row.words[style.width :]
+        flags, of_type = row.words[style.width :], "".join(row.words[style.of_type :][:1])
+        if _is_number(of_type) and not (of_type.isdigit() and float(of_type)):  # types count from 1
+            return False
         if not style.width:
             return len(row.words) >= style.x + 3
         return len(row.words) in (style.width, style.width + 3) and all(
@@ -122,6 +126,8 @@ def _style(atoms: list[Row], comment: str, has_bonds: bool) -> Style:
         )
 
     name = "".join(comment.split()[:1]).removesuffix("/kk").removesuffix("/omp")
+    if name in WITH_MOLECULE and all(fits(WITH_MOLECULE[name], row) for row in atoms):
+        return WITH_MOLECULE[name]
     if name in STYLES:
         if odd := next((row for row in atoms if not fits(STYLES[name], row)), None):
             raise InputError(
@@ -136,9 +142,9 @@ def _style(atoms: list[Row], comment: str, has_bonds: bool) -> Style:
 
 
 def _names(
-    path: Path, sections: dict[str, list[Row]], types: Mapping[str, str], used: set[str]
+    path: Path, sections: dict[str, list[Row]], types: Mapping[str, str], used: dict[str, str]
 ) -> dict[str, str]:
-    """The species of each type that the atoms use, which is a number or a label."""
+    """The species of each type that the atoms use, which is a number or a label. `used` says where."""
     labels = {row.words[0]: row.words[-1] for row in sections.get("Atom Type Labels", ())}
     numbers = {label: number for number, label in labels.items()}
     own = {row.words[0]: row.comment.split()[0] for row in sections.get("Masses", ()) if row.comment} | labels
@@ -156,14 +162,16 @@ def _names(
             types.get(one) or types.get(label or "") or types.get(numbers.get(one, "")) or label or ""
         )
     if unnamed := {one for one in used if not names[one]}:
+        first = min(unnamed, key=lambda one: (len(one), one))
+        others = f", nor has {_few(unnamed - {first})}" * (len(unnamed) > 1)
         raise InputError(
-            f"{path}: the type(s) {_few(unnamed)} have no name; give their species like structure: "
-            f"{{file: {clip(path.name)}, types: {{{min(unnamed, key=int)}: A}}}}, or under 'Atom Type Labels'"
+            f"{used[first]}: the type {clip(first)} has no name{others}; give each a species like structure: "
+            f"{{file: {clip(path.name)}, types: {{{clip(first)}: A}}}}, or under 'Atom Type Labels'"
         )
     return names
 
 
-def _few(types: set[str]) -> str:
+def _few(types: Collection[str]) -> str:
     ordered = sorted(types, key=lambda one: (len(one), one))
     return ", ".join(map(clip, ordered[:8])) + ", …" * (len(ordered) > 8)
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.model.residues import METALS
-from grxmpi.sweep.files.atoms import Residue
 from grxmpi.sweep.files.chains import CAPS
 from grxmpi.sweep.files.links import bonded_to, is_metal
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.residue import Residue
 
 COORDINATION = 0.3
 """The farthest that a bound metal ion is from an atom of the protein, in nm."""
@@ -60,9 +60,11 @@ def sort_out(others: list[Residue], protein: list[Residue], keep_metals: bool) -
             f"dropped {len(bases)} nucleotide(s) and their charges; to keep them, list the body under 'beads'"
         )
     if cofactors := _cofactors([one for one in dropped if one not in bases], protein):
+        holders = listed(dict.fromkeys(one.label for own in cofactors.values() for one in own))
         warnings.append(
-            f"dropped the cofactor(s) or attached group(s) {counted(one.name for one in cofactors)} and any "
-            "charge that they carry, such as a heme's; to keep that, list the body under 'beads'"
+            f"dropped the cofactor(s) or attached group(s) {counted(one.name for one in cofactors)}"
+            + f", bonded to {holders}," * bool(holders)
+            + " and any charge that they carry; to keep that, list the body under 'beads'"
         )
     molecules = [one for one in others if len(one.atoms) > 1 or not is_metal(_only_element(one))]
     return Ligands(metals, molecules, notes, warnings)
@@ -79,12 +81,12 @@ def _metal(one: Residue) -> tuple[str, float] | None:
     return METALS.get(one.name) or METALS.get(re.sub("(?<=..)[0-9]$", "", one.name))
 
 
-def _cofactors(dropped: list[Residue], protein: list[Residue]) -> list[Residue]:
-    """What is part of the protein, unlike the salts and solvents of a crystal.
+def _cofactors(dropped: list[Residue], protein: list[Residue]) -> dict[Residue, list[Residue]]:
+    """What is part of the protein, unlike a crystal's salts and solvents, with the residues that hold it.
 
     That is what is bonded to it; and what touches it, and is a metal's complex or an organic phosphate.
     """
-    molecules = [one for one in dropped if len(one.atoms) > 1]
+    molecules = [one for one in dropped if len(one.atoms) > 1 or not is_metal(_only_element(one))]
     found, charged = bonded_to(molecules, protein), []
     for one in molecules:
         elements = {atom.element for atom in one.atoms.values()}
@@ -92,5 +94,5 @@ def _cofactors(dropped: list[Residue], protein: list[Residue]) -> list[Residue]:
             charged += [(one, atom.place) for atom in one.atoms.values()]
     places = np.array([atom.place for one in protein for atom in one.atoms.values()])
     touching = close_pairs(np.array([place for _, place in charged]), places, 1.5 * COORDINATION)[0]
-    found |= {charged[i][0] for i in set(touching)}
-    return [one for one in molecules if one in found]
+    near = {charged[i][0] for i in set(touching)}
+    return {one: found.get(one, []) for one in molecules if one in found or one in near}

@@ -4,7 +4,6 @@ A group titrates by binding a proton. It cannot where a bond to carbon, sulfur, 
 taken that place. An amine still can, unless the bond makes it an amide.
 """
 
-import math
 from collections.abc import Iterator
 from typing import Literal, get_args
 
@@ -14,9 +13,10 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.model.residues import C_TERMINUS, N_TERMINUS
 from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, named_code
-from grxmpi.sweep.files.atoms import LAST_OXYGENS, Listed, Residue
+from grxmpi.sweep.files.atoms import Listed
 from grxmpi.sweep.files.chains import CAPS, Chain
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.residue import LAST_OXYGEN, Residue
 
 SLACK = 0.04
 """How much longer than the sum of its atoms' covalent radii a bond may be, in nm."""
@@ -25,7 +25,7 @@ TO_METAL, DOUBLE_BOND = 0.27, 0.135
 GROUP_ATOMS = {
     "C": ("SG",), "Y": ("OH",), "H": ("ND1", "NE2"), "K": ("NZ",), "R": ("NE", "NH1", "NH2"),
     "D": ("CG", "OD1", "OD2"), "E": ("CD", "OE1", "OE2"),
-    N_TERMINUS: ("N",), C_TERMINUS: ("C", *LAST_OXYGENS),
+    N_TERMINUS: ("N",), C_TERMINUS: ("C", LAST_OXYGEN),
 }  # fmt: skip
 """The atoms through which each titrating group can be bonded."""
 CARBOXYLS = "D", "E", C_TERMINUS
@@ -63,15 +63,27 @@ def find_links(chains: list[Chain], others: list[Residue], listed: list[tuple[Li
         if group == "C" and one.name in ("CYX", "CSS", "CYS2"):
             links.setdefault((one, group), "disulfide")
         cap = {N_TERMINUS: N_CAP, C_TERMINUS: C_CAP}.get(group, set())
-        if one.atoms.keys() & cap or (group, one.name) == (N_TERMINUS, "PCA"):
+        if one.atoms.keys() & cap or (group, one.name) == (N_TERMINUS, "PCA") or _lacks(one, group):
             links[one, group] = "covalent"
     return links
 
 
-def bonded_to(ligands: list[Residue], protein: list[Residue]) -> set[Residue]:
-    """The ligands that have a covalent bond to the protein."""
+def _lacks(residue: Residue, group: str) -> bool:
+    """Whether a chain ends in what is no amino acid, such as an acyl group or an amino alcohol."""
+    if code_of(residue) or not residue.atoms.keys() & {"N", "C"}:
+        return False
+    if group == C_TERMINUS and {"C", "O"} <= residue.atoms.keys():
+        return LAST_OXYGEN not in residue.atoms and not residue.bonded("C", "O", DOUBLE_BOND)
+    return group in (N_TERMINUS, C_TERMINUS) and GROUP_ATOMS[group][0] not in residue.atoms
+
+
+def bonded_to(ligands: list[Residue], protein: list[Residue]) -> dict[Residue, list[Residue]]:
+    """The ligands that have covalent bonds to the protein, with the residues that hold each."""
     first, second = ([(one, name) for one in own for name in one.atoms] for own in (ligands, protein))
-    return {a[0] for a, _ in _bonds(first, second)}
+    holders: dict[Residue, list[Residue]] = {}
+    for ligand, holder in dict.fromkeys((a[0], b[0]) for a, b in _bonds(first, second)):
+        holders.setdefault(ligand, []).append(holder)
+    return holders
 
 
 def _bonds(first: list[End], second: list[End]) -> Iterator[tuple[End, End]]:
@@ -92,7 +104,8 @@ def _by_distance(own: list[End], every: list[Residue]) -> Iterator[tuple[End, En
     """Two atoms that are too close, but have no valence to spare, are a clash in the model and no bond."""
     partners = [(one, name) for one in every for name in one.atoms]
     for end, other in _bonds([(one, name) for one, name in own if name in one.atoms], partners):
-        if end[0] is other[0] and other[1] not in foreign_atoms(other[0]):
+        is_lactam = {end[1], other[1]} == {"N", _ACYL.get(named_code(end[0].name))}  # as in pyroglutamate
+        if end[0] is other[0] and other[1] not in foreign_atoms(other[0]) and not is_lactam:
             continue
         elements = {one.atoms[name].element for one, name in (end, other)}
         if (
@@ -113,17 +126,22 @@ def _has_room(carbon: End) -> bool:
     if not (code := named_code(residue.name)) or name in foreign_atoms(residue):
         return True
     if name == "C":
-        return not residue.atoms.keys() & LAST_OXYGENS
+        return LAST_OXYGEN not in residue.atoms
     tips = ("OD", "ND") if name == "CG" else ("OE", "NE")
     return name == _ACYL.get(code) and sum(one.startswith(tips) for one in residue.atoms) < 2
 
 
 def _by_list(every: list[Residue], listed: list[tuple[Listed, Listed]]) -> Iterator[tuple[End, End]]:
+    """The list outlives a residue that has been mutated or removed."""
     residues = {one.address: one for one in reversed(every)}
     for pair in listed:
-        if all(one.address in residues for one in pair):
+        if all(one.address in residues and is_listed(residues[one.address], one) for one in pair):
             a, b = ((residues[one.address], one.atom or "SG") for one in pair)
             yield from ((a, b), (b, a))
+
+
+def is_listed(residue: Residue, end: Listed) -> bool:
+    return (named_code(residue.name) or residue.name) == (named_code(end.residue) or end.residue)
 
 
 def _sort(group: str, end: End, other: End) -> Sort | None:
@@ -142,7 +160,4 @@ def _is_acyl(carbon: End) -> bool:
     residue, name = carbon
     if residue.name in CAPS or (name in ("C", _ACYL.get(named_code(residue.name))) and "CA" in residue.atoms):
         return True
-    return name in residue.atoms and any(
-        one.element == "O" and math.dist(one.place, residue.atoms[name].place) < DOUBLE_BOND
-        for one in residue.atoms.values()
-    )
+    return name in residue.atoms and bool(residue.bonded(name, "O", DOUBLE_BOND))

@@ -1,11 +1,15 @@
 """Opens a file that a sweep names, within a limit on its size."""
 
+import gzip
 import re
+import zlib
 from pathlib import Path
 
 from grxmpi.errors import InputError
 from grxmpi.sweep import limits
 from grxmpi.sweep.syntax.text import decoded
+
+AGAIN = "download or save it again"
 
 
 def check_size(path: Path, most: float) -> None:
@@ -23,12 +27,32 @@ def check_size(path: Path, most: float) -> None:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
 
 
+def unpacked(path: Path) -> str:
+    """The text of a file that may be gzipped."""
+    check_size(path, limits.INPUT_BYTES)
+    try:
+        with path.open("rb") as file:
+            zipped = file.read(2) == b"\x1f\x8b"
+        with gzip.open(path) if zipped else path.open("rb") as file:
+            data = file.read(limits.INPUT_BYTES + 1)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path} is not plain text, but a damaged or cut-short gzip file; {AGAIN}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > limits.INPUT_BYTES:
+        raise InputError(f"{path} unpacks to over {limits.INPUT_BYTES:,} bytes; keep only what is needed")
+    return decoded(data)
+
+
 def lines_of(path: Path) -> list[str]:
     check_size(path, limits.INPUT_BYTES)
     try:
-        text = decoded(path.read_bytes())
+        return split_lines(path, decoded(path.read_bytes()))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if re.search("[\x00-\x08]", text[:4096]):
+
+
+def split_lines(path: Path, text: str) -> list[str]:
+    if re.search("[\x00\x02-\x08]", text[:4096]):  # NCBI joins the titles of one sequence by \x01
         raise InputError(f"{path} is not plain text; unpack it, or save it as text")
     return re.split("\r{0,2}\n|\r", text.removesuffix("\x1a"))

@@ -17,15 +17,16 @@ from grxmpi.model.shapes.peptide import BACKBONE
 from grxmpi.model.shapes.shape import Position
 from grxmpi.sweep import limits
 from grxmpi.sweep.files.amino_acids import NOT_SIDE, code_of
-from grxmpi.sweep.files.atoms import Atoms, Residue, read_atoms
+from grxmpi.sweep.files.atoms import Atoms, read_atoms
 from grxmpi.sweep.files.bead_table import Contents
 from grxmpi.sweep.files.chains import Chain, amino_acids, chains_of, peptide_bonds
 from grxmpi.sweep.files.interior import fillers
 from grxmpi.sweep.files.ligands import WATERS, listed, sort_out
 from grxmpi.sweep.files.links import Links, find_links
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.opening import AGAIN
 from grxmpi.sweep.files.remarks import Remarks
-from grxmpi.sweep.files.structure_text import AGAIN
+from grxmpi.sweep.files.residue import Residue, name_oxygens
 from grxmpi.sweep.files.wrapping import check_whole, make_whole
 from grxmpi.sweep.syntax.problems import clip
 
@@ -39,7 +40,10 @@ ATOM_MASSES = {"C": 12, "N": 14, "O": 16, "P": 31, "S": 32}
 def read_protein(path: Path, chains: Sequence[str], disulfides: str, metals: str) -> Contents:
     found = read_atoms(path)
     solutes = [one for one in found.residues if one.name not in WATERS]
-    was_wrapped, bonds = make_whole(solutes, found.cell), peptide_bonds(solutes)
+    was_wrapped = make_whole(solutes, found.cell, found.is_crystal)
+    for one in solutes:
+        name_oxygens(one)
+    bonds = peptide_bonds(solutes)
     every = amino_acids(solutes, bonds)
     kept, of_protein = _chosen(path, found, every, chains), set(every)
     ligands = sort_out([one for one in found.residues if one not in of_protein], kept, metals == "keep")
@@ -74,14 +78,10 @@ def read_protein(path: Path, chains: Sequence[str], disulfides: str, metals: str
 
 def has_backbone(path: Path, beads: Iterable[Bead]) -> bool:
     """Whether these beads came from this file: it has each of their residues, in the same place."""
-    try:
-        residues = read_atoms(path).residues
-    except InputError:
-        return False
-    places = defaultdict(list)
-    for one in residues:
-        places[one.name].append(one.alpha)
-        places[ALIASES.get(one.name, "")].append(one.alpha)
+    places = defaultdict[str, list[Position]](list)
+    for one in read_atoms(path).residues:
+        for name in (one.name, ALIASES.get(one.name, "")):
+            places[name] += [atom.place for atom in one.atoms.values()]
     alphas = defaultdict(list)
     for bead in (bead for bead in beads if bead.species == BACKBONE):
         alphas[bead.residue].append(bead.place)

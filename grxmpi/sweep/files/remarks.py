@@ -7,11 +7,12 @@ import numpy as np
 
 from grxmpi.model.residues import ALIASES, C_TERMINUS, N_TERMINUS, TYPES
 from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, lacks_atoms, named_code
-from grxmpi.sweep.files.atoms import FOR_ASSEMBLY, LAST_OXYGENS, Atoms, Residue
+from grxmpi.sweep.files.atoms import FOR_ASSEMBLY, Atoms
 from grxmpi.sweep.files.chains import ALPHA_STEP, Chain
 from grxmpi.sweep.files.ligands import counted, listed
 from grxmpi.sweep.files.links import Links
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.residue import LAST_OXYGEN, Residue
 
 BRIDGED_ALPHAS = 0.75
 """The farthest apart that the α carbons of a disulfide are, in nm."""
@@ -69,6 +70,20 @@ class Remarks:
             )
         if not bridges_titrate:
             self._on_unknown_bridges()
+        self._on_removed_partners()
+
+    def _on_removed_partners(self) -> None:
+        kept, present = (
+            {one.address: one for one in self._residues},
+            {one.address for one in self._found.residues},
+        )
+        if loose := dict.fromkeys(
+            f"{kept[own.address].label} to {other.residue}"
+            for pair in self._found.bonds
+            for own, other in (pair, pair[::-1])
+            if own.address in kept and other.address not in present
+        ):
+            self.notes.append(f"dropped the listed bond(s) from {listed(loose)}, whose atoms the file lacks")
 
     def _on_unknown_bridges(self) -> None:
         free = [one for one in self._residues if code_of(one) == "C" and (one, "C") not in self._links]
@@ -142,7 +157,7 @@ class Remarks:
             last
             for chain in self._chains
             if (last := chain.residues[-1]).chain not in self._found.sequences
-            and not (chain.is_ring or last.atoms.keys() & LAST_OXYGENS or (last, C_TERMINUS) in self._links)
+            and not (chain.is_ring or LAST_OXYGEN in last.atoms or (last, C_TERMINUS) in self._links)
         ]
         if ends:
             self.notes.append(
@@ -169,6 +184,13 @@ class Remarks:
                 f"kept the chains {listed(sorted(kept))} as one body, but the file says that they are "
                 f"separate copies, and not one biological assembly; for the first, set 'chains: [{first}]'"
             )
+        else:
+            sequences = Counter(tuple(one.name for one in chain.residues) for chain in self._chains)
+            if (copies := max(sequences.values())) > 1:
+                self.notes.append(
+                    f"guessed that the {copies} copies of one chain belong together, since the file names no "
+                    "biological assembly"
+                )
 
     def on_confidence(self) -> None:
         """Predictors write a residue's confidence, from 0 to 1 or to 100, in place of its B factors."""

@@ -15,20 +15,20 @@ import numpy as np
 
 from grxmpi.errors import InputError
 from grxmpi.model.residues import ALIASES, NAMES
+from grxmpi.sweep.files.opening import AGAIN
 
 MOST_ATOMS = 400_000
 """In the first model, with hydrogens and water."""
 MOST_VALUES = 11_000_000
 """In an mmCIF file. Each takes some 60 bytes of memory, however short it is."""
-AGAIN = "download or save it again"
 _COORDINATE = re.compile(r" *[-+]?[0-9]*\.[0-9]+ *")
-_NUMBER = r"(?:\s+|(?=-))([-+]?[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?)"
+_NUMBER = r"(?:\s+|(?=-))([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 _PQR = re.compile(
     r"(ATOM|HETATM)\s*[0-9A-Fa-f*]+\s+(\S{1,4})\s+(\S{1,4})\s+(?:(\w{1,4})\s+|([A-Za-z])?)"
     r"(-?[0-9]+) ?([A-Za-z]?)" + _NUMBER * 5 + r"(\s+[A-Za-z]\w*)?\s*"
 )
 """The atom, residue, chain if any, number, x, y, z, charge and radius, parted by blanks."""
-_RECORDS = "ATOM|HETATM|TER|END|SEQRES|SSBOND|LINK  |CRYST1|REMARK 350|HEADER"
+_RECORDS = "ATOM|HETATM|TER|END|SEQRES|SSBOND|LINK  |CRYST1|REMARK 350|HEADER|EXPDTA"
 _PATCHES = frozenset(("NTER", "CTER", "NNEU", "CNEU", "GLYP", "PROP", "DISU", " TER", " BK+", " BK-"))
 """A force field's changes to a residue. PDB2PQR names the changed atoms after them."""
 _SIGNED = {"HI+": "HIP", "TY-": "TYM", "CY-": "CYM"}
@@ -127,14 +127,24 @@ def _pdb(path: Path, text: str) -> Parsed:
         else:
             deposited |= record in ("HEADER", "SEQRES")
             header += [line[:72]] * (record != "HEADER" and len(header) < MOST_ATOMS and not models)
-    if last and deposited and not models and not is_pqr and kept[-1][17:20] != "HOH":
+    # What follows the atoms, such as CONECT or Rosetta's scores, shows as well as END that all are there.
+    goes_on = not text.rstrip().rpartition("\n")[2].startswith(("ATOM", "HETA", "ANIS", "TER"))
+    goes_on &= text.endswith("\n")
+    if last and deposited and not (models or is_pqr or goes_on or _ends_last_chain(header, kept)):
         raise InputError(
             f"{path} has no END after its atoms, so it may be cut short; {AGAIN}, or add a line END"
         )
     first = _parted(_unpatched(kept))
     lines = [*header, "MODEL        1", *first, "ENDMDL", "MODEL        2", *second, "ENDMDL"]
     structure = gemmi.read_pdb_string("\n".join(lines), split_chain_on_ter=True)
-    return Parsed(structure, models + bool(last), False, bool(models) or last == "TER")
+    return Parsed(structure, models + bool(last), False, bool(models) or goes_on or last == "TER")
+
+
+def _ends_last_chain(header: list[str], atoms: list[str]) -> bool:
+    """Whether the atoms reach the waters, which come last, or the end of every chain of SEQRES."""
+    listed = {line[11:12] for line in header if line.startswith("SEQRES")}
+    ended = {before[21:22] for before, line in itertools.pairwise(atoms) if line == "TER"}
+    return atoms[-1][17:20] == "HOH" or (bool(listed) and listed <= ended)
 
 
 def _has_place(line: str) -> bool:
@@ -157,6 +167,8 @@ def _in_columns(line: str, is_pqr: bool) -> str:
     if not is_pqr and _has_place(line):
         return line
     if not (found := _PQR.fullmatch(line)) or (found[13] and not is_pqr):
+        return line[:54]
+    if _has_place(line) and not all("." in found[i] for i in (8, 9, 10)):  # a field is missing
         return line[:54]
     record, atom, residue, chain = found[1], found[2], found[3], found[4] or found[5] or ""
     number = int(found[6]) % 10_000 if len(found[6]) > 4 else int(found[6])
@@ -196,6 +208,8 @@ def _standard(line: str) -> str:
     """Without a force field's four-letter residue name, or the line number of an old entry."""
     if line[16:20] in ALIASES:  # PDB2PQR starts it a column early
         line = f"{line[:16]} {line[16:20]}{line[21:]}"
+    if line[76:80].strip().isdigit():
+        line = line[:72]
     name = line[17:21].strip()
     if name in _SIGNED:
         return f"{line[:17]}{_SIGNED[name]}{line[20:78]}"

@@ -9,9 +9,9 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.sweep.files.amino_acids import named_code
-from grxmpi.sweep.files.atoms import Atom, Residue
 from grxmpi.sweep.files.chains import ALPHA_STEP
 from grxmpi.sweep.files.neighbours import close_pairs
+from grxmpi.sweep.files.residue import Atom, Residue
 
 RESIDUE_REACH = 1.2
 """No atom of an amino acid is farther from its α carbon, in nm."""
@@ -20,9 +20,15 @@ CONTACT = 0.6
 IMAGES = np.array(sorted(itertools.product((0, -1, 1), repeat=3), key=lambda one: np.abs(one).sum()))
 
 
-def make_whole(residues: list[Residue], cell: Floats | None) -> bool:
-    """Moves atoms by the box's edges. Returns whether an amino acid was moved. Leave out the waters."""
+def make_whole(residues: list[Residue], cell: Floats | None, is_crystal: bool) -> bool:
+    """Moves atoms by the box's edges. Returns whether an amino acid was moved. Leave out the waters.
+
+    A crystal's molecules are whole as they stand, unless a residue is in pieces: a simulation has then kept
+    the crystal's records.
+    """
     if cell is None or np.abs(np.diag(cell)).min() < 2 * RESIDUE_REACH:
+        return False
+    if is_crystal and not any(_stray(one) for one in residues):
         return False
     inverse, moved, pieces = np.linalg.inv(cell), set[Residue](), list[list[Residue]]()
 
@@ -80,13 +86,17 @@ def _move(residue: Residue, shifts: Floats, moved: set[Residue]) -> None:
         moved.add(residue)
 
 
+def _stray(residue: Residue) -> str:
+    """An amino acid's atom that is too far from the rest to be bonded to it."""
+    name = max(residue.atoms, key=lambda name: math.dist(residue.atoms[name].place, residue.alpha))
+    apart = math.dist(residue.atoms[name].place, residue.alpha)
+    return name if named_code(residue.name) and apart > 2 * RESIDUE_REACH else ""
+
+
 def check_whole(path: Path, amino_acids: list[Residue]) -> None:
     for one in amino_acids:
-        name = max(one.atoms, key=lambda name: math.dist(one.atoms[name].place, one.alpha))
-        if (
-            named_code(one.name)
-            and (apart := math.dist(one.atoms[name].place, one.alpha)) > 2 * RESIDUE_REACH
-        ):
+        if name := _stray(one):
+            apart = math.dist(one.atoms[name].place, one.alpha)
             raise InputError(
                 f"{path}: the atom {name} of {one.label} is {apart:.3g} nm from the rest, so it has no place "
                 "or is wrapped across a periodic box; make the molecule whole, or give the box as CRYST1"
