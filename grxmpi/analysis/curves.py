@@ -12,15 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.analysis import ionic_strength
+from grxmpi.arrays import Arrays, Flags, Floats, Ints
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10, Species
 from grxmpi.model.point import Point, Sweep
 from grxmpi.statistics import crossing
+from grxmpi.statistics.shift_prior import Titration
 
 PH = "reservoir.pH"
 GRID = np.linspace(-25, 45, 14_001)
 """The pH values at which the charge of independent sites is tabulated."""
+STRENGTHS = 1001
+"""The number of pH values at which the ionic strength is tabulated."""
 Sites = tuple[tuple[Species, int], ...]
 """Species, each with its number."""
 
@@ -134,6 +138,25 @@ class _Line:
         self.point = sweep.points[points[0]]
         self.points, self.ph, self.doubtful, self.read = points, ph[points], doubtful[points], read
         self.status = np.asarray(read("status"))[points]
+        self.solutions = [sweep.points[index].reservoir.solution for index in points]
+        self.numbers = Counter(
+            one.name for *_, sites in _carriers(self.point) for one in sites for _ in one.pka
+        )
+        """The titration steps of each species, over one of each polymer, body and molecule."""
+        self.implicit_salt = self.point.reservoir.model.electrostatics == "debye-huckel"
+
+    @functools.cached_property
+    def _ln_strength(self) -> Callable[[Floats], Floats]:
+        """ln I against pH. A given Debye length does not follow it, and a closed box gets no titrant."""
+        if self.point.reservoir.model.debye_length if self.implicit_salt else self.point.constant_ph:
+            return np.zeros_like
+        ph = np.linspace(self.ph[0], self.ph[-1], STRENGTHS)
+        return _tabulated(ph, np.log(ionic_strength.along(self.solutions, ph)))
+
+    def _titration(self, species: Species, step: int = 0) -> Titration:
+        others = max(self.numbers[species.name] / len(species.pka) - 1, 0)
+        alike = others / max(self.numbers.total(), 1)
+        return Titration(species.pka[step], self._ln_strength, self.implicit_salt, alike)
 
     def _result(self, path: str) -> tuple[Floats, Floats]:
         mean, error = (self.read(f"{path}/{part}") for part in ("mean", "error"))
@@ -149,9 +172,7 @@ class _Line:
         sides = {one: "system" for one in sides if one in point.species} if point.constant_ph else sides
         for side, name, sites, titrating in list(_carriers(point))[::-1]:
             sides |= dict.fromkeys(titrating, side)
-            yield from _named(
-                f"isoelectric_point/{name}", self._isoelectric(f"results/{side}/charge/{name}", sites)
-            )
+            yield from _named(f"isoelectric_point/{name}", self._isoelectric(f"results/{side}", name, sites))
             if self.read(f"{(profile := f'profiles/system/ionization/{name}')}/mean") is not None:
                 yield from _named(f"site_pKa/{name}", self._of_sites(profile, titrating))
                 for label in ("x", "site", "species"):
@@ -164,51 +185,64 @@ class _Line:
                     f"apparent_pKa/{species.name}", self._of_species(f"results/{side}", species)
                 )
 
-    def _isoelectric(self, path: str, sites: Sites) -> Answer:
+    def _isoelectric(self, side: str, name: str, sites: Sites) -> Answer:
         if not math.isfinite(intrinsic := float(_ph_for(sites, np.zeros(1))[0])):
             return Answer(message="Its charge cannot change sign.")
-        mean, error = self._result(path)
-        low, middle, high = (_ph_for(sites, mean + step * error) - intrinsic for step in (1, 0, -1))
-        return self._crossing(middle, low, high, intrinsic)
+        mean, error = self._result(f"{side}/charge/{name}")
+        low, middle, high = (_ph_for(sites, one) - intrinsic for one in (mean + error, mean, mean - error))
+        titration = Titration(
+            intrinsic, self._ln_strength, self.implicit_salt, species_shift=self._species_shift(side, sites)
+        )
+        return self._crossing(middle, low, high, titration)
 
-    def _half(self, lost: Floats, error: Floats, intrinsic: float) -> Answer:
+    def _species_shift(self, side: str, sites: Sites) -> Callable[[Floats], Floats]:
+        """The rms shift of these species against pH. Each counts by its capacitance."""
+        squares, capacitance = np.zeros(len(self.ph)), np.full(len(self.ph), 1e-300)
+        for species, number in sites:
+            if species.pka:
+                alone = ((species, 1),)
+                ph = _ph_for(alone, self._result(f"{side}/charge/{species.name}")[0])
+                seen = np.isfinite(ph)
+                below, above = (np.interp(ph[seen] + step, GRID, _charges(alone)) for step in (-0.1, 0.1))
+                squares[seen] += number * (below - above) * (ph - self.ph)[seen] ** 2
+                capacitance[seen] += number * (below - above)
+        return _tabulated(self.ph, np.sqrt(squares / capacitance))
+
+    def _half(self, lost: Floats, error: Floats, species: Species) -> Answer:
         """Where the share of a site that has lost its proton is one half."""
         with np.errstate(divide="ignore"):
-            shares = [np.clip(lost + step * error, 0, 1) for step in (0, -1, 1)]
+            shares = [np.clip(one, 0, 1) for one in (lost, lost - error, lost + error)]
             middle, low, high = (np.log10(share) - np.log10(1 - share) for share in shares)
-        return self._crossing(middle, low, high, intrinsic)
+        return self._crossing(middle, low, high, self._titration(species))
 
     def _of_species(self, side: str, species: Species) -> Answer | list[Answer]:
         if len(species.pka) == 1:
             mean, error = self._result(f"{side}/charge/{species.name}")
-            return self._half(species.charge - mean, error, species.pka[0])
+            return self._half(species.charge - mean, error, species)
         steps = []
-        for state, pka in zip(species.states[1:], species.pka, strict=True):
+        for step, state in enumerate(species.states[1:]):
             mean, error = self._result(f"{side}/log_ratio/{state.name}")
-            error = np.where(error < 1 / LN10, error, np.inf)  # a state that was hardly ever seen
-            steps.append(self._crossing(mean, mean - error, mean + error, pka))
+            error = np.where(error >= 1 / LN10, np.inf, error)  # a state that was hardly ever seen
+            steps.append(self._crossing(mean, mean - error, mean + error, self._titration(species, step)))
         return steps
 
     def _of_sites(self, path: str, titrating: list[Species]) -> list[Answer]:
         (means, errors), found = self._result(path), []
         for species, mean, error in zip(titrating, means.T, errors.T, strict=False):
             if len(species.pka) == 1 and species.charge in (0, 1):
-                found.append(self._half(1 - mean if species.charge else mean, error, species.pka[0]))
+                found.append(self._half(1 - mean if species.charge else mean, error, species))
             else:
                 found.append(Answer(message="Only a site with one charged and one neutral state has a pKa."))
         return found
 
-    def _crossing(self, values: Floats, low: Floats, high: Floats, intrinsic: float) -> Answer:
+    def _crossing(self, values: Floats, low: Floats, high: Floats, titration: Titration) -> Answer:
         """`low` and `high` are the values one standard error to each side."""
-        known = ~np.isnan(values)
+        known = np.isinf(values) | ~np.isnan(low)
         if known.sum() < 2:
-            awaited = self._awaited("It takes results at more pH values", ~known) if len(known) > 1 else ""
-            return Answer(
-                intrinsic=intrinsic, message=awaited or "It takes results at two pH values or more."
-            )
+            return Answer(intrinsic=titration.intrinsic, message=self._too_few(~np.isnan(values), known))
         with np.errstate(invalid="ignore"):
             ph, errors = self.ph[known], np.nan_to_num((high - low)[known] / 2, nan=np.inf, posinf=np.inf)
-        found = crossing.crossing(ph, values[known], errors)
+        found = crossing.crossing(ph, values[known], errors, titration)
         if found.problem == crossing.COARSE:
             span = " and ".join(f"{ph[i]:g}" for i in found.used)
             first, last = ph[list(found.used)]
@@ -225,7 +259,15 @@ class _Line:
                 "": "It rests on points that are unfinished or have not converged."
                 * bool(self.doubtful[known][list(found.used)].any()),
             }[found.problem]
-        return Answer(found.place, found.error, intrinsic, message or self._titrant(found.place))
+        return Answer(found.place, found.error, titration.intrinsic, message or self._titrant(found.place))
+
+    def _too_few(self, with_mean: Flags, with_error: Flags) -> str:
+        """Why fewer than two points have both a mean and an error."""
+        if len(self.ph) > 1 and (awaited := self._awaited("It takes results at more pH values", ~with_error)):
+            return awaited
+        if with_mean.sum() > 1:
+            return "Its points ran too few cycles to have error bars; raise run.cycles."
+        return "It takes results at two pH values or more."
 
     def _awaited(self, known_so_far: str, needed: Any) -> str:
         """Why there is no answer, if the sweep has the `needed` points and some of them are not done."""
@@ -243,6 +285,10 @@ class _Line:
         if titrant > added > 0 and not self.point.reservoir.model.debye_length:
             return f"That pH takes {titrant:.2g} M of titrant, which is more than the salt."
         return ""
+
+
+def _tabulated(ph: Floats, values: Floats) -> Callable[[Floats], Floats]:
+    return lambda at: np.interp(at, ph, values)
 
 
 def _named(path: str, found: Answer | list[Answer]) -> Iterator[tuple[str, Any]]:

@@ -1,4 +1,4 @@
-"""Where a noisy, rising curve crosses zero, and how well that is known."""
+"""Where a noisy titration curve crosses zero, and how well that is known."""
 
 import math
 from typing import NamedTuple
@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Floats
+from grxmpi.statistics import kriging, shift_prior
 
 CLEAR = 3.0
 """The standard errors by which a point must differ from zero to lie clearly on one side."""
-BENT = 2.5
-"""The standard errors by which a cubic's crossing must differ from a line's to be taken in its place."""
-WIDEST_GAP = 2.5
-"""The farthest apart that the two points about a crossing may be."""
-UNKNOWN_BEND = 0.5
-"""The share of a correction for curvature that counts as its error."""
+WIDEST_GAP = 2.5 + 1e-9
+"""The farthest apart that the two points about a crossing may be, with room for rounding."""
+NEIGHBOURS = 2
+"""The further points that count on each side of those about a crossing."""
+PLACES = 24
+"""About how many intervals the curve is tabulated on."""
+REACH = 2.0
+"""The error comes from where a band of so many standard deviations holds zero, so a plateau widens it."""
 BELOW, ABOVE, COARSE, SEVERAL = "below", "above", "coarse", "several"
 
 
@@ -27,11 +30,11 @@ class Crossing(NamedTuple):
     """The points that it rests on. If they are too coarse, the two about it."""
 
 
-def crossing(x: Floats, y: Floats, errors: Floats) -> Crossing:
-    """`x` ascends, and `y` should rise about as fast. A point with an infinite error tells only its side.
+def crossing(x: Floats, y: Floats, errors: Floats, titration: shift_prior.Titration) -> Crossing:
+    """`x` is the pH and ascends, and `y` is in log odds. A point with an infinite error tells only its side.
 
-    A weighted line runs through the points from the last clearly below zero to the first clearly above.
-    A cubic through one more on each side shows whether the curve bends too much for that.
+    The curve is kriged from the last point clearly below zero to the first clearly above. Its uncertainty
+    there holds both the noise of the points and the bends that they cannot show.
     """
     if not np.any(y <= 0) or not np.any(y >= 0):
         return Crossing(problem=BELOW if np.any(y > 0) else ABOVE)
@@ -41,36 +44,25 @@ def crossing(x: Floats, y: Floats, errors: Floats) -> Crossing:
     usable, errors = np.isfinite(errors) & np.isfinite(y), np.maximum(errors, 1e-7)
     inner = [i for i in range(first, last + 1) if usable[i]]
     coarse = Crossing(problem=COARSE, used=(first, last))
-    if len(inner) < 2 or np.diff(x[first : last + 1]).max() > WIDEST_GAP:
+    if len(inner) < 2 or np.diff(x[first : last + 1]).max() > WIDEST_GAP or x[inner[0]] == x[inner[-1]]:
         return coarse
-    place, weights = _root(x, y, errors, inner, 1, float(x[inner].mean()))
-    if not x[first] - CLEAR * np.linalg.norm(weights) <= place <= x[last] + CLEAR * np.linalg.norm(weights):
+    used = [
+        i
+        for i in range(max(first - NEIGHBOURS, 0), min(last + NEIGHBOURS + 1, len(x)))
+        if usable[i] and x[first] - WIDEST_GAP <= x[i] <= x[last] + WIDEST_GAP
+    ]
+    gaps = len(inner) - 1
+    places = np.interp(np.linspace(0, gaps, gaps * max(PLACES // gaps, 1) + 1), range(gaps + 1), x[inner])
+    near = float(np.interp(0, _rising(y[inner]), x[inner]))
+    points, values, noise = x[used], y[used], errors[used]
+    expected, covariances = shift_prior.prior(titration, points, values, noise, places, near)
+    curve, spread = kriging.interpolate(
+        points, values - expected[: len(used)], noise, places, covariances, shift_prior.LN_PRIORS
+    )
+    place, error = _root(places, curve + expected[len(used) :], spread)
+    if not x[first] - CLEAR * error <= place <= x[last] + CLEAR * error:
         return coarse
-    if len(inner) > 3:
-        # The end points were picked for lying far from zero, which makes the line too steep.
-        # So the points are picked again, by where that line lies.
-        line = np.polyval(np.polyfit(x[inner], y[inner], 1, w=1 / errors[inner]), x)
-        first, last = _bracket(np.where(usable, line, y), errors)
-        inner = [i for i in range(first, last + 1) if usable[i]]
-        if len(inner) < 2:
-            return coarse
-        place, weights = _root(x, y, errors, inner, 1, place)
-    outer = [i for i in (first - 1, last + 1) if 0 <= i < len(x) and usable[i]]
-    outer = [i for i in outer if min(abs(x[i] - x[first]), abs(x[i] - x[last])) <= WIDEST_GAP]
-    used, bend = sorted(inner + outer), 0.0
-    if len(used) > 2:
-        curved, own = _root(x, y, errors, used, min(len(used) - 1, 3), place)
-        if abs(curved - place) > BENT * np.linalg.norm(own - weights):
-            place, weights, bend = curved, own, abs(curved - place)
-    if len(inner) == 2:
-        # A bend that the points do not show may be as large as the slope's departure from 1.
-        # Points on both sides leave less room for one, the closer they are.
-        (a, b), width = inner, float(np.ptp(x[inner]))
-        excess = abs(y[b] - y[a] - width) - BENT * math.hypot(*errors[inner])
-        room = 1 if len(outer) < 2 else (width / WIDEST_GAP) ** 2
-        bend = max(bend, room * excess * abs(place - x[a]) * abs(x[b] - place) / width**2)
-    error = math.hypot(float(np.linalg.norm(weights)), UNKNOWN_BEND * bend)
-    return Crossing(place, error, "", tuple(used)) if math.isfinite(place + error) else coarse
+    return Crossing(place, error, "", tuple(used))
 
 
 def _bracket(y: Floats, errors: Floats) -> tuple[int, int]:
@@ -82,14 +74,19 @@ def _bracket(y: Floats, errors: Floats) -> tuple[int, int]:
     )
 
 
-def _root(
-    x: Floats, y: Floats, errors: Floats, used: list[int], degree: int, near: float
-) -> tuple[float, Floats]:
-    """The root of a fitted polynomial nearest to `near`, and what each point's error adds to it."""
-    solution = np.linalg.pinv(np.vander(x[used] - near, degree + 1) / errors[used, None])
-    coefficients, weights = solution @ (y[used] / errors[used]), np.zeros(len(x))
-    roots = [float(root.real) for root in np.roots(coefficients) if abs(root.imag) < 1e-9]
-    root = min(roots, key=abs, default=math.nan)
-    slope = float(np.polyval(np.polyder(coefficients), root))
-    weights[used] = np.vander([root], degree + 1)[0] @ solution / (slope if slope > 0 else math.nan)
-    return near + root, weights
+def _rising(y: Floats) -> Floats:
+    """The same values, with any dip levelled."""
+    return np.asarray((np.maximum.accumulate(y) + np.minimum.accumulate(y[::-1])[::-1]) / 2)
+
+
+def _root(x: Floats, y: Floats, spread: Floats) -> tuple[float, float]:
+    """The zero of a tabulated curve, and its error. Beyond its ends the curve goes on at its mean slope."""
+    rise, far = y[-1] - y[0], 1e6
+    if not rise > 0:
+        return math.nan, math.nan
+    wide_x = np.concatenate([x[:1] - far * (x[-1] - x[0]), x, x[-1:] + far * (x[-1] - x[0])])
+    low, place, high = (
+        float(np.interp(0, np.concatenate([[band[0] - far * rise], band, [band[-1] + far * rise]]), wide_x))
+        for band in (_rising(y + side * REACH * spread) for side in (1, 0, -1))
+    )
+    return place, math.hypot(place - low, high - place) / (REACH * math.sqrt(2))

@@ -62,7 +62,7 @@ def test_ideal_answers_match_the_closed_forms_and_scatter_as_their_errors_say():
         assert len(set(curves[name].mean.flat)) > 0.9 * scores.size and len(scores) == SEEDS
         assert curves[name].intrinsic[0] == pytest.approx(truth, abs=1e-4)
         assert abs(scores.mean()) < SIGMAS / np.sqrt(scores.size)
-        assert abs(np.sqrt(np.mean(scores**2)) - 1) < 3 / np.sqrt(2 * scores.size)
+        assert abs(np.sqrt(np.mean(scores**2)) - 1) < SIGMAS / np.sqrt(2 * scores.size)
 
 
 def test_a_donnan_potential_shifts_the_apparent_pka():
@@ -91,6 +91,12 @@ def test_a_sweep_that_does_not_bracket_an_answer_says_so(ph, message):
     curves = run({"reservoir.pH": ph}).curves
     for name in ("isoelectric_point/p", "apparent_pKa/A"):
         assert np.isnan(curves[name].mean[0]) and message in curves[name].message[0]
+
+
+def test_points_without_error_bars_say_so():
+    curves = run({"run.cycles": 1}).curves
+    for name in ("isoelectric_point/p", "apparent_pKa/A"):
+        assert np.isnan(curves[name].mean[0]) and "raise run.cycles" in curves[name].message[0]
 
 
 def printed(capsys, *arguments):

@@ -56,6 +56,13 @@ class Run:
         spread = (read(f"{name}/variance"), read(f"{name}/tau")) if sampled else ()
         return Measured(name, mean, error, cycles, *spread)
 
+    def answer(self, name, line=0, site=None):
+        """One under `curves/`. A `line` is a value of the other axes; `site` also counts a species' steps."""
+        where = (line,) if site is None else (line, site)
+        mean, error = (float(self._found[f"curves/{name}/{part}"][where]) for part in ("mean", "error"))
+        cycles = float(min(self._found["results/system/energy/total/count"]))
+        return Measured(f"{name}{list(where)}", mean, error, cycles)
+
 
 def schedule(draws, families=()):
     """The family and the number of each draw. The families take turns, each as often as its share."""

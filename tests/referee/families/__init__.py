@@ -2,6 +2,7 @@
 
 from tests.referee.families import (
     agreement,
+    answers,
     bodies,
     few_beads,
     ideal_box,
@@ -26,5 +27,6 @@ FAMILIES = {
         shapes,
         sticky,
         bodies,
+        answers,
     )
 }
