@@ -39,9 +39,9 @@ def test_a_form_gives_the_plain_sequence(content, record, tmp_path):
         (">genome\n" + f"{GENE}\n" * 300, None, "these are the nucleotides"),
         (">one\nKH-GD\n", None, "'-' is a gap"),
         (">one\nKHUGD\n", None, "'U' is not the code"),
-        (">one\nKH\n>one\nGD\n", "one", ":3: an earlier record has this header"),
+        (">one\nKH\n>one again\nGD\n", "one", ":3: an earlier record has this name"),
     ],
-    ids=["RNA", "short RNA", "DNA", "long DNA", "gap", "selenocysteine", "one header twice"],
+    ids=["RNA", "short RNA", "DNA", "long DNA", "gap", "selenocysteine", "one name twice"],
 )
 def test_what_is_no_protein_is_told_so(content, record, message, tmp_path):
     with pytest.raises(InputError, match=message):

@@ -6,6 +6,7 @@ import gsd.hoomd
 import numpy as np
 import pytest
 
+import grxmpi
 from grxmpi.errors import InputError
 from grxmpi.sweep.load import parse_sweep
 
@@ -135,6 +136,19 @@ def test_the_names_of_types(text, types, species, tmp_path):
 def test_a_mistake_in_types_is_told_with_its_cure(types, message, tmp_path):
     with pytest.raises(InputError, match=message):
         structure(tmp_path, data(names=""), types)
+
+
+def test_the_settings_follow_changed_types_and_stand_alone(tmp_path):
+    (tmp_path / "m.data").write_text(data(names=""))
+    polymer = {"name": "p", "structure": {"file": tmp_path / "m.data", "types": {1: "A", 2: "N"}}}
+    system = {"polymers": [polymer], "box": "9 nm"}
+    settings = grxmpi.Sweep(
+        {"species": {"A": {}, "N": {}}, "reservoir": {"pH": 7}, "system": system}
+    ).settings
+    changed = grxmpi.Sweep(settings).with_changes({"system.polymers.0.structure.types": {1: "N", 2: "A"}})
+    assert is_the_ring(changed.settings["system"]["polymers"][0]["structure"], "N A A N A A A A")
+    (tmp_path / "m.data").unlink()
+    assert is_the_ring(grxmpi.Sweep(settings).settings["system"]["polymers"][0]["structure"])
 
 
 @pytest.mark.parametrize("share", [1, 0], ids=["images", "no images"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from grxmpi.errors import InputError
-from tests.files.building import groups, read, said
+from tests.files.building import groups, read, renamed, said
 from tests.structures import helix, pdb
 from tests.support import run
 
@@ -99,6 +99,30 @@ def test_a_wrapped_protein_without_its_box_is_told_so(tmp_path):
         read(tmp_path, wrapped(TWO, CELLS["cube"], id))
     found = read(tmp_path, wrapped(TWO, CELLS["cube"], lambda atom: (atom.chain, atom.number)))
     assert "wrapped across a periodic box" in "; ".join(found.warnings)
+
+
+def test_an_mmcif_file_without_its_closing_mark_is_refused_only_if_it_is_from_an_archive(tmp_path):
+    def unclosed(atoms, *header):
+        structure = gemmi.read_pdb_string(pdb(atoms, *header))
+        structure.setup_entities()
+        return structure.make_mmcif_document().as_string(gemmi.cif.Style.Pdbx).rstrip("# \n") + "\n"
+
+    assert not read(tmp_path, unclosed(TWO)).warnings
+    assert "if it is whole, add a line #" in read(tmp_path, unclosed(TWO[:-1])).warnings[0]
+    with pytest.raises(InputError, match="ends within its table of atoms"):
+        read(tmp_path, unclosed(TWO, "SEQRES   1 B    6  GLY CYS ALA MET ASP HIS"))
+
+
+def test_backbone_beads_stand_for_alpha_carbons(tmp_path):
+    found = read(tmp_path, [atom.but(name="BB") for atom in TWO if atom.name == "CA"])
+    assert groups(found) == groups(read(tmp_path, TWO)) and not found.warnings
+
+
+@pytest.mark.parametrize(("name", "message"), [("", "p.pdb:2: this residue"), ("?", "the residue A:2")])
+def test_an_alpha_carbon_without_a_residue_name_is_refused(name, message, tmp_path):
+    alphas = [atom for atom in helix() if atom.name == "CA"]
+    with pytest.raises(InputError, match=f"{message} has no name"):
+        read(tmp_path, renamed(alphas, 2, name))
 
 
 def test_a_fibril_of_520_chains_runs(tmp_path):

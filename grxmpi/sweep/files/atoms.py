@@ -59,8 +59,8 @@ class Atoms(NamedTuple):
     """A row for each edge of its periodic cell, in nm."""
     is_crystal: bool
     """Whether that cell is a crystal's, and not a simulation's box."""
-    closed: bool
-    """Whether a record marks the end of the atoms."""
+    missing_end: str
+    """The line that would mark the end of the atoms, if nothing does."""
 
 
 def read_atoms(path: Path) -> Atoms:
@@ -68,7 +68,7 @@ def read_atoms(path: Path) -> Atoms:
     if re.search("[\x00-\x08]", text[:4096]):
         raise InputError(f"{path} is neither text nor gzip; give a PDB or mmCIF file")
     text = text.encode("ascii", "replace").decode()
-    structure, models, is_cif, closed = parsed(path, text)
+    structure, models, is_cif, missing_end = parsed(path, text)
     if not len(structure) or not (count := structure[0].count_atom_sites()):
         raise InputError(f"{path} has no atoms; give a PDB or mmCIF file with coordinates")
     if count > MOST_ATOMS:
@@ -103,7 +103,7 @@ def read_atoms(path: Path) -> Atoms:
         _assemblies(structure),
         _cell(structure),
         measured or structure.spacegroup_hm.replace(" ", "") not in ("", "1", "P1"),
-        closed,
+        missing_end,
     )
 
 
@@ -184,9 +184,7 @@ def _element(atom: Any, is_amino_acid: bool) -> str:
 def _residue(path: Path, chain: str, piece: int, residue: Any, dropped: Counter[str]) -> Residue:
     name, number, insertion = _plain(residue.name).upper(), residue.seqid.num or 0, residue.seqid.icode
     own = Residue(name, chain, residue.segment, number, _plain(insertion), residue.het_flag == "H", {})
-    own.piece, has_backbone = piece, {"N", "CA", "C"} <= {atom.name for atom in residue}
-    if has_backbone and not name:
-        raise InputError(f"{path}: the residue {own.label} has no name; give its three-letter code")
+    own.piece = piece
     occupancies: dict[str, list[float]] = {}
     for atom in residue:
         if atom.has_altloc():
@@ -216,6 +214,8 @@ def _residue(path: Path, chain: str, piece: int, residue: Any, dropped: Counter[
                 f"{path}: {own.label} has two atoms {clip(atom.name)}; give each chain an identifier of its "
                 "own, and each model its MODEL and ENDMDL lines"
             )
+    if is_amino_acid and "BB" in own.atoms and "CA" not in own.atoms:  # Martini's bead for the backbone
+        own.atoms["CA"] = Atom("C", own.atoms.pop("BB").place)
     own.one_b_factor = len(own.atoms) > 1 and len(b_factors) == 1
     if nitrogen := own.atoms.get("N"):
         own.amino_hydrogens = sum(math.dist(nitrogen.place, one) < TO_HYDROGEN for one in hydrogens.values())

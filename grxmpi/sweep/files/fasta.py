@@ -39,8 +39,8 @@ def read_fasta(path: Path, record: str | None) -> str:
     chosen = starts if record is None else _matching(lines, starts, record)
     if len(chosen) == 1:
         return _residues(path, lines, chosen[0], _is_alignment(lines, starts))
-    if record and len({_header(lines[i]) for i in chosen}) == 1:
-        raise InputError(f"{path}:{chosen[1] + 1}: an earlier record has this header too; rename one")
+    if record and len({_header(lines[i]).partition(" ")[0] for i in chosen}) == 1:
+        raise InputError(f"{path}:{chosen[1] + 1}: an earlier record has this name too; rename one")
     names = ", ".join(clip(_header(lines[i]).partition(" ")[0]) for i in (chosen or starts)[:MOST_NAMED])
     names += ", …" * (len(chosen or starts) > MOST_NAMED)
     if record is None:

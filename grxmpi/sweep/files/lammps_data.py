@@ -35,6 +35,8 @@ WITH_MOLECULE = {"dielectric": Style(2, 4, 15)}
 """Where versions of LAMMPS differ in a style, its form with a column for the molecule."""
 USUAL = "molecular", "full", "atomic"
 """The styles that a file may have without naming one. Their widths tell them apart."""
+LARGEST = 1e50
+"""A larger number is a fault in the file, and the square of a length from it would overflow."""
 TILTS, EDGES = ["xy", "xz", "yz"], ["avec", "bvec", "cvec"]
 
 
@@ -51,7 +53,7 @@ class Row(NamedTuple):
 
 def _is_number(word: str) -> bool:
     try:
-        return math.isfinite(float(word))
+        return abs(float(word)) < LARGEST
     except ValueError:
         return False
 

@@ -108,8 +108,11 @@ def _chosen(path: Path, found: Atoms, every: list[Residue], chains: Sequence[str
             f"{path} has {len(kept):,} residues, and the limit is {limits.RESIDUES:,}; pick some by 'chains'"
         )
     last = found.residues[-1]
-    if not found.closed and last is every[-1] and len(last.atoms) < min(4, len(every[0].atoms)):
-        raise InputError(f"{path} stops within {last.label}, so it is cut short; {AGAIN}, or add a line END")
+    if found.missing_end and last is every[-1] and len(last.atoms) < min(4, len(every[0].atoms)):
+        cure = f"{AGAIN}, or add a line {found.missing_end}"
+        raise InputError(f"{path} stops within {last.label}, so it is cut short; {cure}")
+    if nameless := next((one for one in kept if not one.name), None):
+        raise InputError(f"{path}: the residue {nameless.label} has no name; give its three-letter code")
     check_whole(path, kept)
     return kept
 

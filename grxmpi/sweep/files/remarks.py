@@ -164,10 +164,10 @@ class Remarks:
                 f"guessed that the protein ends at {listed(one.label for one in ends)}; the file has neither "
                 "a terminal oxygen there nor the whole sequence, so residues may be missing"
             )
-        if not self._found.closed and self._found.residues[-1] in ends:
+        if (line := self._found.missing_end) and self._found.residues[-1] in ends:
             self.warnings.append(
-                f"the file stops after {ends[-1].label} with no END, so it may be cut short; if it is whole, "
-                "add a line END"
+                f"the file stops after {ends[-1].label} with no end mark, so it may be cut short; if it is "
+                f"whole, add a line {line}"
             )
 
     def on_assembly(self) -> None:
