@@ -19,14 +19,19 @@ cdef class SiteCouplings(Term):
     cdef double* gained  # and the charge that each gains
     cdef int count
 
-    def __init__(self, BondGraph graph, couplings, int most_edits):
+    def __init__(self, BondGraph graph, int most_edits):
         super().__init__(graph)
-        if np.shape(couplings) != (self.particles.fixed,) * 2 or self.particles.beads > self.particles.fixed:
-            raise ValueError("give a coupling for each two sites, in a box without polymers")
-        self.coupling = <float*>self.memory.copy("coupling", couplings, np.float32)
+        if self.particles.beads > self.particles.fixed:
+            raise ValueError("couplings are tabulated only in a box without polymers")
+        self.coupling = <float*>self.memory.new("coupling", (self.particles.fixed,) * 2, np.float32)
         self.potential = <double*>self.memory.new("potential", self.particles.fixed, float)
         self.changed = <int32_t*>self.memory.new("changed", most_edits, np.int32)
         self.gained = <double*>self.memory.new("gained", most_edits, float)
+
+    @property
+    def table(self):
+        """The couplings, all 0 at first. Fill them in place before the energy is worked out."""
+        return self.memory["coupling"]
 
     cdef inline void add_charge(self, int site, double charge) noexcept nogil:
         cdef const float* row = self.coupling + <size_t>site * self.particles.fixed

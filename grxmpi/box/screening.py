@@ -20,6 +20,8 @@ BANDWIDTHS = range(8, 21, 2)
 RIDGE = 1e-6
 """The ridge penalty of the fit. It keeps the coefficients small enough for single precision."""
 EXTRA_LENGTHS = 4  # Debye lengths in the cutoff beyond those at which exp(−κr) falls to the accuracy
+TILE = 192
+"""The sites along each edge of the part of a table of couplings that is worked out at once."""
 
 
 def design(charges: Charges, kappa: float, least_edge: float, cut_at: float | None = None) -> Ewald:
@@ -48,25 +50,40 @@ def design(charges: Charges, kappa: float, least_edge: float, cut_at: float | No
     )
 
 
-def couplings(split: Ewald, charges: Charges, places: Floats) -> Floats:
-    """The energy of unit charges at each two places, by this sum.
+def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats) -> None:
+    """Writes the energy of unit charges at each two places, by this sum, into `table`.
 
-    The diagonal is twice the images' energy.
+    The diagonal is twice the images' energy. It goes tile by tile, so that only the table takes memory.
     """
-    squares = np.zeros((len(places),) * 2)
-    for axis in places.T:
-        apart = axis[:, None] - axis
-        squares += (apart - charges.box * np.rint(apart / charges.box)) ** 2
-    r = np.sqrt(squares) + split.cutoff * np.eye(len(places))
-    result = charges.bjerrum_length * np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0)) / r
-    if len(split.spectrum):
-        top = math.isqrt(len(split.spectrum) - 1)
-        n = np.mgrid[-top : top + 1, -top : top + 1, -top : top + 1].reshape(3, -1)
-        n = n[:, (n**2).sum(axis=0) < len(split.spectrum)]
-        phases, weights = 2 * np.pi / charges.box * places @ n, split.spectrum[(n**2).sum(axis=0)]
-        for wave in (np.cos(phases), np.sin(phases)):
-            result += wave * weights @ wave.T
-    return np.asarray(result + 2 * split.self_energy * np.eye(len(places)))
+    vectors, weights = _half_of_the_waves(split, charges.box)
+
+    def waves(own: slice) -> Floats:
+        phases = places[own] @ vectors
+        return np.hstack([np.cos(phases), np.sin(phases)])
+
+    tiles = [slice(start, start + TILE) for start in range(0, len(places), TILE)]
+    for index, rows in enumerate(tiles):
+        weighted = waves(rows) * np.tile(weights, 2)
+        for columns in tiles[index:]:
+            squares = np.zeros((len(places[rows]), len(places[columns])))
+            for first, second in zip(places[rows].T, places[columns].T, strict=True):
+                apart = first[:, None] - second
+                squares += (apart - charges.box * np.rint(apart / charges.box)) ** 2
+            itself = np.eye(len(squares)) if rows == columns else 0
+            r = np.sqrt(squares) + split.cutoff * itself
+            smooth = np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0))
+            tile = charges.bjerrum_length * smooth / r + weighted @ waves(columns).T
+            tile += 2 * split.self_energy * itself
+            table[rows, columns], table[columns, rows] = tile, tile.T
+
+
+def _half_of_the_waves(split: Ewald, box: float) -> tuple[Floats, Floats]:
+    """Wave vectors as columns, and their weights. Each also stands for its opposite."""
+    top = math.isqrt(max(len(split.spectrum) - 1, 0))
+    n = np.mgrid[-top : top + 1, -top : top + 1, -top : top + 1].reshape(3, -1)
+    n = n[:, n.shape[1] // 2 :]
+    n = n[:, (n**2).sum(axis=0) < len(split.spectrum)]
+    return 2 * np.pi / box * n, split.spectrum[(n**2).sum(axis=0)] * np.where(n.any(axis=0), 2, 1)
 
 
 def _error(charges: Charges, cutoff: float, k: Floats, lost: Floats) -> float:

@@ -12,7 +12,6 @@ from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
 from grxmpi._kernels.energy.site_couplings import SiteCouplings
-from grxmpi.arrays import Floats
 from grxmpi.box import ewald, screening, springs
 from grxmpi.box.layout import Layout
 from grxmpi.model.terms import potential_of
@@ -45,6 +44,12 @@ def bond_terms(path: str, graph: Any, types: Sequence[Bond]) -> list[Any]:
     ]
 
 
+def tabulated_sites(layout: Layout) -> int:
+    """The sites in the box's table of couplings, or 0 if it has none."""
+    has_table = layout.model.interactions == "full" and layout.sites_alone and layout.bound <= MOST_COUPLED
+    return layout.bound if has_table else 0
+
+
 class Terms:
     def __init__(self, layout: Layout, path: str, graph: Any, most_edits: int) -> None:
         self.layout, model, kinds = layout, layout.model, layout.kinds
@@ -67,11 +72,8 @@ class Terms:
         self.field_cost = IDEAL_FIELD_COST
         """The nanoseconds for one particle of a trial, by a formula: nothing that shapes a run is timed."""
         interacting = model.interactions == "full"
-        if interacting and layout.sites_alone and layout.bound <= MOST_COUPLED:
-            self.kernels, self.field_cost = (
-                [SiteCouplings(graph, self._couplings(), most_edits)],
-                COUPLED_COST,
-            )
+        if tabulated_sites(layout):
+            self.kernels, self.field_cost = [self._couplings(graph, most_edits)], COUPLED_COST
             return
         if interacting:
             self.kernels += [layout.fixed.contacts(graph)] if layout.bodies else []
@@ -80,13 +82,15 @@ class Terms:
             if interacting or not term.between_particles:
                 self.kernels.append(_kernel(term.kernel)(path, graph, *term.arguments(kinds.examples)))
 
-    def _couplings(self) -> Floats:
-        """The energy of unit charges on each two sites in implicit salt."""
+    def _couplings(self, graph: Any, most_edits: int) -> Any:
+        """The kernel with the energy of unit charges on each two sites. Its table is filled in place."""
         layout = self.layout
-        if not layout.model.coupling:
-            return np.zeros((layout.bound,) * 2)
-        split = screening.design(self.charges, layout.ideal.kappa, 0, layout.model.screening_cutoff)
-        return screening.couplings(split, self.charges, layout.fixed.places[layout.fixed.sites])
+        kernel = SiteCouplings(graph, most_edits)
+        if layout.model.coupling:
+            split = screening.design(self.charges, layout.ideal.kappa, 0, layout.model.screening_cutoff)
+            places = layout.fixed.places[layout.fixed.sites]
+            screening.fill_couplings(kernel.table, split, self.charges, places)
+        return kernel
 
     def _add_pairs(self, path: str, graph: Any, most_edits: int, reach: float) -> None:
         layout, split = self.layout, None

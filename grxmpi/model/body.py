@@ -78,9 +78,13 @@ class Body(ABC):
     """Those of its beads, sorted by name."""
 
     @property
-    @abstractmethod
     def beads(self) -> tuple[Bead, ...]:
-        """With their places measured from the body's centre."""
+        """With their places measured from the body's centre. Asking again takes constant time."""
+        return _beads_of(_Identity(self))
+
+    @abstractmethod
+    def lay_out(self) -> tuple[Bead, ...]:
+        """Works out `beads`."""
 
     @property
     def sites(self) -> tuple[int, ...]:
@@ -98,11 +102,34 @@ class Body(ABC):
         return [sized[bead.species, bead.diameter] for bead in self.beads]
 
     @property
+    def planes(self) -> list[list[float]]:
+        """Along x, y and z: the planes of the copies' lattice, in shares of the box's edge."""
+        side = round(self.count ** (1 / 3))
+        return [[first + i / side for i in range(side)] for first in self.position or (0.5 / side,) * 3]
+
+    @property
     def centres(self) -> list[Position]:
         """Of each copy, in shares of the box's edge."""
-        side = round(self.count ** (1 / 3))
-        (x, y, z), steps = self.position or (0.5 / side,) * 3, [i / side for i in range(side)]
-        return [(x + i, y + j, z + k) for i in steps for j in steps for k in steps]
+        xs, ys, zs = self.planes
+        return [(x, y, z) for x in xs for y in ys for z in zs]
+
+
+class _Identity:
+    """A body as the key of a cache. Hashing or comparing the body itself would visit all its beads."""
+
+    def __init__(self, body: Body) -> None:
+        self.body = body
+
+    def __hash__(self) -> int:
+        return id(self.body)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and other.body is self.body
+
+
+@functools.lru_cache(32)
+def _beads_of(one: _Identity) -> tuple[Bead, ...]:
+    return one.body.lay_out()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,8 +138,7 @@ class BeadTable(Body):
 
     table: str
 
-    @property
-    def beads(self) -> tuple[Bead, ...]:
+    def lay_out(self) -> tuple[Bead, ...]:
         return _centred(self.table)
 
 
@@ -135,8 +161,7 @@ class Sphere(Body):
     surface: tuple[str, ...] = ()
     """The species of each site, along a spiral from pole to pole."""
 
-    @property
-    def beads(self) -> tuple[Bead, ...]:
+    def lay_out(self) -> tuple[Bead, ...]:
         return (*_spiral(self.surface, self.diameter_nm / 2), Bead(self.core, (0, 0, 0), self.diameter_nm))
 
 

@@ -31,6 +31,8 @@ class BoxForecast(NamedTuple):
     """Of CPU, for all its replicas. A reservoir's include its calibration."""
     soonest: float
     """The seconds from the start of a run to this box's end, with any number of ranks."""
+    memory: float
+    """The bytes that it takes on a rank, with a saved state."""
 
 
 class Forecast:
@@ -61,6 +63,7 @@ class Forecast:
             layout.ideal.particles.sum(),
             replicas * (warm_up + production) + (0 if system else calibration),
             calibration + warm_up + shared,
+            memory.peak_bytes(layout) + memory.STATE * layout.ideal.particles.sum(),
         )
 
     @functools.cached_property
@@ -94,8 +97,7 @@ class Forecast:
     @property
     def memory(self) -> tuple[float, float]:
         """The bytes of a rank that has the largest box, and of rank 0."""
-        particle = memory.PEAK[self.sweep.points[0].reservoir.model.interactions] + memory.STATE
-        rank = RANK_BYTES + particle * max(box.particles for box, _ in self._sample)
+        rank = RANK_BYTES + max(box.memory for box, _ in self._sample)
         states = (
             memory.STATE * (self.sweep.run.replicas or 1) * sum(box.particles * n for box, n in self._sample)
         )

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from grxmpi.errors import InputError
 
 if TYPE_CHECKING:
+    from grxmpi.box.layout import Layout
     from grxmpi.run.scheduler import Scheduler
 
 SWITCH = "GRXMPI_MEMORY_CHECK"
@@ -23,6 +24,9 @@ PEAK = {"ideal": 150, "full": 185}
 memory of boxes of one and two million ions."""
 STATE = 26
 """Bytes for each particle of a saved state."""
+COUPLING, BODY_BEAD, BODY_SITE = 4, 700, 2500
+"""Bytes for each two sites of a table of couplings; for each bead of each copy of a body; and for the
+statistics of each site of one copy. The last two are fitted to the peak resident memory of spheres."""
 BOX_BYTES, FILE_COPIES = 60_000, 2.5
 """Of the results file, for each box beside its particles; and rank 0's peak memory, in sizes of that file."""
 COSTLIEST = 100
@@ -75,6 +79,19 @@ def _cgroup_files() -> Iterator[Path]:
                     yield CGROUPS / "memory" / group / "memory.limit_in_bytes"
 
 
+def peak_bytes(layout: "Layout") -> float:
+    """What a rank needs for one box, beside its libraries and a saved state."""
+    from grxmpi.box.terms import tabulated_sites  # with NumPy, which must not load before MPI has
+
+    return (
+        float(layout.ideal.particles.sum()) * PEAK[layout.model.interactions]
+        + COUPLING * tabulated_sites(layout) ** 2
+        + sum(
+            BODY_BEAD * body.count * len(body.beads) + BODY_SITE * len(body.sites) for body in layout.bodies
+        )
+    )
+
+
 def refuse_what_cannot_fit(scheduler: "Scheduler", limits: Sequence[Sequence[Limit]]) -> None:
     """`limits` has those of each rank. It also keeps idle ranks from joining points beyond what fits."""
     if os.environ.get(SWITCH) == "off" or not (boxes := _boxes(scheduler, max(len(limits), COSTLIEST))):
@@ -85,7 +102,7 @@ def refuse_what_cannot_fit(scheduler: "Scheduler", limits: Sequence[Sequence[Lim
             sharing[limit.host, limit.scope][rank] = limit
     # The costliest tasks run at the same time. A group of ranks gets at least the smallest of them.
     at_once = sorted([peak for _, peak in boxes[: len(limits)]] + [0.0] * (len(limits) - len(boxes)))
-    particles, largest = max(boxes)
+    particles, largest = map(max, zip(*boxes, strict=True))
     for group in sharing.values():
         limit = max(group.values(), key=lambda one: one.free)
         need = max(sum(at_once[: len(group)]), largest)
@@ -121,6 +138,5 @@ def _boxes(scheduler: "Scheduler", most: int) -> list[tuple[float, float]]:
     boxes = []
     for record in heapq.nlargest(most, waiting, key=lambda record: record.cost):
         layout = layout_of(record.task.reservoir, record.task.system)
-        particles = float(layout.ideal.particles.sum())
-        boxes.append((particles, particles * PEAK[layout.model.interactions]))
+        boxes.append((float(layout.ideal.particles.sum()), peak_bytes(layout)))
     return boxes

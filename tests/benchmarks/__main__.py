@@ -8,7 +8,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import against_peers, against_release, bodies, proteins
+from tests.benchmarks import against_peers, against_release, bodies, growth, proteins
 from tests.benchmarks.size import SMALLEST, Size
 
 BUNDLE = Path(__file__).parents[2] / "jobs" / "helix-bundle.pdb"
@@ -28,7 +28,10 @@ def show(rows, size):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "part", nargs="?", choices=("peers", "proteins", "bodies", "release"), help="run only this part"
+        "part",
+        nargs="?",
+        choices=("peers", "proteins", "bodies", "growth", "release"),
+        help="run only this part",
     )
     parser.add_argument("--peers", type=Path, help="the environment with the peers, which else are left out")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the length of every measurement")
@@ -36,7 +39,7 @@ def main():
     parser.add_argument("--pdb", type=Path, default=BUNDLE, help="the protein to titrate, such as lysozyme")
     options, differing = parser.parse_args(), 0
     size = SMALLEST if options.smallest else Size(options.scale)
-    if options.part != "release" and not options.peers:
+    if options.part not in ("growth", "release") and not options.peers:
         print("Left out: LAMMPS, Faunus and OpenMM, and the rows that compare with them. --peers names them.")
     with tempfile.TemporaryDirectory() as folder:
         if options.part in (None, "peers"):
@@ -51,6 +54,8 @@ def main():
             found = bodies.measure(options.peers, Path(folder), size, options.pdb)
             show(bodies.rows(found), size)
             differing += bodies.disagreements(found)
+        if options.part in (None, "growth"):
+            show(list(growth.rows(Path(folder), size)), size)
         if options.part in (None, "release"):
             show(against_release.rows(against_release.measure(Path(folder), size)), size)
     if size.smallest and differing:

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 CLOSEST_SITES = 0.03
 """The least distance between two charges of a body, in nm. Closer ones are a mistake in a table."""
-CHUNK = 256
+MOST_PAIRS = 4096
+"""The distances between spheres that are worked out at once."""
 
 
 def check_bodies(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
@@ -118,15 +119,11 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
                 "take fewer",
             )
     for (i, first), (j, second) in itertools.combinations_with_replacement(enumerate(point.bodies), 2):
-        apart = np.unique(
-            np.round(np.subtract(np.array(second.centres)[:, None], first.centres).reshape(-1, 3) % 1, 9),
-            axis=0,
+        extent = np.add(
+            *(np.max(np.abs(places) + radii[:, None], axis=0) for places, radii in (shapes[i], shapes[j]))
         )
-        extent = sum(
-            np.max(np.abs(places) + radii[:, None], axis=0) for places, radii in (shapes[i], shapes[j])
-        )
-        shifts = (apart[:, None] + list(itertools.product((-2, -1, 0, 1), repeat=3))).reshape(-1, 3) * edge
-        shifts = shifts[np.all(np.abs(shifts) < extent, axis=1) & (np.any(shifts != 0, axis=1) | (i != j))]
+        steps = [_steps(*axis, edge) for axis in zip(first.planes, second.planes, extent, strict=True)]
+        shifts = (np.array(shift) for shift in itertools.product(*steps) if any(shift) or i != j)
         if any(_touching(shapes[i], shapes[j], shift) for shift in shifts):
             cause = "its own image" if i == j else first.name
             cure = (
@@ -137,15 +134,30 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
             yield j, "overlap", f"overlaps {cause} in {box}; {cure}"
 
 
+def _steps(first: Sequence[float], second: Sequence[float], extent: float, edge: float) -> list[float]:
+    """Along one axis, the distinct distances below `extent` between two lattices' planes and their images."""
+    apart = {round((b - a) % 1, 9) % 1 for a in first for b in second}
+    steps = ((share + image) * edge for share in apart for image in (-2, -1, 0, 1))
+    return sorted((step for step in steps if abs(step) < extent), key=abs)
+
+
 def _touching(first: "tuple[Floats, Floats]", second: "tuple[Floats, Floats]", shift: "Floats") -> int:
-    """The overlapping pairs of two sets of spheres, each given as places and radii. The second is shifted."""
+    """The overlapping pairs of two sets of spheres, each given as places and radii. The second is shifted.
+
+    The first set is halved again and again, and each half keeps only the spheres that reach its bounding box.
+    """
     import numpy as np
 
-    (places, radii), others, count = first, second[0] + shift, 0
-    for chunk in np.split(np.argsort(places[:, 0]), range(CHUNK, len(places), CHUNK)) if len(places) else ():
-        margin = radii[chunk].max() + second[1][:, None]
-        low, high = places[chunk].min(axis=0) - margin, places[chunk].max(axis=0) + margin
-        near = np.all((low < others) & (others < high), axis=1)
-        distances = np.linalg.norm(places[chunk, None] - others[near], axis=2)
-        count += int(np.sum(distances < 0.999 * (radii[chunk, None] + second[1][near])))
+    count, waiting = 0, [(*first, second[0] + shift, second[1])] if len(first[0]) else []
+    while waiting:
+        places, radii, others, sizes = waiting.pop()
+        low, high = np.min(places - radii[:, None], axis=0), np.max(places + radii[:, None], axis=0)
+        near = np.all((low < others + sizes[:, None]) & (others - sizes[:, None] < high), axis=1)
+        others, sizes = others[near], sizes[near]
+        if len(places) > 1 and len(places) * len(others) > MOST_PAIRS:
+            order = np.argsort(places[:, np.ptp(places, axis=0).argmax()])
+            waiting += [(places[half], radii[half], others, sizes) for half in np.array_split(order, 2)]
+        else:
+            distances = np.linalg.norm(places[:, None] - others, axis=2)
+            count += int(np.sum(distances < 0.999 * (radii[:, None] + sizes)))
     return count
