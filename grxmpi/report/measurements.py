@@ -1,31 +1,24 @@
 """Draws a user's measurements, from a CSV file, over the results that they are of."""
 
 import dataclasses
-import re
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
+from grxmpi.model.labels import short_texts
 from grxmpi.report.equilibrium import by_axis
 from grxmpi.report.grid import Grid, axis_name, with_units
+from grxmpi.report.headings import Column, Measured, read_headings
 from grxmpi.report.plot import Curve, Plot, Section
-from grxmpi.report.source import Source
-from grxmpi.sweep.files.spreadsheet import Table, read_table
+from grxmpi.report.source import LONGEST_LABEL, Source
+from grxmpi.sweep.files.spreadsheet import Table, is_summary, read_table
 from grxmpi.sweep.syntax import units
 from grxmpi.sweep.syntax.problems import clip, nearest
 
 MOST_SETS, MOST_MARKS, MOST_FILES_PLOTS = 6, 2000, 12
 MISSING = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "nd", "n.d.")
-SYNONYMS = {
-    "alpha": "ionization",
-    "α": "ionization",
-    "degree_of_ionization": "ionization",
-    "ionisation": "ionization",
-}
-SYNONYMS |= {"net_charge": "charge", "z": "charge", "rg": "radius_of_gyration"}
 DIMENSIONS = {
     "mol/L": units.CONCENTRATION,
     "nm": units.METRIC_LENGTH,
@@ -33,65 +26,6 @@ DIMENSIONS = {
     "1": units.SHARE,
     "mg/mL": units.AMOUNT,
 }
-_ERROR = re.compile(
-    r"(?i)(?:^|.*[ _])(error|err|sd|se|sem|std|std?\.? ?(dev|err)\.?|deviation|uncertainty|±|\+/-)"
-    r"|(error|err|sd|±)[ _].*"
-)
-_UNIT = re.compile(r"(.*?)(?: *\[(.*)\]| +\((.*)\)|\((nm|Å|e|M|mM|%)\)| / (.*)|_(nm|e|M|mM))")
-
-
-class Column(NamedTuple):
-    place: int
-    unit: str
-
-
-def _split(heading: str) -> tuple[str, str]:
-    """A heading's name and unit. A state's charge in square brackets is no unit."""
-    found = _UNIT.fullmatch(heading)
-    unit = next((one for one in found.groups()[1:] if one is not None), "") if found else ""
-    return (
-        (found[1].strip(), unit.strip())
-        if found and not re.fullmatch(r"[-+]?[0-9]+", unit)
-        else (heading, "")
-    )
-
-
-def _axis_named(source: Source, name: str) -> str:
-    spellings = {
-        re.sub("[ _]", "", spelling.lower()): key
-        for key in source.axes
-        for spelling in (key.rpartition(".")[2], axis_name(source, key), key.partition(".")[2], key)
-    }
-    for key in filter(source.lengths, source.texts):
-        spellings |= dict.fromkeys(("length", "chainlength", "n"), key)
-    return spellings.get(re.sub("[ _]", "", name.lower()), "")
-
-
-def _result_named(source: Source, path: Path, name: str) -> str:
-    """The result that a heading such as `ionization/A`, `α(A)` or `Rg` names, or nothing."""
-    parts = (
-        re.sub(r"\((.*)\)$| of (?!gyration|ionization)(.*)", r"/\1\2", name)
-        .removeprefix("results/")
-        .split("/")
-    )
-    sides = [parts.pop(0)] if parts[0] in source.sides and parts[1:] else source.sides
-    observable = parts[0].strip().lower().replace(" ", "_")
-    observable = {"ph": "pH"}.get(observable, SYNONYMS.get(observable, observable))
-    for side in sides:
-        names = (
-            [one for one in source.names(side, observable) if parts[1:] in ([], [one])]
-            if observable.isidentifier()
-            else []
-        )
-        whole = [one for one in names if one not in source.titrating(side)] if observable == "charge" else []
-        if len(names := whole or names) > 1:
-            raise InputError(
-                f"{path}: '{clip(name)}' may be that of {' or '.join(names[:4])}; write it like "
-                f"{observable}/{names[0]}"
-            )
-        if names:
-            return f"{side}/{observable}/{names[0]}"
-    return ""
 
 
 def _values(table: Table, column: Column, wanted: str, is_difference: bool = False) -> Floats:
@@ -121,30 +55,8 @@ def _values(table: Table, column: Column, wanted: str, is_difference: bool = Fal
 
 def measurements(source: Source, path: Path) -> tuple[Section, list[str]]:
     """The section, and the headings of the columns that it has no use for."""
-    table, unused = read_table(path), []
-    axes: dict[str, Column] = {}
-    results: list[tuple[str, list[Column]]] = []
-    for index, heading in enumerate(table.names):
-        name, unit = _split(heading)
-        if (key := _axis_named(source, name)) and key not in axes:
-            axes[key] = Column(index, unit)
-        elif (
-            results
-            and results[-1][1][-1].place == index - 1
-            and len(results[-1][1]) == 1
-            and _ERROR.fullmatch(name)
-        ):
-            results[-1][1].append(Column(index, unit or results[-1][1][0].unit))
-        elif result := _result_named(source, path, name):
-            results.append((result, [Column(index, unit)]))
-        elif heading:
-            unused.append(heading)
-    errors = [heading for heading in unused if _ERROR.fullmatch(_split(heading)[0])]
-    if len(errors) == len(results) == len(results[0][1] if results else ()) == 1:  # it can be of no other
-        results[0][1].append(
-            Column(table.names.index(errors[0]), _split(errors[0])[1] or results[0][1][0].unit)
-        )
-        unused.remove(errors[0])
+    table = read_table(path, MOST_MARKS * MOST_FILES_PLOTS)
+    axes, results, unused = read_headings(source, table)
     if not axes.keys() - source.texts.keys():
         names = " or ".join(axis_name(source, key) for key in source.axes if key not in source.texts)
         raise InputError(f"{path} has no column for an axis of numbers to draw along; head one with {names}")
@@ -157,14 +69,41 @@ def measurements(source: Source, path: Path) -> tuple[Section, list[str]]:
         close = next(filter(None, (nearest(name, known) for name in unused)), "")
         example = close or next(iter(known), "concentration/Na+")
         raise InputError(f"{path} has no column that names a result of the sweep; head one like {example}")
-    plots = [plot for result, columns in results for plot in _plots(source, table, axes, result, columns)]
+    table = _filled_down(table, axes, results)
+    plots = [plot for result in results for plot in _plots(source, table, axes, result)]
     text = f"Black marks are from {path.name}, over the simulated means."
     return Section("Measurements", text, plots[:MOST_FILES_PLOTS]), unused
 
 
-def _plots(
-    source: Source, table: Table, axes: dict[str, Column], result: str, columns: list[Column]
-) -> list[Plot]:
+def _filled_down(table: Table, axes: dict[str, Column], results: list[Measured]) -> Table:
+    """An axis's empty cell has the value above it: that is how a spreadsheet saves merged cells."""
+    rows, above = {}, dict[int, str]()
+    for line, cells in table.rows.items():
+        places = [column.place for column in axes.values()]
+        labels = [cells[place] for place in places] if all(cells[place] for place in places) else cells
+        if label := next(filter(is_summary, labels), ""):
+            raise InputError(
+                f"{table.path}:{line}: '{clip(label)}' marks a row that sums up others; remove it"
+            )
+        above |= {place: cells[place] for place in places if cells[place]}
+        lacking = [place for place in places if place not in above]
+        if lacking and any(cells[one.values.place].lower() not in MISSING for one in results):
+            raise InputError(
+                f"{table.path}:{line}: has no '{clip(table.names[lacking[0]])}', "
+                "and none stands above it; fill it in"
+            )
+        rows[line] = [above.get(place, cell) for place, cell in enumerate(cells)]
+    return dataclasses.replace(table, rows=rows)
+
+
+def _shown_texts(source: Source, key: str, cells: list[str]) -> list[str]:
+    """Labels for the cells under an axis of text. Those of the sweep's values are as in the other plots."""
+    labels = short_texts(key, [*source.texts[key], *cells], LONGEST_LABEL)
+    return [labels[cell] for cell in cells]
+
+
+def _plots(source: Source, table: Table, axes: dict[str, Column], measured: Measured) -> list[Plot]:
+    result, columns = measured.name, [one for one in (measured.values, measured.errors) if one]
     side, observable, name = result.split("/")
     numbers = {
         key: _values(table, own, source.axis_units[key])
@@ -182,14 +121,19 @@ def _plots(
         raise InputError(
             f"{table.path}: an ionization runs from 0 to 1; for per cent, head it like 'ionization (%)'"
         )
-    labels = np.array([
-        ", ".join(
-            clip(cells[own.place]) if key in source.texts else source.shown(key, numbers[key][row])
-            for key, own in axes.items()
-            if key != along
-        )
-        for row, cells in enumerate(table.rows.values())
-    ])  # fmt: skip
+    parts = []
+    for key, own in axes.items():
+        if key in source.texts:
+            parts.append(_shown_texts(source, key, [cells[own.place] for cells in table.rows.values()]))
+        elif key != along:
+            if np.any(gaps := known & np.isnan(numbers[key])):
+                line = list(table.rows)[gaps.argmax()]
+                raise InputError(
+                    f"{table.path}:{line}: has no number under '{clip(table.names[own.place])}'; "
+                    "give one, or remove the row"
+                )
+            parts.append([source.shown(key, value) for value in numbers[key]])
+    labels = np.array([", ".join(part[row] for part in parts) for row in range(len(x))])
     sets = list(dict.fromkeys(labels[known].tolist()))
     if len(sets) > MOST_SETS or known.sum() > MOST_MARKS:
         raise InputError(

@@ -1,5 +1,6 @@
 """A body's beads from a CSV file."""
 
+import math
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from grxmpi.errors import InputError
 from grxmpi.model.body import FARTHEST, Bead
 from grxmpi.sweep import limits
-from grxmpi.sweep.files.spreadsheet import Table, read_table
+from grxmpi.sweep.files.spreadsheet import Table, is_summary, read_table
 from grxmpi.sweep.syntax.names import parse_name
 from grxmpi.sweep.syntax.problems import clip
 
@@ -28,14 +29,20 @@ class Contents(NamedTuple):
 
 
 def read_beads(path: Path) -> Contents:
-    table = read_table(path)
+    table = read_table(path, limits.BEADS)
     columns, unused = _columns(table)
-    if len(table.rows) > limits.BEADS:
-        raise InputError(
-            f"{path} has {len(table.rows):,} beads, and the limit is {limits.BEADS:,}; take fewer"
-        )
-    beads = []
+    beads, last = [], max(table.rows)
     for line, cells in table.rows.items():
+        labels = [cells[columns["species"][0]], *([cells[0]] if line == last else [])]
+        if label := next(filter(is_summary, labels), ""):
+            raise InputError(
+                f"{path}:{line}: '{clip(label)}' marks a row that sums up the others, and is no bead; "
+                "remove it"
+            )
+        if not labels[0]:
+            raise InputError(
+                f"{path}:{line}: names no species; give one in every row, and remove any other row"
+            )
         try:
             species = parse_name(cells[columns["species"][0]])
         except InputError as error:
@@ -52,7 +59,23 @@ def read_beads(path: Path) -> Contents:
             )
         beads.append(Bead(species, (lengths["x"], lengths["y"], lengths["z"]), lengths.get("diameter", 0)))
     notes = [f"dropped the column(s) {', '.join(map(clip, unused))}"] * bool(unused)
-    return Contents(beads, [f"kept {len(beads):,} bead(s)", *notes], [])
+    warning = (
+        f"line {last} of {path.name} has the sums of the coordinates above it, and is read as a bead of "
+        f"{beads[-1].species}; if it is a row of totals, remove it"
+    )
+    return Contents(beads, [f"kept {len(beads):,} bead(s)", *notes], [warning] * _ends_in_sums(beads))
+
+
+def _ends_in_sums(beads: list[Bead]) -> bool:
+    """Whether the last bead is alone of its species, and lies at the others' sum. The origin is a centre."""
+    *others, last = beads
+    sums = map(math.fsum, zip(*(bead.place for bead in others), strict=True))
+    return (
+        len(others) > 1
+        and any(last.place)
+        and all(bead.species != last.species for bead in others)
+        and all(math.isclose(a, b, rel_tol=1e-3, abs_tol=1e-3) for a, b in zip(sums, last.place, strict=True))
+    )
 
 
 def _columns(table: Table) -> tuple[dict[str, tuple[int, float]], list[str]]:
