@@ -11,7 +11,7 @@ from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.solute_library import SOLUTES, is_common
 from grxmpi.sweep.syntax.document import Node, Pairs
-from grxmpi.sweep.syntax.names import PATTERN, parse_name
+from grxmpi.sweep.syntax.names import PATTERN, parse_name, plain
 from grxmpi.sweep.syntax.problems import Place, Problems
 from grxmpi.sweep.syntax.tree import child, text_of
 
@@ -27,17 +27,36 @@ GROUPS = {
 _WORDS = {name.lower(): name for name, solute in SOLUTES.items() if solute.pka}
 _GROUP = "|".join([f"(?i:{'|'.join(_WORDS)})", *sorted(GROUPS, key=len, reverse=True)])
 _PART = re.compile(rf"[-_]?(?:({_GROUP})|\(((?:(?:{_GROUP})[0-9]?)+)\))([1-9]?)")
+_DOTS = "·•∙⋅・.*×"
+_ADDUCT = re.compile(f" *[{_DOTS}] *")
+_WATER = re.compile(
+    rf"(?:(?: *[{_DOTS}x,_-] *| +)\(?(?:[0-9]+(?:[.,/][0-9]+)?|[½xn])? *H2[O0]\)?|\(H2O\)[0-9]*"
+    r"|[ ,_-]+\(?(?i:[a-z0-9-]*?(?<!carbo)hydrate|anhydrous)\)?)$"
+)
 
 
 def parse_solute(text: str) -> str:
     """A name, or a formula that may have parentheses."""
     words = text.lower().split()
-    if words[1:] and (known := [name for name in SOLUTES if name.lower() in words]):
+    if words[1:] and not label_cure(text) and (known := [name for name in SOLUTES if name.lower() in words]):
         raise InputError(
             f"a name has no spaces; write '{known[0]}', which comes with Na+ or Cl-, or a formula such as "
             "KH2PO4"
         )
-    return text if len(text) <= limits.NAME_LENGTH and _groups(text) else parse_name(text)
+    if len(text) <= limits.NAME_LENGTH and _groups(text):
+        return text
+    if not re.fullmatch(PATTERN, text) and (cure := label_cure(text)):
+        raise InputError(cure)
+    return parse_name(text)
+
+
+def label_cure(name: str) -> str:
+    """What to write for a salt as its bottle has it, with water or with a raised dot; or nothing."""
+    dry = _WATER.sub("", name[:100])
+    formula = _ADDUCT.sub("-", dry)
+    if dry != name[:100] and formula:
+        return f"water of crystallization does not change a molar concentration; write '{formula}'"
+    return f"write it as '{formula}'" if formula != dry and _groups(formula) else ""
 
 
 SOLUTE_PATTERN = f"({PATTERN}|[A-Za-z0-9()_-]+)"
@@ -63,7 +82,8 @@ def check_salt(document: Node, problems: Problems) -> None:
     """A formula under `reservoir.salt` is told where it belongs, and not just that it is no number."""
     if salt := child(child(document, "reservoir"), "salt"):
         words = [key for key, _ in salt.pairs] if isinstance(salt, Pairs) else text_of(salt)[:100].split()
-        for formula in (word for word in words if (_groups(word[:40]) or Counter()).total() > 1):
+        dry = (_WATER.sub("", plain(word[:40])) for word in words)
+        for formula in (word for word in dry if (_groups(word) or Counter()).total() > 1):
             cure = f"write 'solutes: {{{formula}: 50 mM}}' in its place" * (formula != "NaCl")
             problems.add(
                 Place(salt.line, "reservoir.salt"), f"is always NaCl; {cure or 'give only its concentration'}"
@@ -78,6 +98,16 @@ def _states(group: str) -> Iterator[int]:
     else:
         solute = SOLUTES[_WORDS[group.lower()]]
         yield from range(solute.charge - len(solute.pka), solute.charge + 1)
+
+
+def formula_parts(formula: str) -> Counter[str]:
+    """The ions and common solutes that a formula names. Nothing if it is no formula."""
+    found = Counter[str]()
+    for group, number in (_groups(formula) or {}).items():
+        solute, each, _ = GROUPS.get(group) or (_WORDS[group.lower()], 1, 0)
+        found[solute] += number * each
+    del found[""]
+    return found
 
 
 def components(name: str, root: Setting) -> dict[str, int]:
@@ -95,11 +125,7 @@ def components(name: str, root: Setting) -> dict[str, int]:
     )
     if 0 not in sums:
         raise InputError("as a formula this is not neutral; check its numbers, as in CaCl2 or Na2HPO4")
-    found = Counter[str]()
-    for group, number in groups.items():
-        solute, each, _ = GROUPS.get(group) or (_WORDS[group.lower()], 1, 0)
-        found[solute] += number * each
-    del found[""]
+    found = formula_parts(name)
     if "OH" in groups or found.keys() <= {CHLORIDE}:
         raise InputError("the reservoir takes the strong acid or base that its pH needs; remove this")
     return dict(found)

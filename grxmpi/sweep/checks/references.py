@@ -8,8 +8,8 @@ from grxmpi.model.residues import BOUND_CHARGES
 from grxmpi.sweep import solute_library
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
-from grxmpi.sweep.salts import as_formula, components, solutes_in_use
-from grxmpi.sweep.syntax.problems import OVERRIDE, Place, Problems, clip, suggest, unknown_species
+from grxmpi.sweep.salts import as_formula, components, label_cure, parse_solute, solutes_in_use
+from grxmpi.sweep.syntax.problems import OVERRIDE, Place, Problems, clip, nearest, suggest, unknown_species
 from grxmpi.sweep.syntax.residue_codes import looks_like_peptide
 
 
@@ -86,7 +86,7 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
                 f"'{name}' is also a bead of {residues[name].key}, and the two would share one definition; "
                 "give this species another name",
             )
-        elif name in defined or " " in name:  # a name with a space has had its message
+        elif name in defined or (is_solute and not _is_well_formed(name)):  # that has had its message
             continue
         elif all_read and place in alone and looks_like_peptide(name):
             problems.add(place, f"{unknown_species(name, ())}, or for its residues write 'peptide: {name}'")
@@ -97,9 +97,30 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
                 place, f"unknown species '{name}'; did you mean '{formula}'? A formula's letter case matters"
             )
         elif all_read and is_solute:
-            problems.add(place, unknown_species(name, [*defined, *molecules.members], solute_library.SOLUTES))
+            problems.add(place, label_cure(name) or _unknown_solute(name, [*defined, *molecules.members]))
         elif all_read:
             problems.add(place, unknown_species(name, defined))
+
+
+def _is_well_formed(solute: str) -> bool:
+    try:
+        parse_solute(solute)
+    except InputError:
+        return False
+    return True
+
+
+def _unknown_solute(name: str, defined: list[str]) -> str:
+    if nearest(name, defined, True) or nearest(name, solute_library.SOLUTES, True):
+        return unknown_species(name, defined, solute_library.SOLUTES)
+    own = [one for one in defined if not solute_library.is_common(one)]
+    return (
+        f"unknown species '{name}'; define it under 'species': as '{name}: {{}}' if it is neutral, or with "
+        "{charge: -1} or {type: acid, pKa: 4.5}. Or use a salt's formula, such as CaCl2, or a "
+        "built-in solute: "
+        + ", ".join(solute_library.SOLUTES)
+        + f". This file defines {', '.join(own)}" * bool(own)
+    )
 
 
 def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
