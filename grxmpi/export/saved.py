@@ -16,8 +16,6 @@ from grxmpi.storage.reading import read_checkpoint
 from grxmpi.storage.task_keys import activities_of, box_key, calibration_key
 from grxmpi.sweep import load
 
-LONGEST_NAME = 200
-
 
 @dataclass(frozen=True)
 class SavedReplica:
@@ -62,7 +60,7 @@ def saved_replica(saved: Saved, index: int) -> SavedReplica | None:
     if not (state and calibration):
         return None
     return SavedReplica(
-        name if len(name) <= LONGEST_NAME else f"point-{index}",
+        name,
         Layout(point.reservoir, point.system),
         activities_of(calibration).ln_a,
         unpack(state),

@@ -1,11 +1,12 @@
 """Short names for axes and points."""
 
+import hashlib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from grxmpi.model.point import Axis, Sweep
 
-LONGEST_TEXT = 30
+LONGEST_TEXT, LONGEST_NAME = 30, 200
 
 
 def short_key(axis: Axis) -> str:
@@ -53,17 +54,20 @@ def label(sweep: Sweep, index: int) -> str:
 
 
 def file_name(sweep: Sweep, index: int) -> str:
-    """The label as any file system and shell take it, such as `pH=4_polymers.0.sequence=Ax20.2`."""
+    """The label as any file system and shell take it, such as `pH=4_polymers.0.sequence=Ax20.5f0c29ab`.
 
-    def plain(text: str) -> str:
-        return re.sub("[^A-Za-z0-9+-]", "", text.replace("*", "x"))
+    It depends on the point's own values alone, so it stays when an axis gains values or changes its order.
+    """
+    name = "_".join(f"{short_key(axis)}={_spelled(axis, index)}" for axis in sweep.axes)
+    return name if len(name) <= LONGEST_NAME else f"point-{_digest(name)}"
 
-    return "_".join(f"{short_key(axis)}={_value(axis, index, plain)}" for axis in sweep.axes)
 
-
-def _value(axis: Axis, index: int, spell: Callable[[str], str]) -> str:
-    """A text that has to be cut or spelled otherwise ends in its place on the axis, from 1."""
+def _spelled(axis: Axis, index: int) -> str:
+    """A text that has to be cut or spelled otherwise ends in a digest of the whole."""
     shown = axis.shown(index, 12)
-    if axis.units or (short := spell(shown)[:LONGEST_TEXT]) == shown:
-        return shown
-    return f"{short}.{list(dict.fromkeys(axis.values)).index(shown) + 1}"
+    short = re.sub("[^A-Za-z0-9+-]", "", shown.replace("*", "x"))[:LONGEST_TEXT]
+    return shown if axis.units or short == shown else f"{short}.{_digest(shown)[:8]}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -7,9 +7,10 @@ from typing import Any
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.body import FILLER
 from grxmpi.model.point import Point, Sweep
-from grxmpi.model.residues import PRESETS, groups_of
+from grxmpi.model.residues import PRESETS, Preset, groups_of
 from grxmpi.sweep.fields.setting import Reading
 from grxmpi.sweep.polymers import shape_of
+from grxmpi.sweep.salts import formula_parts
 from grxmpi.sweep.schema import SWEEP
 from grxmpi.sweep.solute_library import LIBRARY_TEMPERATURE, common_pka
 from grxmpi.sweep.syntax.document import Scalar
@@ -100,11 +101,19 @@ def _written(settings: Any, key: str) -> Any:
     return settings
 
 
+def _presets(sweep: Sweep) -> list[Preset]:
+    names = {str(variant["model"].get("preset")) for variant in sweep.variants}
+    return [PRESETS[name] for name in names if name in PRESETS]
+
+
 def _is_given(sweep: Sweep, key: str) -> bool:
     """Whether a key has a value that is neither its default nor a preset's."""
     value, field = _written(sweep.settings, key), dict(SWEEP.leaves("")).get(key)
-    preset = PRESETS.get(str(sweep.settings["model"].get("preset")))
-    if value is None or value == {} or (preset and key.split(".")[1] in {**preset.model, **preset.implicit}):
+    if (
+        value is None
+        or value == {}
+        or any(key.split(".")[1] in one.model.keys() | one.implicit for one in _presets(sweep))
+    ):
         return False
     if field is None or field.default is None:
         return True
@@ -159,22 +168,42 @@ def _of_species(sweep: Sweep) -> Found:
             yield f"species.{name}", "changes nothing, since this ion is implicit in this model; remove it"
         elif (
             "diameter" in (entry or {})
-            and name not in moving
+            and name not in moving | _molecule_beads(sweep)
             and beads & {(name, True), (name, False)} == {(name, True)}
         ):
             yield (
                 f"species.{name}.diameter",
                 "changes nothing, since the body gives its beads their sizes; remove it",
             )
-        elif "stickiness" in (entry or {}) and name in moving and all(map(_ideal, sweep.points)):
+        elif _has_own_stickiness(sweep, name) and name in moving and all(map(_ideal, sweep.points)):
             yield (
                 f"species.{name}.stickiness",
                 "changes nothing, since an ideal model has no pair forces; remove it",
             )
 
 
+def _has_own_stickiness(sweep: Sweep, name: str) -> bool:
+    """Whether a species has a stickiness that is not its preset's."""
+    value = (sweep.settings["species"][name] or {}).get("stickiness")
+    return value not in [None, *(one.residues[name][1] for one in _presets(sweep) if name in one.residues)]
+
+
+def _molecule_beads(sweep: Sweep) -> set[str]:
+    """Those of the solutes. A molecule at a concentration of 0 is in no point, and still in use."""
+    return {
+        one
+        for variant in sweep.variants
+        for name in variant["reservoir"]["solutes"]
+        if (molecule := variant.get("molecules", {}).get(name))
+        for bead in shape_of(molecule).beads
+        for one in (bead, *groups_of(bead))
+    }
+
+
 def _unused_definitions(sweep: Sweep) -> Found:
-    used = {*BUILT_IN_CHARGES, FILLER, *sweep.settings["reservoir"]["solutes"]}
+    solutes = sweep.settings["reservoir"]["solutes"]
+    used = {*BUILT_IN_CHARGES, FILLER, *solutes, *_molecule_beads(sweep)}
+    used.update(*(formula_parts(name) for name in solutes if name not in sweep.settings["species"]))
     for point in sweep.points:
         held = (
             *point.species,
@@ -183,10 +212,6 @@ def _unused_definitions(sweep: Sweep) -> Found:
         )
         used.update(one.name for one in held)
     used.update(*map(groups_of, list(used)))
-    for variant in sweep.variants:  # a molecule at a concentration of 0 is in no point, and still in use
-        for name in variant["reservoir"]["solutes"]:
-            if molecule := variant.get("molecules", {}).get(name):
-                used.update(one for bead in shape_of(molecule).beads for one in (bead, *groups_of(bead)))
     for name in sweep.settings.get("molecules") or {}:
         if name not in used:
             yield (

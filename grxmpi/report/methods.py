@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from grxmpi.model.labels import short_texts
 from grxmpi.model.residues import DEFAULT_SET, PKA_SETS, PRESETS, TYPES, groups_of
 from grxmpi.model.shapes import peptide as peptides
 from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
@@ -16,7 +17,6 @@ from grxmpi.report.grid import axis_name
 from grxmpi.report.source import DISSOLVED, Source
 from grxmpi.report.wording import listed, value
 from grxmpi.sweep import bodies
-from grxmpi.sweep.syntax.problems import clip
 from grxmpi.sweep.syntax.sequence import parse_sequence
 
 REFERENCES = {
@@ -39,6 +39,8 @@ REFERENCES = {
 }
 MOST_VARIANTS = 6
 _SUBSECTIONS = {"bond", "pairs", *(term.name for term in OPTIONAL_TERMS)}
+LONGEST_VALUE = 50
+"""The characters of a text on an axis."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,10 @@ def methods(source: Source) -> Methods:
     sentences, combinations = list(first), itertools.product(*source.texts.values())
     for values, own in zip(list(combinations)[1:], others, strict=False):
         where = listed(
-            [f"{axis_name(source, key)} {clip(text)}" for key, text in zip(source.texts, values, strict=True)]
+            [
+                f"{axis_name(source, key)} {short_texts(key, texts, LONGEST_VALUE)[text]}"
+                for (key, texts), text in zip(source.texts.items(), values, strict=True)
+            ]
         )
         for texts, text in zip(source.texts.values(), values, strict=True):
             own = [one for one in own if one.replace(text, texts[0]) not in first]

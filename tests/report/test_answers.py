@@ -97,4 +97,6 @@ def test_a_peptides_table_has_its_size_and_its_most_shifted_sites(run):
     changes = "system.polymers.0.peptide=DEHKYC", "profiles.ionization=[polyacid]", "run.cycles=30"
     table = results_table(run(*changes, "model.electrostatics=debye-huckel", "reservoir.particles=null"))
     assert table.split()[1:3] == ["charge(polyacid)", "Rg(polyacid)/nm"]
-    assert re.search(r"most shifted pKa in polyacid: .* does not reach that of [34] site", table)
+    assert re.search(
+        r"most shifted pKa in polyacid: .*\n(  no pKa for .*\n)*  no pKa for .* lies above pH 6", table
+    )

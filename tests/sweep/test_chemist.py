@@ -210,4 +210,5 @@ def test_implicit_salt_about_a_highly_charged_chain_is_a_warning(sequence, warne
 def test_long_sequences_give_short_and_distinct_file_names(parse):
     sweep = parse(SWEEP, f"{SEQUENCE}=[A*20, {'A ' * 300}, {'A ' * 301}]")
     names = [file_name(sweep, index).removeprefix("pH=7_polymers.0.sequence=") for index in range(3)]
-    assert names == ["Ax20.1", "A" * 30 + ".2", "A" * 30 + ".3"]
+    assert [name[:-8] for name in names] == ["Ax20.", "A" * 30 + ".", "A" * 30 + "."]
+    assert len(set(names)) == 3
