@@ -1,5 +1,6 @@
 """A results file, read into memory."""
 
+import functools
 import importlib
 import math
 import os
@@ -13,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grxmpi.api.table import tidy_columns
+from grxmpi.api.warnings import Warnings
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.storage.curves import Curve, read_curves
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
-from grxmpi.storage.warnings import read_warnings
 from grxmpi.sweep.syntax.problems import nearest
 
 if TYPE_CHECKING:
@@ -52,15 +53,13 @@ class Results(Mapping[str, Result]):
     """Of each point: why it failed, a warning, or nothing."""
     flags: NDArray[np.str_]
     """Of each point: a stable word for each warning, joined by commas, such as `few-ions,not-converged`."""
-    warnings: list[str]
-    """Those that the run printed about the sweep, and then each sort of message that its points carry."""
 
     def __init__(self, file: Any) -> None:
         self.points = {key: read_dataset(axis) for key, axis in file["points"].items()}
         self.curves = read_curves(file)
         self.status, self.message = (np.array(file[key].asstr()[:], str) for key in ("status", "message"))
         self.flags = np.array(read_flags(file), str)
-        self.warnings = read_warnings(file)
+        self._warnings = Warnings(file)
         self._axis_units = {key: str(axis.attrs["units"]) for key, axis in file["points"].items()}
         self._results: dict[str, Result] = {}
 
@@ -72,6 +71,11 @@ class Results(Mapping[str, Result]):
                 )
 
         file["results"].visititems(collect)
+
+    @functools.cached_property
+    def warnings(self) -> list[str]:
+        """Those that the run printed about the sweep, and then each sort of message that its points carry."""
+        return self._warnings.lines()
 
     def __getitem__(self, name: str) -> Result:
         if name not in self._results:
@@ -115,8 +119,10 @@ class Results(Mapping[str, Result]):
             name: (["statistic", *axes], np.stack([r.mean, r.error, r.theory])[:, grid], {"units": r.units})
             for name, r in self.items()
         }
-        dataset: xarray.Dataset = _optional("xarray").Dataset(variables, coordinates)
-        return dataset
+        _optional("xarray")
+        from grxmpi.api.dataset import ResultsDataset
+
+        return ResultsDataset(variables, coordinates, {"warnings": "\n".join(self.warnings)})
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

@@ -46,15 +46,18 @@ def write_trajectories(saved: Saved, results: Path, folder: Path | None = None) 
     return f"{folder} has a trajectory for {count} of {len(saved.sweep.points)} point(s)."
 
 
-def announce_trajectories(saved: Saved, results: Path, quiet: bool) -> None:
-    """Writes the trajectories after a run. The results file has the frames, so a failure loses nothing."""
+def announce_trajectories(saved: Saved, results: Path, quiet: bool) -> str:
+    """Writes the trajectories after a run, and returns a warning if it cannot.
+
+    The results file has the frames, so a failure loses nothing.
+    """
     try:
         news = write_trajectories(saved, results)
     except InputError as error:
-        say(f"warning: {error} `grxmpi export {results} --trajectory` tries again.", to_errors=True)
-    else:
-        if not quiet:
-            say(news)
+        return f"{error} `grxmpi export {results} --trajectory` tries again."
+    if not quiet:
+        say(news)
+    return ""
 
 
 @contextlib.contextmanager

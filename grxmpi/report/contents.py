@@ -5,8 +5,10 @@ import json
 import re
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +52,9 @@ class Report:
         return [plot for section in self.sections for plot in section.plots]
 
 
-def read_report(path: Path, data: Path | None = None) -> Report:
+def read_report(
+    path: Path, data: Path | None = None, warnings_of: Callable[[Any], list[str]] = read_warnings
+) -> Report:
     """`data` is a CSV file of measurements."""
     with open_results(path) as file:
         source = Source(file)
@@ -72,7 +76,7 @@ def read_report(path: Path, data: Path | None = None) -> Report:
             title=path.stem,
             subtitle=f"{path.name}, saved {saved} by grxmpi {file.attrs['version']}",
             facts=_facts(source),
-            warnings=read_warnings(file),
+            warnings=warnings_of(file),
             coverage=coverage if grid.shown < source.count else "",
             results=results_of_one(source) if source.count == 1 else None,
             sections=_with_file_names(_sections(grids, measured)),

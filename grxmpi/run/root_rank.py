@@ -1,6 +1,7 @@
 """Rank 0's part in a run: open the file, keep the work going, save, and say how it ended."""
 
 import contextlib
+import dataclasses
 import os
 import socket
 import sys
@@ -29,6 +30,7 @@ from grxmpi.run.time_left import seconds_left, wall_time
 from grxmpi.storage.destination import Destination, held, unwritable
 from grxmpi.storage.lock import InUse
 from grxmpi.storage.reading import Checkpoint, read_checkpoint
+from grxmpi.storage.warnings import INCIDENT, earlier_incidents
 
 INTERVAL_IN_SAVES, LONGEST_INTERVAL = 60, 1800.0
 """Checkpoints are spaced by so many times the duration of a save, up to so many seconds."""
@@ -86,6 +88,7 @@ class RootRank:
         """What kept the last checkpoint from the file."""
 
     def run(self) -> int:
+        self._keep(*earlier_incidents(self.path))
         if not self.writer.behind:  # a large sweep has its first save once the ranks are at work
             try:
                 self.destination.replace(self.writer.image())
@@ -131,6 +134,11 @@ class RootRank:
                 progress.show(counts["done"], counts["failed"], left)
         return reason
 
+    def _keep(self, *warnings: str) -> None:
+        """Adds warnings to those that the next save writes."""
+        kept = tuple(dict.fromkeys((*self.sweep.warnings, *warnings)))
+        self.sweep = self.scheduler.sweep = dataclasses.replace(self.sweep, warnings=kept)
+
     def _counts(self) -> Counter[str]:
         return Counter(work.status for work in self.scheduler.points)
 
@@ -156,6 +164,7 @@ class RootRank:
             return
         if self.problem:
             say(f"warning: {self.problem} The run goes on: mend this before it ends.", to_errors=True)
+            self._keep(f"{INCIDENT}{self.problem} The run went on, and has been saved since.")
         else:
             say(f"{self.path} can be written again, and is up to date.", to_errors=True)
 
@@ -190,8 +199,11 @@ class RootRank:
                 to_errors=True,
             )
             return FAILED if self.coordinator.crashes else STOPPED
-        if self.sweep.run.trajectory:
-            announce_trajectories(Saved(self.sweep, self.scheduler.checkpoint.states), self.path, self.quiet)
+        saved = Saved(self.sweep, self.scheduler.checkpoint.states)
+        if self.sweep.run.trajectory and (warning := announce_trajectories(saved, self.path, self.quiet)):
+            say(f"warning: {warning}", to_errors=True)
+            self._keep(warning)
+            self._save()  # if this fails, the file is whole and lacks only that warning
         warned = sum(row["status"] == "done" and bool(row["message"]) for row in self.writer.rows)
         if self.quiet and warned:
             say(

@@ -1,13 +1,19 @@
 """The warnings of a run, as a results file holds them."""
 
 import json
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from grxmpi.model.labels import at_points, bare_key, short_texts
-from grxmpi.storage.reading import read_dataset, read_flags
+from grxmpi.storage.reading import open_results, read_dataset, read_flags
 
 PATH = "input/warnings"
+INCIDENT = "during the run: "
+"""Opens a warning about something that happened, which stays in the file when the run carries on."""
+_FIGURE = re.compile(r"(?<![\w[.+-])[-+−]?[0-9][0-9,.]*(e[-+]?[0-9]+)?")
+"""A number that is no part of a name such as `A[-1]` or `Ca2+`."""
 
 
 def write_warnings(file: Any, warnings: Sequence[str]) -> None:
@@ -17,7 +23,7 @@ def write_warnings(file: Any, warnings: Sequence[str]) -> None:
 
 
 def sweep_warnings(file: Any) -> list[str]:
-    """What the run printed before it began. Of a file without that, the warnings about its structures."""
+    """Those that are not about a point. Of a file without them, the warnings about its structures."""
     if PATH in file:
         return list(file[PATH].asstr()[()].splitlines())
     bodies = (json.loads(file["input/settings"][()]).get("system") or {}).get("bodies") or ()
@@ -28,17 +34,25 @@ def sweep_warnings(file: Any) -> list[str]:
     ]
 
 
+def earlier_incidents(path: Path) -> tuple[str, ...]:
+    """What befell the earlier parts of a run. Its other warnings are found anew when it carries on."""
+    if not path.exists():
+        return ()
+    with open_results(path) as file:
+        return tuple(line for line in sweep_warnings(file) if line.startswith(INCIDENT))
+
+
 def point_warnings(file: Any) -> list[str]:
-    """One for each set of flags, and one for all failures, with the message of the first point to have it."""
-    messages, sorts = file["message"].asstr()[:], dict[str, list[int]]()
+    """Messages that differ only in their figures come once, with those of the first point to have one."""
+    messages, sorts = file["message"].asstr()[:], dict[tuple[str, str], list[int]]()
     for index, (status, words) in enumerate(zip(file["status"].asstr()[:], read_flags(file), strict=True)):
         if messages[index]:
-            sort = "failed" if status == "failed" else words.replace(",", ", ") or "flagged"
-            sorts.setdefault(sort, []).append(index)
+            title = "failed" if status == "failed" else words.replace(",", ", ") or "flagged"
+            sorts.setdefault((title, _FIGURE.sub("", messages[index])), []).append(index)
+    labels = _labels(file, [points[0] for points in sorts.values()])
     return [
-        f"{sort}: {messages[points[0]]}"
-        + at_points(_label(file, points[0]), len(points)) * (len(messages) > 1)
-        for sort, points in sorts.items()
+        f"{title}: {messages[points[0]]}" + at_points(label, len(points)) * (len(messages) > 1)
+        for ((title, _), points), label in zip(sorts.items(), labels, strict=True)
     ]
 
 
@@ -46,10 +60,10 @@ def read_warnings(file: Any) -> list[str]:
     return sweep_warnings(file) + point_warnings(file)
 
 
-def _label(file: Any, index: int) -> str:
-    parts = []
+def _labels(file: Any, indices: Sequence[int]) -> list[str]:
+    columns = []
     for key, axis in file["points"].items():
         values = read_dataset(axis)
-        shown = short_texts(key, values)[values[index]] if values.dtype == object else f"{values[index]:.12g}"
-        parts.append(f"{bare_key(key)}={shown}")
-    return ", ".join(parts)
+        short = short_texts(key, values) if values.dtype == object else {x: f"{x:.12g}" for x in values}
+        columns.append([f"{bare_key(key)}={short[values[index]]}" for index in indices])
+    return [", ".join(parts) for parts in zip(*columns, strict=True)]
