@@ -5,14 +5,14 @@ from ..core.stream cimport Bits
 cdef class Piston:
     """Makes ln edge one more coordinate of the dynamics."""
     cdef Particles particles
-    cdef double pressure, least, bead_stiffness, contact_stiffness
+    cdef double pressure, least, bead_stiffness, contact_stiffness, cushion, spring
     cdef double mass, momentum
 
     # Sets the mass for this time step, and draws a new momentum.
     cdef void start(self, Bits* bits, double step) noexcept nogil
-    # Its kinetic energy, and PV.
+    # Its kinetic energy, PV, and the spring's energy.
     cdef double energy(self) noexcept nogil
-    # Adds the impulse of this virial, and of the outer pressure.
+    # Adds the impulse of this virial, of the outer pressure and of the spring.
     cdef void kick(self, double time, double virial) noexcept nogil
     # Moves the edge. The terms of the energy do not follow until `System.scale`.
     cdef void drift(self, double time) noexcept nogil

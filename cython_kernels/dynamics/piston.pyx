@@ -7,9 +7,12 @@ With ε = ln edge, and momenta p = u × edge for the coordinates in ticks, the H
 So each ln V has the weight exp(−PV) times the partition function, as in a volume move. The thermal pressure
 comes from the kinetic energy in the middle of a step. That cancels the bonds' mean virial at any time step,
 whereas NkT would leave PV off by some kT for each hundred bonds.
+
+A spring holds the edge off its least value. A box that pressed on a hard stop would bounce all the time, and
+each bounce makes heat that no shorter time step lessens, because the mass follows the step.
 """
 
-from libc.math cimport exp, sqrt
+from libc.math cimport exp, log, sqrt
 
 from ..core.stream cimport two_normals
 from ..core.structs cimport quad, splat
@@ -17,14 +20,22 @@ from ..core.structs cimport quad, splat
 cdef double PHASE = 0.25  # radians of the piston's fastest vibration in one step
 
 
+cdef inline double compression(Piston piston) noexcept nogil:
+    return max(piston.cushion - log(piston.particles.box / piston.least), 0)
+
+
 cdef class Piston:
     def __init__(
         self, Particles particles, double pressure, double least, double bead_stiffness,
-        double contact_stiffness,
+        double contact_stiffness, double cushion=0, double spring=0,
     ):
-        """`least` is the shortest edge. A stiffness is d²U/dε² for each bead, or for each particle."""
+        """`least` is the shortest edge. A stiffness is d²U/dε² for each bead, or for each particle.
+
+        The `spring` is such a stiffness for the whole box. It acts within `cushion` of the least ε.
+        """
         self.particles, self.pressure, self.least = particles, pressure, least
         self.bead_stiffness, self.contact_stiffness = bead_stiffness, contact_stiffness
+        self.cushion, self.spring = cushion, spring
 
     cdef void start(self, Bits* bits, double step) noexcept nogil:
         cdef double[2] normal
@@ -34,9 +45,11 @@ cdef class Piston:
         self.momentum = normal[0] * sqrt(self.mass)
 
     cdef double energy(self) noexcept nogil:
-        return self.momentum**2 / (2 * self.mass) + self.pressure * self.particles.box**3
+        cdef double spring = self.spring * compression(self) ** 2 / 2
+        return self.momentum**2 / (2 * self.mass) + self.pressure * self.particles.box**3 + spring
 
     cdef void kick(self, double time, double virial) noexcept nogil:
+        virial += self.spring * compression(self)
         self.momentum += time * (virial - 3 * self.pressure * self.particles.box**3)
 
     cdef void drift(self, double time) noexcept nogil:

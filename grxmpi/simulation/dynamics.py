@@ -45,6 +45,9 @@ COIL, FLORY_EXPONENT, CLOUD = 0.85, 0.6, 2.5
 """A polymer's region has a radius of COIL × bond length × beads^FLORY_EXPONENT + CLOUD Debye lengths."""
 CONTACT_STIFFNESS = 100
 """About the most that a particle's contacts add to d²U/d(ln edge)², in kT."""
+CUSHION, SPRING = 0.05, 0.5
+"""The range of ln edge above the least in which a spring holds the piston, and that spring's stiffness over
+the beads' own. A stiffer one would resonate with the kicks of the slow forces."""
 FINEST_ACCURACY = 1e-4
 """The forces' finest accuracy. A finer mesh would be huge, and the time step's bias is larger anyway."""
 BEAD_NS, PARTICLE_NS, SCREENED_NS = 15, 10, 45
@@ -206,7 +209,9 @@ def mass_matrix(box: Box) -> tuple[Floats, Floats]:
 def piston_of(box: Box, pressure: float) -> Any:
     bonds = [springs.likeliest(*bond) for bond in box.layout.bonds.distinct]
     stiffness = max((bond.stiffness * bond.length**2 for bond in bonds), default=0.0)
-    return Piston(box.particles, pressure, box.layout.least_box, stiffness, CONTACT_STIFFNESS)
+    spring = SPRING * (stiffness + CONTACT_STIFFNESS) * box.layout.beads
+    least = box.layout.least_box
+    return Piston(box.particles, pressure, least, stiffness, CONTACT_STIFFNESS, CUSHION, spring)
 
 
 def langevin_of(box: Box, pressure: float = 0.0) -> Any:

@@ -58,7 +58,8 @@ def test_the_piston_gives_an_ideal_gas_its_gamma_distribution_however_stiff_the_
     assert_mean((volume - 1) ** 2, 1 / count, sharper_than=0.08)
 
 
-def test_the_piston_turns_back_at_the_least_edge():
+@pytest.mark.parametrize("spring", [0, 5000])
+def test_the_piston_turns_back_at_the_least_edge(spring):
     sampler = sampler_of(GAS, "system.polymers.0.sequence=N*2", with_dynamics=True, pressure=20 / 24**3)
     box, count = sampler.box, 20
     least = 24.0
@@ -67,15 +68,14 @@ def test_the_piston_turns_back_at_the_least_edge():
         sampler.run(5)
     pressure = count / least**3
     sampler.langevin.piston = Piston(
-        box.particles, pressure, least, 0, 500
+        box.particles, pressure, least, 0, 500, 0.05, spring
     )  # A bounce errs by one step's work.
     sampler.schedule({}, steps=80)
     volume = sampler.run(6000)[100:, VOLUME] / least**3
     grid = np.linspace(1, 4, 30_001)
     assert volume.min() >= 1
-    assert_mean(
-        volume, np.average(grid, weights=grid ** (count - 1) * np.exp(-count * grid)), sharper_than=0.005
-    )
+    energy = count * grid + spring / 2 * np.maximum(0.05 - np.log(grid) / 3, 0) ** 2
+    assert_mean(volume, np.average(grid, weights=grid ** (count - 1) * np.exp(-energy)), sharper_than=0.005)
 
 
 @pytest.mark.parametrize("factor", [0.9, 1.2])
