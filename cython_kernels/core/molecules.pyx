@@ -98,7 +98,8 @@ cdef class Molecules:
         cdef int sort = self.sort[molecule], state = self.first_state[sort], bead
         cdef const int32_t* kind = self.particles.kind + self.spans[2 * molecule]
         for bead in range(self.first[sort], self.first[sort + 1]):
-            state += kind[bead - self.first[sort]] - self.protonated[bead]
+            state += <int>self.particles.charge[self.protonated[bead]]
+            state -= <int>self.particles.charge[kind[bead - self.first[sort]]]
         return state
 
     cdef void tally(self, double* row) noexcept nogil:

@@ -28,6 +28,9 @@ cdef class ProtonTransfer(Move):
             return False
         if giving + 1 == self.molecules.protonated[first + donor] + self.molecules.states[first + donor]:
             return False
+        cdef float given = self.particles.charge[giving] - self.particles.charge[giving + 1]
+        if given != self.particles.charge[taking - 1] - self.particles.charge[taking]:
+            return False  # neighbouring kinds may be microstates of one charge
         self.trial.convert(start + donor, giving + 1)
         self.trial.convert(start + taker, taking - 1)
         cdef const double* ln_z = self.ln_z

@@ -44,7 +44,9 @@ class IdealBox:
         for sort in layout.molecules:
             beads = np.bincount(sort.site_of_bead) * numbers[sort.states].sum()
             for species, site, number in zip(sort.species, sort.sites, beads, strict=True):
-                numbers[site] = number * theory.fractions(species, layout.solution.ph, np.array(phase.ln_xi))
+                numbers[site] = number * theory.microfractions(
+                    species, layout.solution.ph, np.array(phase.ln_xi)
+                )
         return numbers
 
     def thinned(self, numbers: Floats) -> Floats:
@@ -68,7 +70,9 @@ class IdealBox:
         if layout.solution.excess:  # the ions of other salts, and then the titrant
             chloride = max(chloride, round(math.exp(self.ln_c[CHLORIDE]) * molar))
         chloride += sum(max(species.charge, 0) * number for species, number in sites)
-        states = [n * theory.fractions(s, layout.solution.ph, np.zeros(1))[0] for s, n in solutes + sites]
+        states = [
+            n * theory.microfractions(s, layout.solution.ph, np.zeros(1))[0] for s, n in solutes + sites
+        ]
         numbers = np.concatenate([np.zeros(len(layout.solution.ions)), *states])
         if not layout.implicit:
             numbers[SODIUM : SODIUM + 2] = max(chloride - numbers @ layout.kinds.charges, 0), chloride

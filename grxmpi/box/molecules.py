@@ -15,7 +15,7 @@ class MoleculeType:
         self.topology = Topology([molecule.polymer], molecule.polymer.links[0].bond)
         self.states = kinds.of_state[[state.species == self.name for state in kinds.states]]
         """The kinds that count the molecule's states, from the fully protonated one down."""
-        sizes = np.array([len(species.pka) + 1 for species in self.species])
+        sizes = np.array([len(species.microstates) for species in self.species])
         self.sites = np.split(first_kind + np.arange(sizes.sum()), np.cumsum(sizes)[:-1])
         """The kinds of each species."""
         names = [species.name for species in self.species]
@@ -23,7 +23,8 @@ class MoleculeType:
         self.protonated = np.array([site[0] for site in self.sites])[self.site_of_bead]
         self.sizes = sizes[self.site_of_bead]
         """The number of states of each bead."""
-        self._ladders = [np.array(self.species[site].ladder(0)) for site in self.site_of_bead]
+        self._ladders = [np.array(self.species[site].microladder(0)) for site in self.site_of_bead]
+        self._lost = [np.array(self.species[site].lost) for site in self.site_of_bead]
         # ln of the weight of the ways in which the beads from i on lose m protons, as [i, m]
         self._ways = np.full((len(self) + 1, len(self.states) + self.sizes.max()), -np.inf)
         self._ways[-1, 0] = 0
@@ -36,9 +37,7 @@ class MoleculeType:
 
     def _options(self, bead: int, lost: Ints) -> Floats:
         """ln of the weight of each state of a bead. A negative index finds the padding."""
-        return np.asarray(
-            self._ladders[bead] + self._ways[bead + 1, lost[:, None] - np.arange(self.sizes[bead])]
-        )
+        return np.asarray(self._ladders[bead] + self._ways[bead + 1, lost[:, None] - self._lost[bead]])
 
     def draw(self, lost: Ints, random: np.random.Generator) -> Ints:
         """The kinds of the beads of ideal molecules that have lost so many protons, as [molecule, bead]."""
@@ -47,5 +46,5 @@ class MoleculeType:
             options = self._options(bead, lost)
             own = np.argmax(options + random.gumbel(size=options.shape), axis=1)
             kinds[:, bead] += own
-            lost = lost - own
+            lost = lost - self._lost[bead][own]
         return kinds

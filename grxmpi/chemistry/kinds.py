@@ -1,6 +1,7 @@
 """Kinds: the states that a simulation has to tell apart."""
 
-from collections.abc import Callable, Hashable, Sequence
+import itertools
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,12 +10,22 @@ from grxmpi.chemistry.solution import Solution
 from grxmpi.chemistry.species import Species, State, states_of
 
 
+def _deprotonations(species: Sequence[Species]) -> Iterator[tuple[int, int]]:
+    first = 0
+    for lost in (one.lost for one in species):
+        for (old, before), (new, after) in itertools.combinations(enumerate(lost, first), 2):
+            if after == before + 1:
+                yield old, new
+        first += len(lost)
+
+
 class Kinds:
     """Maps states, the reservoir's and then those of bound sites, to kinds.
 
     Free states of one charge and one `identity` feel the same forces. They are one kind, whose
     activity is the sum of theirs. That is exact: each particle's label is an independent draw by activity.
     Each state of a molecule is a kind that only counts: its particles are its beads, which are sites.
+    Each microstate of a site is a kind, and counts here as a state.
     """
 
     def __init__(
@@ -25,9 +36,8 @@ class Kinds:
         free, bound = solution.states, states_of(sites)
         self.states = free + bound
         self.free_states = len(free)
-        lost = [n for species in solution.species + self.sites for n in range(len(species.pka) + 1)]
-        self.deprotonations = [(state - 1, state) for state, n in enumerate(lost) if n]
-        """Each step from a state to the one with a proton less."""
+        self.deprotonations = list(_deprotonations(solution.species + self.sites))
+        """Each step from a state to one with a proton less."""
         index: dict[object, int] = {}
         molecules = {species.name for species in solution.species if species.beads}
         labels = (
@@ -58,7 +68,9 @@ class Kinds:
         for kind in range(self.free):
             members = self.of_state[: self.free_states] == kind
             result[..., kind] = np.logaddexp.reduce(ln_a[..., members], axis=-1)
-        result[..., self.free :] = [rung for site in self.sites for rung in site.ladder(self.solution.ph)]
+        result[..., self.free :] = [
+            rung for site in self.sites for rung in site.microladder(self.solution.ph)
+        ]
         return result
 
     def shares(self, ln_a: Floats) -> Floats:

@@ -1,9 +1,10 @@
 """Species and their protonation states."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 LN10 = math.log(10)
 PROTON, HYDROXIDE, SODIUM, CHLORIDE = "H+", "OH-", "Na+", "Cl-"
@@ -19,6 +20,20 @@ class State:
     charge: int
     diameter: float
     stickiness: float | None = None
+    alias: str = ""
+    """On a bead with several groups: the state of the first, by which `model.pairs` may name it."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The microstates of one state that feel the same forces, on a bead with several groups."""
+
+    lost: int
+    """The protons that the whole bead has lost."""
+    ln_share: float
+    """ln of its share of that state, where nothing interacts."""
+    stickiness: float | None
+    alias: str
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,8 @@ class Species:
     """The number of beads of a molecule, whose states are its net charges. 0 for a single particle."""
     stickiness: tuple[float | None, ...] = ()
     """That of each state, or nothing if no state has one."""
+    parts: tuple[Part, ...] = ()
+    """Only where a state's charge does not settle its contacts. They then stand in for `stickiness`."""
 
     @property
     def states(self) -> tuple[State, ...]:
@@ -55,6 +72,23 @@ class Species:
             rungs.append(rungs[-1] + (ph - pka) * LN10)
         return rungs
 
+    @property
+    def microstates(self) -> tuple[State, ...]:
+        """What a simulation tells apart: the states, or their `parts`, each under the name of its state."""
+        states = self.states
+        parts = (replace(states[one.lost], stickiness=one.stickiness, alias=one.alias) for one in self.parts)
+        return tuple(parts) or states
+
+    @property
+    def lost(self) -> list[int]:
+        """The protons that each microstate has lost."""
+        return [part.lost for part in self.parts] or list(range(len(self.pka) + 1))
+
+    def microladder(self, ph: float) -> list[float]:
+        """As `ladder`, for the microstates."""
+        rungs = self.ladder(ph)
+        return [rungs[part.lost] + part.ln_share for part in self.parts] or rungs
+
 
 BUILT_IN = tuple(Species(name, charge) for name, charge in BUILT_IN_CHARGES.items())
 
@@ -72,14 +106,29 @@ def joined(name: str, beads: Sequence[Species]) -> Species:
     return Species(name, sum(bead.charge for bead in beads), pka, max(b.diameter for b in beads), len(beads))
 
 
-def fused(name: str, groups: Sequence[Species]) -> Species:
-    """One bead that carries several groups, which do not interact. It has the contacts of the first."""
-    whole, first = joined(name, groups), groups[0]
-    steps = sorted((pka, i) for i, group in enumerate(groups) for pka in group.pka)
-    lost = accumulate((i == 0 for _, i in steps), initial=0)  # by the first group, on the likeliest route
-    stickiness = tuple(first.stickiness[n] for n in lost) if first.stickiness else ()
-    return Species(name, whole.charge, whole.pka, first.diameter, stickiness=stickiness)
+def fused(name: str, groups: Sequence[Species], named: Collection[str] = ()) -> Species:
+    """One bead that carries several groups, which do not interact. It has the contacts of the first.
+
+    A net charge leaves open which group has lost a proton. Its Boltzmann factor is the mean of those of its
+    microstates, which no single stickiness gives. So microstates stay apart if they differ in stickiness, or
+    if the first group is in one of the states that are `named` by settings of single pairs.
+    """
+    whole, first, others = joined(name, groups), groups[0], joined(name, groups[1:])
+    totals, shares = whole.ladder(0), defaultdict[tuple[int, float | None, str], float](float)
+    for own, (state, rung) in enumerate(zip(first.states, first.ladder(0), strict=True)):
+        alias = state.name if first.pka and state.name in named else ""
+        for lost, other in enumerate(others.ladder(0), own):
+            shares[lost, state.stickiness, alias] += math.exp(rung + other - totals[lost])
+    parts = tuple(
+        Part(lost, round(math.log(shares[lost, stickiness, alias]), 9), stickiness, alias)
+        for lost, stickiness, alias in sorted(shares, key=lambda key: key[0])
+    )
+    bead = Species(name, whole.charge, whole.pka, first.diameter)
+    if len(parts) > len(totals) or any(part.alias for part in parts):
+        return replace(bead, parts=parts)
+    return replace(bead, stickiness=tuple(part.stickiness for part in parts) if first.stickiness else ())
 
 
 def states_of(species: Iterable[Species]) -> tuple[State, ...]:
-    return tuple(state for one in species for state in one.states)
+    """All that can be told apart, so a state with parts comes once for each."""
+    return tuple(state for one in species for state in one.microstates)

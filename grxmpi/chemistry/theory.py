@@ -91,7 +91,15 @@ def debye_slope(bjerrum_length: float, molar: float) -> float:
 
 def fractions(species: Species, ph: float, ln_xi: Floats) -> Floats:
     """The share of each state (last axis) of a bound site, where cations are enriched by ξ."""
-    weights = species.ladder(ph) - ln_xi[..., None] * np.arange(len(species.pka) + 1)
+    return _normalised(species.ladder(ph) - ln_xi[..., None] * np.arange(len(species.pka) + 1))
+
+
+def microfractions(species: Species, ph: float, ln_xi: Floats) -> Floats:
+    """As `fractions`, for the microstates."""
+    return _normalised(species.microladder(ph) - ln_xi[..., None] * np.array(species.lost))
+
+
+def _normalised(weights: Floats) -> Floats:
     return np.asarray(np.exp(weights - np.logaddexp.reduce(weights, axis=-1, keepdims=True)))
 
 
@@ -100,16 +108,16 @@ class Donnan:
     ln_xi: float
     free: Floats
     bound: Floats
-    """The concentrations of the states of each site in turn."""
+    """The concentrations of the microstates of each site in turn."""
 
 
 def donnan(solution: Solution, ln_c: Floats, sites: Sequence[Solute]) -> Donnan:
     """The ideal phase that holds `sites` and is neutral, against a reservoir with these concentrations."""
     charges = charges_of(solution)
-    bound_charges = np.array([state.charge for site in sites for state in site.species.states], float)
+    bound_charges = np.array([state.charge for site in sites for state in site.species.microstates], float)
 
     def phase(ln_xi: Floats) -> tuple[Floats, Floats]:
-        bound = [site.concentration * fractions(site.species, solution.ph, ln_xi) for site in sites]
+        bound = [site.concentration * microfractions(site.species, solution.ph, ln_xi) for site in sites]
         free = np.exp(np.minimum(ln_c + ln_xi[:, None] * charges, 600))  # a highly charged molecule overflows
         return free, np.hstack([np.empty((len(ln_xi), 0)), *bound])
 

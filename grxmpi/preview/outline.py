@@ -102,7 +102,7 @@ def _reactions(layout: Layout) -> Iterator[str]:
         (layout.named.get(group, layout.carriers[group - 1]).name, one) for group, one, _ in layout.sites
     ]
     owners += [(sort.name, species) for sort in layout.molecules for species in sort.species]
-    names += [f"{owner}:{state.name}" for owner, species in owners for state in species.states]
+    names += [f"{owner}:{state.name}" for owner, species in owners for state in species.microstates]
     lines = [
         f"∅ ⇌ {sort.name}, in any state, with the ions that keep the box neutral" for sort in layout.molecules
     ]

@@ -108,6 +108,13 @@ def refuse_unknown_tasks(scheduler: Scheduler, path: Path) -> None:
     for body in (key.removesuffix(".contents.table") for key in keys if key.endswith(".contents.table")):
         if file := new.get(f"{body}.pdb") or new.get(f"{body}.beads"):
             lines.append(f"  {body}: the beads from {file} have changed since they were read")
+    split = sorted({one.name for point in scheduler.sweep.points for one in point.species if one.parts})
+    if split and not lines:
+        raise InputError(
+            f"{path} holds work of an earlier release, which gave the microstates of {' and '.join(split)} "
+            "the same contacts where they differ, so its results are wrong and cannot be carried on. "
+            "Start again with --fresh, which keeps a backup."
+        )
     lines = lines or ["  no setting: another version of grxmpi has read the same ones differently"]
     raise InputError(
         "\n".join([f"{path} holds work on points that this sweep does not have. What differs:", *lines])

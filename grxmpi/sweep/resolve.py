@@ -240,8 +240,10 @@ class _Builder:
         built_in = {name: Species(name, charge) for name, charge in BUILT_IN_CHARGES.items()}
         known = built_in | {name: self._shared(self._species, one) for name, one in section.members.items()}
         ends = {bead: groups_of(bead) for spec in self._specs if spec.is_peptide for bead in set(spec.beads)}
+        pairs = self._root["model"].get("pairs").members.values()
+        named = {name for pair in pairs for name in pair["between"].value}
         return known | {
-            name: fused(name, [known[one] for one in own]) for name, own in ends.items() if own[1:]
+            name: fused(name, [known[one] for one in own], named) for name, own in ends.items() if own[1:]
         }
 
     def _species(self, species: Setting) -> Species:

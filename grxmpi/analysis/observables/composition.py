@@ -68,7 +68,7 @@ class Charge(Composition):
     def values(self, means: Means) -> dict[str, Floats]:
         layout, c, charges = means.layout, means.c, _charges(means.layout)
         values = {name: c @ (own * charges) / (c @ own) for name, own in _titrating(layout)}
-        sizes = [len(site.pka) + 1 for _, site, _ in layout.sites]
+        sizes = [len(site.microstates) for _, site, _ in layout.sites]
         group_of = np.full(len(charges), -1)
         group_of[layout.kinds.free_states :][: sum(sizes)] = np.repeat([g for g, _, _ in layout.sites], sizes)
         for group, polymer in layout.named.items():

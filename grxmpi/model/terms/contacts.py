@@ -63,8 +63,10 @@ NO_PAIR = Pair(0.0)
 
 
 def names_of(state: State) -> set[str]:
-    """What an entry of `model.pairs` may call a state. A peptide's end bead also goes by its residue."""
-    return {state.name, state.species, groups_of(state.species)[0]}
+    """What an entry of `model.pairs` may call a state. A peptide's end bead also goes by its residue, and by
+    its residue's state.
+    """
+    return {state.name, state.species, groups_of(state.species)[0], state.alias or state.name}
 
 
 @dataclass(frozen=True)

@@ -55,14 +55,20 @@ def check_pairs(root: Setting, points: Sequence[Point], problems: Problems) -> N
                     "state",
                 )
     carried = {
-        one.name for point in points for molecule in point.reservoir.molecules for one in molecule.species
+        name
+        for point in points
+        for molecule in point.reservoir.molecules
+        for one in molecule.species
+        for name in (one.name, groups_of(one.name)[0])
     }
     _check_cores(root, points, problems)
     _check_ends(root, held, problems)
     residues = {Species(groups_of(species.name)[0]) for species in held}
+    aliases = {state.alias for state in states_of(held)}
     for entry in root.get("model", "pairs").members.values():
         between = entry["between"]
-        check_held(root, between.value, held | residues, between.place, problems)
+        wanted = [name for name in between.value if name not in aliases]
+        check_held(root, wanted, held | residues, between.place, problems)
         # The lengths of a growing molecule's bonds come from one table for all its states.
         by_state = "[" in "".join(between.value) and entry.members.keys() & {"diameter", "epsilon"}
         if by_state and carried.issuperset(name.partition("[")[0] for name in between.value):
