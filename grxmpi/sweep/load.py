@@ -1,5 +1,6 @@
 """Reads a sweep file. Whatever is wrong with it comes as one InputError, a line for each problem."""
 
+import functools
 import itertools
 import json
 import os
@@ -19,7 +20,7 @@ from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.named_files import NamedFiles, Settings
 from grxmpi.sweep.polymers import PolymerSpecs, polymer_specs
 from grxmpi.sweep.presets import with_preset
-from grxmpi.sweep.residues import define_residues
+from grxmpi.sweep.residues import define_residues, plain_proteins
 from grxmpi.sweep.resolve import resolve_points, resolve_run
 from grxmpi.sweep.salts import check_salt, solutes_in_use
 from grxmpi.sweep.schema import SPECIES, SWEEP, homes
@@ -46,7 +47,9 @@ def load_sweep(
 def from_settings(settings: Settings, path: Path, overrides: Sequence[str] = ()) -> Sweep:
     """The sweep of the results file at `path`, from the settings in it."""
     text = json.dumps(settings, ensure_ascii=False)
-    return parse_sweep(text, Path(f"{path} (its settings)"), overrides, limits.SETTINGS_BYTES)
+    return parse_sweep(
+        text, Path(f"{path} (its settings)"), overrides, limits.SETTINGS_BYTES, lambda _: settings
+    )
 
 
 def parse_sweep(
@@ -64,7 +67,9 @@ def parse_sweep(
         document = apply_override(document, override, problems)
     name = text_of(child(document, "output")) or f"{path.stem}.h5"
     output = path.parent / os.path.expanduser(name)
-    files = NamedFiles(path.parent, lambda: recall(output) if recall else {}, problems, fresh)
+    saved = functools.cache(lambda: recall(output) if recall else {})
+    files = NamedFiles(path.parent, saved, problems, fresh)
+    plain = plain_proteins(saved()) if child(child(document, "system"), "bodies") and not fresh else []
     document = files.spelled_out(document)
     check_salt(document, problems)
     axes = text_axes.find_axes(document, problems)
@@ -73,17 +78,19 @@ def parse_sweep(
         problems.add(place, "the results would overwrite the sweep file; name another file")
 
     if axes:
-        variants, given = _variants(document, axes, problems)
+        variants, given = _variants(document, axes, problems, not plain)
         texts = text_axes.written_values(axes, variants, problems)
         problems.raise_if_any()
         points, all_axes = text_axes.joined_points(texts, variants)
         settings = text_axes.joined_settings([one.root.written for one in variants], texts, given)
     else:
-        variants = [_resolved(*_validated(document, problems, 1), problems)]
+        variants = [_resolved(*_validated(document, problems, 1, not plain), problems)]
         points, all_axes, settings = variants[0].points, variants[0].axes, variants[0].root.written
     root = variants[0].root
     check_trajectory(root, points, problems)
     problems.raise_if_any()
+    if plain and any(one.stickiness or one.parts for point in points for one in point.species):
+        files.outdated += [str(path.parent / os.path.expanduser(file)) for file in plain]
     return Sweep(
         text,
         settings | {"output": name},
@@ -97,7 +104,9 @@ def parse_sweep(
     )
 
 
-def _validated(document: Node, problems: Problems, variants: int) -> tuple[Setting, PolymerSpecs]:
+def _validated(
+    document: Node, problems: Problems, variants: int, sticky_proteins: bool
+) -> tuple[Setting, PolymerSpecs]:
     reading = Reading(problems, variants, homes())
     root = SWEEP.read(with_preset(document), Place(document.line), reading)
     define_common_solutes(root, solutes_in_use(root), SPECIES, reading)
@@ -105,7 +114,7 @@ def _validated(document: Node, problems: Problems, variants: int) -> tuple[Setti
     for spec in specs:
         if spec.problem:
             problems.add(spec.place, spec.problem)
-    define_residues(root, specs, SPECIES, reading)
+    define_residues(root, specs, SPECIES, reading, sticky_proteins)
     check_rules(root, specs, problems)
     problems.raise_if_any()
     return root, specs
@@ -122,7 +131,9 @@ def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems) -> Variant
     return Variant(root, points, axes)
 
 
-def _variants(document: Node, axes: Sequence[TextAxis], problems: Problems) -> tuple[list[Variant], set[str]]:
+def _variants(
+    document: Node, axes: Sequence[TextAxis], problems: Problems, sticky_proteins: bool
+) -> tuple[list[Variant], set[str]]:
     """Also returns the keys that some variants have no use for. One that none has a use for is a mistake."""
     combinations = list(itertools.product(*(axis.values for axis in axes)))
 
@@ -131,10 +142,12 @@ def _variants(document: Node, axes: Sequence[TextAxis], problems: Problems) -> t
         chosen = {axis.place.key: value for axis, value in zip(axes, values, strict=True)}
         own = Problems(problems.file, lenient=True)
         try:
-            root, specs = _validated(text_axes.with_values(document, chosen), own, len(combinations))
+            root, specs = _validated(
+                text_axes.with_values(document, chosen), own, len(combinations), sticky_proteins
+            )
             if removed := dict.fromkeys(place.key for place in own.unused):
                 root, specs = _validated(
-                    text_axes.with_values(document, chosen | removed), own, len(combinations)
+                    text_axes.with_values(document, chosen | removed), own, len(combinations), sticky_proteins
                 )
             variant = _resolved(root, specs, own)
             own.raise_if_any()

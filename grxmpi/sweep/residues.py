@@ -1,6 +1,19 @@
 """The species of residues and bound metals, copied into the settings so that a results file states them."""
 
-from grxmpi.model.residues import BOUND_CHARGES, DEFAULT_SET, FIXED_CHARGES, PKA_SETS, PRESETS, TYPES
+from collections.abc import Mapping
+from typing import Any
+
+from grxmpi.model.body import parse_table
+from grxmpi.model.residues import (
+    BOUND_CHARGES,
+    DEFAULT_SET,
+    FIXED_CHARGES,
+    HELD,
+    NAMES,
+    PKA_SETS,
+    PRESETS,
+    TYPES,
+)
 from grxmpi.model.shapes import peptide
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Field, Reading, Setting
@@ -8,23 +21,45 @@ from grxmpi.sweep.polymers import PolymerSpecs
 from grxmpi.sweep.syntax.document import Pairs, Scalar
 from grxmpi.sweep.syntax.tree import without
 
+SIDE_CHAINS = (
+    {code: code for code in NAMES.values()}
+    | NAMES
+    | {"CYX": "C"}
+    | {held: code for code, held in HELD.items()}
+)
+"""The residue of each species that a folded protein's side chain may be."""
 
-def define_residues(root: Setting, specs: PolymerSpecs, definition: Field, reading: Reading) -> None:
-    """Adds to `species` peptides' beads and proteins' sites, or what the file leaves out of them."""
+
+def define_residues(
+    root: Setting, specs: PolymerSpecs, definition: Field, reading: Reading, sticky_proteins: bool
+) -> None:
+    """Adds to `species` peptides' beads and proteins' sites, or what the file leaves out of them.
+
+    With `sticky_proteins`, every side chain of a folded protein has its residue's stickiness in the preset.
+    """
     species = root.get("species")
     if species.children is None:
         return
     lines = {bead: spec.place.line for spec in specs if spec.is_peptide for bead in spec.groups}
-    fixed = {name: body.place.line for body in specs.bodies for name in body.built_in if name not in lines}
+    preset = PRESETS.get(root.get("model", "preset").value)
+    sticky = SIDE_CHAINS if preset and sticky_proteins else {}
+    fixed = {
+        name: body.place.line
+        for body in specs.bodies
+        for name in (*body.built_in, *(name for name in sticky if body.is_protein and name in body.beads))
+        if name not in lines
+    }
     lines |= fixed
     for name in dict.fromkeys([*lines, *_spare(root, specs)]):
         own = species.members.get(name)
         place = own.place if own else species.place.child(name, lines[name])
         usual = _left_out(name, own or Setting(place), root.get("model"), place.line)
-        # A protein's beads have sizes of their own, and a preset's stickiness is that of whole residues.
-        known = definition.read(
-            without(usual, "diameter", "stickiness") if name in fixed else usual, place, reading
-        )
+        if name in fixed:  # a protein's beads have sizes of their own
+            usual = without(usual, "diameter", "stickiness")
+            if preset and name in sticky and not (own and "stickiness" in own):
+                stickiness = Scalar(place.line, str(preset.residues[sticky[name]][1]))
+                usual = Pairs(place.line, (*usual.pairs, ("stickiness", stickiness)))
+        known = definition.read(usual, place, reading)
         if own is None:
             species.children[name], species.written[name] = known, known.written
         elif own.children is not None:
@@ -36,6 +71,22 @@ def define_residues(root: Setting, specs: PolymerSpecs, definition: Field, readi
             f"has {len(species.members)} entries with the peptides' beads, and the limit is "
             f"{limits.SPECIES}; remove some",
         )
+
+
+def plain_proteins(settings: Mapping[str, Any]) -> list[str]:
+    """In the settings of a results file: the proteins with residues that lack their preset's stickiness.
+
+    An earlier release gave it only to the residues that a peptide had too. Its runs carry on that way.
+    """
+    if str(settings.get("model", {}).get("preset")) not in PRESETS:
+        return []
+    species = settings.get("species") or {}
+    plain = {name for name in SIDE_CHAINS if "stickiness" not in (species.get(name) or {})}
+    return [
+        body["pdb"]
+        for body in settings.get("system", {}).get("bodies", ())
+        if "pdb" in body and any(bead.species in plain for bead in parse_table(body["contents"]["table"]))
+    ]
 
 
 def _left_out(name: str, own: Setting, model: Setting, line: int) -> Pairs:
