@@ -14,6 +14,8 @@ LOOSE_CALIBRATION = "loose-calibration"
 LEAST_BOX = "least-box"
 DISSOLVED = "dissolved"
 EMPTY_PROFILE = "empty-profile"
+LITTLE_SALT = "little-salt"
+FEW_CHAINS = "few-chains"
 
 _OLD_MESSAGES = {
     "Not converged": NOT_CONVERGED,

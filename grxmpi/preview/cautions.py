@@ -5,17 +5,20 @@ import dataclasses
 import functools
 import math
 import sys
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from grxmpi.analysis import finite_box, ph_scale
+from grxmpi.analysis import finite_box, ph_scale, validity
+from grxmpi.box.attraction import Attraction
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory
 from grxmpi.model.labels import at_points, label
 from grxmpi.model.point import Run, Sweep
-from grxmpi.model.shapes.shape import Polymer
-from grxmpi.preview.no_effect import without_effect
+from grxmpi.preview import bonds, implicit_salt, parameters
+from grxmpi.preview.bonds import contour
+from grxmpi.preview.no_effect import Found, without_effect
+from grxmpi.simulation.dynamics import FINEST_ACCURACY
 
 CROWDED = 0.25
 """A packing fraction."""
@@ -25,19 +28,17 @@ SWOLLEN = 2
 """A generous edge for a box at equilibrium, over that at which it starts."""
 SOFT_SPHERE = 5.0
 """A diameter in nm, above which a scaled repulsion blurs a surface by more than an ion's size."""
-CONDENSED, SHORT_CHAIN = 1.5, 4
-"""Charges in a Bjerrum length, well above Manning's threshold of 1; and a length in Bjerrum lengths."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
 SHORTEST_GENE = 12
-Found = Iterator[tuple[str, str]]
-"""The key that a warning is about, and its cause and cure."""
 
 
 def cautions(sweep: Sweep) -> list[str]:
     """Each sort of warning comes once, with the figures of the first point that has it."""
     found: dict[tuple[object, str], tuple[str, list[int]]] = {}
     finite_size = functools.partial(_finite_size, sweep.run)
+    coarse_forces = functools.partial(_coarse_forces, sweep.run)
+    settings = _settings_of_points(sweep)
     for index, point in enumerate(sweep.points):
         layout = Layout(point.reservoir, point.system)
         for test in (
@@ -49,17 +50,43 @@ def cautions(sweep: Sweep) -> list[str]:
             _swamped_salt,
             _crowding,
             _beyond_davies,
-            _weak_screening,
-            _condensation,
+            *implicit_salt.TESTS,
+            *bonds.TESTS,
+            coarse_forces,
             finite_size,
         ):
             for key, text in test(layout):
                 found.setdefault((test, key), (text, []))[1].append(index)
+        for check in parameters.TESTS:
+            for key, text in check(settings[index], point, layout):
+                found.setdefault((check, key), (text, []))[1].append(index)
     lines = [f"{key}: {text}" for key, text in (*_of_files(sweep), *without_effect(sweep))]
     for (_, key), (text, indices) in found.items():
         where = at_points(label(sweep, indices[0]), len(indices)) if len(sweep.points) > 1 else ""
         lines.append(f"{key}: {text}{where}")
     return lines
+
+
+def _settings_of_points(sweep: Sweep) -> list[dict[str, Any]]:
+    """Those of each point's variant. A variant lacks the keys that it has no use for."""
+    texts = [axis for axis in sweep.axes if isinstance(axis.values[0], str)]
+
+    @functools.cache
+    def variant(*values: object) -> dict[str, Any]:
+        return max(
+            sweep.variants,
+            key=lambda one: sum(
+                _text_at(one, axis.key) == value for axis, value in zip(texts, values, strict=True)
+            ),
+        )
+
+    return [variant(*(axis.values[index] for axis in texts)) for index in range(len(sweep.points))]
+
+
+def _text_at(settings: Any, key: str) -> object:
+    for name in key.split("."):
+        settings = settings[int(name)] if isinstance(settings, list) else (settings or {}).get(name)
+    return str(settings).lower() if isinstance(settings, bool) else settings
 
 
 def announced(sweep: Sweep) -> Sweep:
@@ -77,8 +104,8 @@ def _of_files(sweep: Sweep) -> Found:
     for file in dict.fromkeys(sweep.outdated):
         yield (
             file,
-            "would now be read otherwise than when this run began, and the run carries on with the beads that "
-            "it stored; to use the file as it is read now, start again with --fresh",
+            "would now be read otherwise than when this run began, and the run carries on with the beads "
+            "that it stored; to use the file as it is read now, start again with --fresh",
         )
     system, molecules = sweep.settings.get("system") or {}, sweep.settings.get("molecules") or {}
     entries = {f"system.polymers.{i}": one for i, one in enumerate(system.get("polymers", ()))}
@@ -95,39 +122,22 @@ def _of_files(sweep: Sweep) -> Found:
             yield f"system.bodies.{index}", warning
 
 
-def _contour(polymer: Polymer, layout: Layout) -> tuple[int, float]:
-    """The number of bonds along its backbone, and their length."""
-    diameters = {species.name: species.diameter for species in layout.kinds.sites}
-    backbone, rest = [polymer.sequence[0]], layout.system.bond.r0 if layout.system else 0
-    if polymer.links:
-        backbone += [
-            bead for bead, link in zip(polymer.sequence[1:], polymer.links, strict=True) if not link.side
-        ]
-        rest = max((link.bond.r0 for link in polymer.links if not link.side), default=0)
-    else:
-        backbone += polymer.sequence[1:]
-    touching = (
-        0 if layout.model.contacts.exclude_bonded and rest else sum(map(diameters.__getitem__, backbone))
-    )
-    return min(len(backbone) - 1, polymer.contour), max(touching / len(backbone), rest)
-
-
 def _long_polymers(layout: Layout) -> Found:
     """A network is meant to span its box. In a dense phase a polymer does not stretch."""
     if not layout.system or layout.model.interactions == "ideal":
         return
     nm = layout.model.sigma_nm
     for group, polymer in enumerate(layout.system.polymers):
-        bonds, bond = _contour(polymer, layout)
+        steps, bond = contour(polymer, layout)
         if layout.isobaric:
-            if (size := COIL * bond * math.sqrt(bonds)) > layout.box:
+            if (size := COIL * bond * math.sqrt(steps)) > layout.box:
                 yield (
                     f"system.polymers.{group}",
                     f"{polymer.name} is a coil of about {size * nm:.3g} nm in a box that starts at "
                     f"{layout.box * nm:.3g} nm, so it can meet its own periodic image; "
                     f"take more {_units(layout)}",
                 )
-        elif (length := bond * bonds) > layout.box:
+        elif (length := bond * steps) > layout.box:
             yield (
                 f"system.polymers.{group}",
                 f"{polymer.name} is about {length * nm:.3g} nm long in a box of {layout.box * nm:.3g} nm, "
@@ -154,7 +164,7 @@ def _long_molecules(layout: Layout) -> Found:
         boxes.append((layout.box, "system's", "take a larger box"))
     edge, whose, cure = min(boxes)
     for polymer in (molecule.polymer for molecule in layout.reservoir.molecules):
-        if (length := math.prod(_contour(polymer, layout))) > edge:
+        if (length := math.prod(contour(polymer, layout))) > edge:
             yield (
                 f"molecules.{polymer.name}",
                 f"is about {length * nm:.3g} nm long in the {whose} box of {edge * nm:.3g} nm, "
@@ -163,16 +173,12 @@ def _long_molecules(layout: Layout) -> Found:
 
 
 def _no_cohesion(layout: Layout) -> Found:
-    """Without a network, only opposite charges hold polymers together: their own, or multivalent ones."""
-    if not layout.isobaric or layout.gel:
-        return
-    bound = {state.charge for _, species, _ in layout.sites for state in species.states}
-    partners = bound | {state.charge for state in layout.solution.states if abs(state.charge) > 1}
-    if not layout.model.coupling or all(a * b >= 0 for a in bound for b in partners):
+    if layout.isobaric and not layout.gel and not validity.may_cohere(layout):
         yield (
             "system.box",
-            "no attraction of opposite charges holds these polymers together, so they will probably dissolve "
-            "and leave no results; add a network or an oppositely charged polymer, or give a length",
+            "no attraction of opposite charges or of sticky beads is strong enough to hold these polymers "
+            "together, so they will probably dissolve and leave no results; add a network, an oppositely "
+            "charged polymer or more stickiness, or give a length",
         )
 
 
@@ -194,13 +200,17 @@ def _rare_solutes(layout: Layout) -> Found:
         name, noun = solute.species.name, "molecules" if solute.species.beads else "particles"
         if (number := solute.concentration * layout.molar) >= 1:
             continue
+        if layout.system and not layout.constant_ph and _is_bound(layout, name):
+            continue
         if not layout.isobaric:
+            if layout.system and not layout.constant_ph and _taken_up(layout, name, layout.box) >= 1:
+                continue
             yield (
                 f"reservoir.solutes.{name}",
                 f"this concentration is {number:.2g} {noun} in the {side}'s box, so it may seldom appear; "
                 f"raise it, or {cure}",
             )
-        elif number * SWOLLEN**3 < 1 and (number := _taken_up(layout, name)) < 1:
+        elif number * SWOLLEN**3 < 1 and (number := _taken_up(layout, name, SWOLLEN * layout.box)) < 1:
             yield (
                 f"reservoir.solutes.{name}",
                 f"even at {SWOLLEN} times its starting edge the system's box would hold about {number:.2g} "
@@ -208,11 +218,17 @@ def _rare_solutes(layout: Layout) -> Found:
             )
 
 
-def _taken_up(layout: Layout, solute: str) -> float:
-    """By a swollen box, in ideal Donnan theory."""
-    swollen = Layout(layout.reservoir, layout.system, unify=False, edge=SWOLLEN * layout.box)
+def _is_bound(layout: Layout, solute: str) -> bool:
+    """Whether single beads hold on to it, so that its concentration says little about its number."""
+    own = [state.species == solute for state in layout.kinds.states]
+    return bool(Attraction(layout).bridging[layout.kinds.of_state[own]].any())
+
+
+def _taken_up(layout: Layout, solute: str, edge: float) -> float:
+    """By a box of this edge, in ideal Donnan theory."""
+    resized = Layout(layout.reservoir, layout.system, unify=False, edge=edge)
     states = layout.solution.states
-    return float(swollen.ideal.numbers[: len(states)] @ [state.species == solute for state in states])
+    return float(resized.ideal.numbers[: len(states)] @ [state.species == solute for state in states])
 
 
 def _swamped_salt(layout: Layout) -> Found:
@@ -255,31 +271,6 @@ def _crowding(layout: Layout) -> Found:
         )
 
 
-def _weak_screening(layout: Layout) -> Found:
-    if layout.implicit and layout.model.coupling and layout.ideal.kappa * layout.box < 2:
-        yield (
-            "model.electrostatics",
-            f"the Debye length of {layout.model.sigma_nm / layout.ideal.kappa:.3g} nm is over half the box, "
-            "so each charge feels many images and no counterions; add salt, enlarge the box, or use 'ewald'",
-        )
-
-
-def _condensation(layout: Layout) -> Found:
-    """Counterions condense on a chain that has more than one charge in a Bjerrum length."""
-    for group, polymer in enumerate(layout.polymers if layout.implicit else ()):
-        bonds, bond = _contour(polymer, layout)
-        kinds = [layout.kinds_of_site(i) for i, site in enumerate(layout.sites) if site[0] == group]
-        charge = abs(sum(layout.ideal.numbers[own] @ layout.kinds.charges[own] for own in kinds))
-        density = charge / polymer.count / len(polymer.sequence) / bond * layout.model.coupling
-        if density > CONDENSED and bonds * bond > SHORT_CHAIN * layout.model.coupling:
-            yield (
-                "model.electrostatics",
-                f"{polymer.name} may carry {density:.2g} charges in a Bjerrum length, and implicit salt has "
-                "no "
-                "condensed counterions, so it overstates the shift of the pKa and the swelling; use 'ewald'",
-            )
-
-
 def _finite_size(run: Run, layout: Layout) -> Found:
     """The volume of a box at equilibrium is known only after the run."""
     if not layout.isobaric and (text := finite_box.few_ions(layout)):
@@ -289,6 +280,16 @@ def _finite_size(run: Run, layout: Layout) -> Found:
         text := finite_box.ph_shift(layout, ph_scale.davies_shift(layout), layout.ideal.numbers, run)
     ):
         yield "system.pH_scale", text
+
+
+def _coarse_forces(run: Run, layout: Layout) -> Found:
+    bonded = any(len(polymer.sequence) > 1 for polymer in layout.polymers)
+    if bonded and layout.model.coupling and layout.model.accuracy < FINEST_ACCURACY and run.sampler != "mc":
+        yield (
+            "model.accuracy",
+            f"the forces of dynamics are good to {FINEST_ACCURACY:g} at best, so only Monte Carlo moves meet "
+            "this; loosen it, or set 'run.sampler: mc'",
+        )
 
 
 def _beyond_davies(layout: Layout) -> Found:

@@ -109,7 +109,11 @@ def test_a_molecule_counts_by_its_beads(check):
             "molecules.KD: is about 10.3 nm long in the system's",
         ),
         ([*GEL, *PEPTIDE, "reservoir.solutes.KD=3 M"], "reservoir: the particles would fill"),
-        ([*PEPTIDE, "reservoir.solutes.KD=[0, 1 mM]"], "KD: this concentration is 0.6 molecules"),
+        ([*PEPTIDE, "reservoir.solutes.KD=[0, 1 mM]"], None),  # the polyacid takes it up
+        (
+            [*PEPTIDE, "molecules.KD.peptide=KDD", "reservoir.solutes.KD=[0, 1 mM]"],
+            "KD: this concentration is 0.6 molecules",
+        ),
     ],
 )
 def test_warnings_about_gels_peptides_and_molecules(check, changes, warning):
