@@ -16,7 +16,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 
-BEND_PER_TILT = 0.7
+BEND_PER_TILT = 0.65
 """Fitted: the size of the steps, over the shift's slope against pH."""
 BEND_PER_SHIFT = 0.07
 """Fitted to pKa values: the size of the steps, over the shift itself. It covers steps whose slopes cancel."""
@@ -78,12 +78,13 @@ def prior(
     if titration.species_shift:
         shift_squared += weights @ titration.species_shift(x) ** 2
         per_shift = BEND_PER_NET_SHIFT
+    width = _width(1 - tilt, titration.alike)
     size_squared = (
-        BEND_PER_TILT**2 * (across + overall) / 2
+        BEND_PER_TILT**2 * (across + overall) / 2 / _slope_kept(span / width)
         + per_shift**2 * shift_squared
         + ((doubt[-1] - doubt[n]) / span) ** 2
     )
-    steps = size_squared * _of_steps(ph, _width(1 - tilt, titration.alike))
+    steps = size_squared * _of_steps(ph, width)
     return mean, SIZES[:, None, None] ** 2 * steps + doubt[:, None] * doubt
 
 
@@ -94,6 +95,12 @@ def _width(slope: float, alike: float) -> float:
     site's, since they must titrate together.
     """
     return float(max(slope, FLATTEST) ** -(1 if slope > 1 else alike**MEAN_FIELD_POWER))
+
+
+def _slope_kept(span: float) -> float:
+    """The mean square slope of random steps across this span, over that at a point."""
+    reduced = max(span * math.log(10) / 2, 1e-3)
+    return 3 * (reduced / math.tanh(reduced) - 1) / reduced**2
 
 
 def _of_steps(ph: Floats, width: float) -> Floats:

@@ -118,7 +118,8 @@ def _independent(rng):
 def _compared(run, line, names, grid, charges, counted):
     """Each answer that the grid must give. `charges` is the true charge of each site against pH.
 
-    The three kinds of answer repeat one fluctuation, so only the `counted` kind is no echo.
+    The three kinds of answer repeat one fluctuation, so only the `counted` kind is no echo. A second line
+    has the same grid as the first, and so repeats its error of interpolation.
     """
     names = np.array(names)
     bases, each = names == "B", np.eye(len(names))
@@ -136,4 +137,4 @@ def _compared(run, line, names, grid, charges, counted):
         shares = np.abs(charges(grid[after - 1 : after + 1]))
         # A point at which the sites hardly ever change tells only its side, and then there may be no answer.
         if (shares * (1 - shares) @ (weights > 0)).min() * found.cycles >= SIGHTINGS:
-            yield Check(found, roots[0], echo=kind != counted)
+            yield Check(found, roots[0], echo=kind != counted or line > 0)
