@@ -114,7 +114,8 @@ def _taut_network(layout: Layout) -> Found:
 
 def _no_rest_length(layout: Layout) -> Found:
     excluded = layout.model.contacts.exclude_bonded and layout.model.interactions == "full"
-    if excluded and any(not bond.r0 for one in _chains(layout) for _, _, bond, _ in _bonds(layout, one)):
+    usual = layout.system.bond if layout.system else Bond()
+    if excluded and any(not bond.r0 for one in _chains(layout) for _, _, bond in _joined(one, usual)):
         yield (
             "model.exclude_bonded",
             "nothing keeps bonded beads apart, since their bond has no rest length; give model.bond.r0",
