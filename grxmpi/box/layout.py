@@ -182,5 +182,5 @@ class Layout:
         )
 
     def kinds_of_site(self, site: int) -> Ints:
-        sizes = [len(species.pka) + 1 for _, species, _ in self.sites]
+        sizes = [len(species.microstates) for _, species, _ in self.sites]
         return self.kinds.free + sum(sizes[:site]) + np.arange(sizes[site])
