@@ -32,7 +32,7 @@ import numpy as np
 cdef double PAIRED_SHARE = 0.3  # the share of an anchored ion's insertions that go near its anchor
 cdef double AMONG_BEADS = 1.5  # pair radii, since an ion on a polymer touches several beads
 cdef int BEAD = -2
-ANY_BEAD = BEAD
+ANY_BEAD, AIMED_SHARE, RADII_AMONG_BEADS = BEAD, PAIRED_SHARE, AMONG_BEADS
 
 
 cdef class Reactions(Move):

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 
 from ..core.particles cimport step_between, stepped
 from ..core.proximity cimport density_near, draw_near
-from ..core.stream cimport below, uniform
+from ..core.stream cimport anywhere, below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
 from ..energy.term cimport PLACES
@@ -14,6 +14,7 @@ from .move cimport Move
 import numpy as np
 
 cdef double NEAR_SHARE = 0.5  # the share of `Association`'s jumps that go near the partner
+AIMED_SHARE = NEAR_SHARE
 
 
 cdef class Translation(Move):
@@ -85,16 +86,19 @@ cdef class Association(Translation):
         else:
             return False
         cdef int length = last + 1 - first
-        if partners == length:
-            return False
+        cdef double[3] ticks
+        cdef Point new
+        if partners == length:  # it may still have to leave a body without sites
+            new = anywhere(self.bits)
+            step_between(self.particles.position + first, &new, ticks)
+            return self.shift(first, last, ticks, 1)
         cdef int partner = below(self.bits, partners - length)
         cdef const Point* anchor = self.particles.position + partner + (length if partner >= first else 0)
         cdef const Point* old = self.particles.position + first + below(self.bits, length)
         cdef double radius = self.nearest * pow(self.step / self.nearest, uniform(self.bits))
         radius /= self.particles.tick
-        cdef Point new = draw_near(self.bits, anchor, radius, NEAR_SHARE)
+        new = draw_near(self.bits, anchor, radius, NEAR_SHARE)
         cdef double ratio = density_near(old, anchor, radius, NEAR_SHARE)
         ratio /= density_near(&new, anchor, radius, NEAR_SHARE)
-        cdef double[3] ticks
         step_between(old, &new, ticks)
         return self.shift(first, last, ticks, ratio)

@@ -177,13 +177,16 @@ class Columns:
         """The input of the observables that are `sampled`."""
         return Means(layout, self, samples, self.concentrations(layout, samples, ln_a))
 
-    def meters(self, box: Box, affordable: float) -> list[Any]:
-        """The kernels that fill the columns. A cycle makes about `affordable` test insertions."""
+    def tries_for(self, affordable: float) -> int:
+        """The test insertions of each inserted kind, in a cycle that makes about `affordable` in all."""
+        return max(math.ceil(affordable / max(len(self.inserted), 1)), insertions.LEAST_TRIES)
+
+    def meters(self, box: Box, tries: int) -> list[Any]:
+        """The kernels that fill the columns, with so many test insertions of each inserted kind."""
         layout, groups = box.layout, box.layout.groups
         numbers = MeanNumbers if self.averaged else Numbers
         meters = [numbers(box.trial), sizes_meter(box, groups, 1 / np.bincount(groups)[groups])]
         if self.inserted:
-            tries = max(math.ceil(affordable / len(self.inserted)), insertions.LEAST_TRIES)
             meters.append(insertions.meter(box, self.inserted, tries))
         if self.contacts:
             polymers = np.repeat(np.arange(len(layout.spans)), np.diff(layout.spans)[:, 0] + 1)

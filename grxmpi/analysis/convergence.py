@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from grxmpi.analysis import insertions, mixing, observables
+from grxmpi.analysis import insertions, mixing, observables, wells
 from grxmpi.analysis.estimates import Batch, Estimates, estimate
 from grxmpi.analysis.rare_states import is_counted
 from grxmpi.analysis.samples import Samples
@@ -172,7 +172,7 @@ class Diagnostics:
         """The cycles that production takes whatever they cost, and those that are cheap."""
         layout, recurrence = self.sampled.layout, WARM_UPS * warm_up
         attraction, cheap = Attraction(layout), CHEAP / max(self.sampled.cycle_cost, 1e-12)
-        if not (layout.bound or layout.molecules or attraction.pairs.any()):
+        if not (layout.system or layout.molecules or attraction.pairs.any()):
             return max(SIMPLE_SAMPLES, min(recurrence, cheap)), 0
         ample = stopping.AMPLE_SAMPLES / self._independent_polymers
         recurrence = recurrence if attraction.two_states else min(recurrence, cheap)
@@ -215,6 +215,9 @@ class Diagnostics:
         needed = max(stopping.needed_length(count, *times, cheap), least)
 
         shares = [self.slowest_secondary[1] / LEAST_TIMES]
+        if 0 < sampled.longest_stay < math.inf:
+            shares.append(count / (LIFETIMES * sampled.longest_stay))
+        shares += [count / cycles for cycles in wells.awaited_cycles(sampled) if cycles * cycle_cost < CHEAP]
         if blocked := mixing.blockage(sampled):
             shares.append(blocked.crossings / mixing.LEAST_CROSSINGS)
         uncounted = [i for kind, i in sampled.columns.of_insertions.items() if not is_counted(sampled, kind)]

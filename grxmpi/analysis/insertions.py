@@ -21,6 +21,7 @@ from grxmpi.box.activities import Activities
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.finite_size import box_shift
+from grxmpi.box.guests import Approach
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 
@@ -60,9 +61,21 @@ def kinds_to_insert(layout: Layout, activities: Activities) -> tuple[int, ...]:
 
 def meter(box: Box, kinds: Sequence[int], tries: int) -> Any:
     """The kernel that makes that many insertions of each kind in a cycle."""
-    energies, diameters = Attraction(box.layout).energies, box.layout.kinds.diameters
+    return Insertions(box.trial, kinds, tries, *_aims(box.layout))
+
+
+def _aims(layout: Layout) -> tuple[Flags, float, float]:
+    """The partners of each kind, and the least and the most distance from one."""
+    energies, diameters = Attraction(layout).energies, layout.kinds.diameters
     farthest = max(energies.max(), 4) * diameters.max()  # where the strongest pair gains 1 kT
-    return Insertions(box.trial, kinds, tries, energies >= AIMED_AT, NEAREST * diameters.min(), farthest)
+    return energies >= AIMED_AT, NEAREST * diameters.min(), farthest
+
+
+def approaches(layout: Layout, kind: int, tries: int) -> list[Approach]:
+    """Where so many insertions go. Half are aimed, and three radii stand for the range of their distances."""
+    partners, nearest, farthest = _aims(layout)
+    radii = np.geomspace(nearest, farthest, 4)[1:]
+    return [Approach(tries / 2), *(Approach(tries / 6, partners[kind], radius) for radius in radii)]
 
 
 def periodic_shift(layout: Layout, numbers: Floats) -> float:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.attraction import Attraction
@@ -15,8 +16,6 @@ HINDRANCE = 20
 """A reaction is blocked only if it succeeds this many times less often than without interactions."""
 FEW_SIGHTINGS = 200
 """Cycles in which a number differed from its usual value. With fewer, their scatter is no measure."""
-UNSEEN_SIGHTINGS = 3.0
-"""The error, in sightings, of a state that was never seen."""
 LEAST_EXCHANGES = 100
 """The fewest exchanges of a molecule that the box holds. With fewer, its number may only look steady."""
 MOST_TRIALS = 1_000_000
@@ -81,10 +80,11 @@ def extra_errors(sampled: Samples) -> Floats:
     if blocked := blockage(sampled):  # the width of a Poisson distribution, over the independent draws
         stiffness = blocked.change**2 @ (1 / np.maximum(mean[: len(layout.kinds)], 1))
         of_kinds.append(blocked.change * max(float(stiffness) ** -0.5, 1) / np.sqrt(blocked.crossings + 1))
-    rows = np.zeros((len(of_kinds) + len(sampled.gaps), len(mean)))
+    rows = np.zeros((len(of_kinds) + len(sampled.other_states), len(mean)))
     rows[: len(of_kinds), : len(layout.kinds)] = np.reshape(of_kinds, (-1, len(layout.kinds)))
-    for row, gap in zip(rows[len(of_kinds) :], sampled.gaps, strict=True):
-        row[sampled.columns.plain] = gap / np.sqrt(len(sampled.gaps))
+    for row, other in zip(rows[len(of_kinds) :], sampled.other_states, strict=True):
+        gap = other.gap * other.weight(sampled.pool.count) / np.sqrt(len(sampled.other_states))
+        row[sampled.columns.plain] = gap
     squares = sampled.columns["capacitance"][1::2] if "capacitance" in sampled.columns else np.empty(0, int)
     steady = squares[
         np.diag(sampled.pool.moments.squares)[squares - 1] < FEW_SIGHTINGS

@@ -18,8 +18,13 @@ from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 from grxmpi.chemistry.species import LN10
 from grxmpi.statistics.autocorrelation import long_run_variance
 
-SHARP = 0.003
-"""The error of ln γ at which the warm-up may end."""
+SHARP = 0.6
+"""The error of ln γ over `run.precision`. An ionization shifts by at most a quarter of a shift in ln γ."""
+
+
+def sharp(precision: float) -> float:
+    """The error of ln γ at which the warm-up may end."""
+    return SHARP * precision
 
 
 def follows_activity(layout: Layout) -> bool:

@@ -13,6 +13,7 @@ from grxmpi.analysis.observables.observable import Means
 from grxmpi.analysis.rare_states import RareInReservoir, RareInSystem
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
+from grxmpi.analysis.wells import hidden_errors
 from grxmpi.arrays import Floats
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
@@ -58,7 +59,10 @@ class PointResults:
             self._values,
             [(box.layout, box.columns, box.pool) for box in boxes.values()],
             activities,
-            [np.vstack([mixing.extra_errors(box), *_ph_errors(box)]) for box in boxes.values()],
+            [
+                np.vstack([mixing.extra_errors(box), *hidden_errors(box), *_ph_errors(box)])
+                for box in boxes.values()
+            ],
             1 + (len(self.system.formula_errors) if self.system else 0),
         )
         self.found = _with_assumptions(found)

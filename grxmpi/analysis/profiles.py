@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from grxmpi._kernels.measure.charges import SiteMeans
+from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS, OtherState
 from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
 from grxmpi.analysis.shape_profiles import FormFactor, Radial
 from grxmpi.arrays import Arrays, Floats, nest, unnest
@@ -105,6 +106,17 @@ class SiteCharge(SiteIonization):
     def __init__(self, layout: Layout, group: int) -> None:
         super().__init__(layout, group)
         self.charged = layout.kinds.charges
+
+
+def unseen_errors(profile: Profile, means: Floats, cycles: int, others: list[OtherState]) -> Floats:
+    """The error from states of the sites that production has not shown: single ones, and `others` of all."""
+    if not isinstance(profile, Ionization):
+        return np.zeros_like(means)
+    sightings = np.abs(means - np.rint(means)) * cycles
+    squares = (UNSEEN_SIGHTINGS / cycles * np.exp(-sightings / UNSEEN_SIGHTINGS)) ** 2  # it fades once seen
+    for other in others:
+        squares += (other.site_gaps.get(profile.key, 0) * other.weight(cycles)) ** 2 / len(others)
+    return np.asarray(np.sqrt(squares))
 
 
 UNITS = {profile.kind: profile.units for profile in (Rdf, Ionization, SiteCharge, Radial, FormFactor)}

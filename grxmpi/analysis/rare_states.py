@@ -5,7 +5,8 @@ Each method takes a batch of mean samples, of which the first is the real one an
 
 import numpy as np
 
-from grxmpi.analysis import insertions, mixing
+from grxmpi.analysis import insertions
+from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Flags, Floats
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, SODIUM
@@ -165,7 +166,7 @@ class RareInSystem(RareStates):
                 formula_error += (
                     abs(power) * sampled.pool.moments.covariance[volume, volume] / sampled.mean[volume] ** 2
                 )
-            counted = np.hypot(sampled.error(kind), mixing.UNSEEN_SIGHTINGS / sampled.pool.count)
+            counted = np.hypot(sampled.error(kind), UNSEEN_SIGHTINGS / sampled.pool.count)
             error = np.hypot(counted, number[0] * np.hypot(self.noise[kind], formula_error))
             if abs(number[0] - numbers[kind]) > DISAGREEING * error:
                 self.missed[kind] = number[0] > numbers[kind] and self.sightings[kind] < ENOUGH_SIGHTINGS

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from grxmpi.analysis.columns import Columns
+from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Arrays, Floats, Ints, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
@@ -55,8 +56,18 @@ class Samples:
         self.lifetime: float = max(state.get("lifetime", 0.0) for state in states)
         """The cycles for which a bound or a dispersed state has lasted before production."""
         self.unchecked = any(map(is_unchecked, states))
-        self.gaps = [state["gap"] for state in states if "gap" in state]
-        """For each replica whose two starts disagreed, the other start's plain columns less its own."""
+        self.other_states = [one for one in map(OtherState.restored, states) if one]
+        self.longest_stay = max((one.lasted for one in self.other_states), default=0)
+        """The most cycles that such a state has lasted."""
+        self.surveys: list[Floats] = [
+            rows
+            for state in states
+            if "surveys/ends" in state
+            for rows in np.split(state["surveys/wells"], state["surveys/ends"][:-1])
+        ]
+        """For each configuration that was surveyed, its wells as rows with the fields of `wells.Well`."""
+        self.opposed = all(state.get("opposed", False) for state in states)
+        """Whether each replica had a second start with the bodies' sites in other states."""
         counts = [one.count for one in samples]
         self.ln_gamma = float(np.average([state.get("ln_gamma", 0.0) for state in states], weights=counts))
         """The ln γ of the neutralising ion that the reactions of a constant-pH box used."""

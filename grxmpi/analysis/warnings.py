@@ -1,11 +1,15 @@
 """Warnings for a finished point."""
 
+import math
+
 import numpy as np
 
 from grxmpi import flags
-from grxmpi.analysis import finite_box, mixing, ph_scale
-from grxmpi.analysis.convergence import Diagnostics, headline_scale
+from grxmpi.analysis import binding, finite_box, mixing, ph_scale, validity
+from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
+from grxmpi.analysis.samples import Samples
+from grxmpi.box.attraction import Attraction
 from grxmpi.flags import Note
 from grxmpi.model.point import Run
 from grxmpi.statistics.stopping import LEAST_TIMES
@@ -37,8 +41,8 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
     if not all(box.settled for box in results.boxes.values()):
         notes.append(_not_converged("run.cycles cut the warm-up short. Start again with more, and --fresh."))
     for side, own in diagnostics.items():
-        notes += _of_length(side, own, run, more) + _of_mixing(side, own, more)
-    notes += _of_rare_states(results, more) + _of_box(results, run)
+        notes += _of_length(side, own, run, more) + _of_mixing(side, own, more) + _of_binding(results, side)
+    notes += _of_rare_states(results, more) + _of_box(results, run) + validity.beyond_range(results)
     return notes + _of_calibration(results, diagnostics, run)
 
 
@@ -53,7 +57,9 @@ def _sentence(text: str) -> str:
 
 def _of_length(side: str, own: Diagnostics, run: Run, more: str) -> list[Note]:
     (observable, name), secondary_times = own.slowest_secondary
-    if own.slow_times * SLACK < LEAST_TIMES:
+    if own.sampled.pool.count < 2:
+        cause = f"the {side} has run for one cycle, which gives no errors"
+    elif own.slow_times * SLACK < LEAST_TIMES:
         cause = (
             f"the {side} has run for {own.slow_times:.0f} autocorrelation times, "
             f"and its errors need {LEAST_TIMES}"
@@ -92,17 +98,60 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
             f"amount there is a guess. {more} More salt or a shorter Bjerrum length lowers the barrier."
         )
         notes.append(_not_converged(text, flags.UNSAMPLED))
-    if box.gaps:
+    attraction = Attraction(box.layout)
+    if box.pool.count < LEAST_TIMES * box.longest_stay:
+        notes.append(_not_converged(_two_states(box, attraction), flags.TWO_STATES))
+    if attraction.cooperative and not box.opposed:
         text = (
-            "a run that started bound or collapsed never came to agree with one that started dispersed. "
-            "The results are those of the dispersed start, and their errors include the gap. "
-            "More salt, shorter polymers or a smaller box lower the barrier."
+            "the sites of a body may hold each other in more than one state, and the release that began this "
+            "run tried only one. Start again with --fresh."
         )
-        notes.append(_not_converged(text, flags.TWO_STATES))
+        notes.append(_not_converged(text, flags.UNSAMPLED))
     if box.unchecked and mixing.may_be_stuck(box):
         text = (
             f"an earlier release sampled the {side}, and could get stuck in a box like this one. "
             f"{more} It will then be sampled anew."
+        )
+        notes.append(_not_converged(text, flags.UNSAMPLED))
+    return notes
+
+
+def _two_states(box: Samples, attraction: Attraction) -> str:
+    if box.longest_stay < math.inf:
+        return (
+            f"the warm-up stayed for {box.longest_stay:.0f} cycles in a state that it then left, so the run "
+            "is too short to tell how often that state comes back. The errors allow for it. "
+            f"Set run.cycles to about {_round(LIFETIMES * box.longest_stay)}."
+        )
+    if attraction.complexes:
+        return (
+            "a run that started bound or collapsed never came to agree with one that started dispersed. "
+            "The results are those of the dispersed start, and their errors include the gap. "
+            "More salt, shorter polymers or a smaller box lower the barrier."
+        )
+    return (
+        "the sites of a body hold each other in their states, and a run that started with each in another "
+        "never came to agree with the first. The results are those of the first start, and their errors "
+        "include the gap. A higher model.permittivity, or sites farther apart, lower the barrier."
+    )
+
+
+def _round(cycles: float) -> str:
+    return (
+        f"{float(f'{cycles:.0e}'):.0f}"
+        if cycles < 1e6
+        else f"{cycles:.0e}".replace("+0", "").replace("+", "")
+    )
+
+
+def _of_binding(results: PointResults, side: str) -> list[Note]:
+    notes, cycles = [], results.boxes[side].pool.count
+    smaller = "Take a smaller box" if side == "system" else "Lower reservoir.particles"
+    for name, needed in binding.missed_binding(results, side).items():
+        text = (
+            f"{name} can bind in the {side} at places that the moves reach too seldom, so the results may "
+            f"have missed that binding, or held on to it. {smaller}, so that those places fill more of it; "
+            f"or set run.cycles to about {_round(2 * max(needed, cycles))}."
         )
         notes.append(_not_converged(text, flags.UNSAMPLED))
     return notes
@@ -139,7 +188,10 @@ def _of_box(results: PointResults, run: Run) -> list[Note]:
         if layout.model.interactions == "ideal":
             cure = "Without interactions only counterions hold it open: lower the salt, or fix system.box."
         notes.append(
-            Note((flags.LEAST_BOX,), f"The box has shrunk to the least edge that its bonds allow. {cure}")
+            Note(
+                (flags.LEAST_BOX,),
+                f"The box has shrunk to the least edge that its bonds and its attraction allow. {cure}",
+            )
         )
     if not results.system:
         return notes

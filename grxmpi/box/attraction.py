@@ -6,6 +6,7 @@ import numpy as np
 
 from grxmpi._kernels.moves.reaction import ANY_BEAD
 from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.box.cooperativity import are_cooperative
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import NONE, Reaction
 
@@ -128,7 +129,17 @@ class Attraction:
         return several and not self.layout.isobaric and (opposite or self.sticky or bool(self.bridging.any()))
 
     @functools.cached_property
+    def cooperative(self) -> bool:
+        """Whether the sites of the bodies may hold each other in more than one lasting state."""
+        return are_cooperative(self.layout)
+
+    @property
     def two_states(self) -> bool:
+        """Whether the box may have two long-lived states, so that it needs a second start."""
+        return self.complexes or self.cooperative
+
+    @functools.cached_property
+    def complexes(self) -> bool:
         """Whether both a bound or collapsed state and a dispersed one may be long-lived."""
         layout = self.layout
         if not layout.beads or bool(layout.gel) != layout.isobaric:

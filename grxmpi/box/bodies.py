@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from grxmpi._kernels.energy.bodies import BodyContacts
-from grxmpi.arrays import Floats, Ints
+from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.chemistry.species import Species
 from grxmpi.model.body import FILLER, Body
 from grxmpi.model.terms.contacts import Pair
@@ -85,6 +85,13 @@ class Bodies:
     def pairs(self) -> set[Pair]:
         """The distinct potentials between the bodies' beads and the moving particles."""
         return {pair for states in self._potentials.values() for state in states for pair in state.values()}
+
+    @functools.cached_property
+    def sticks_to(self) -> Flags:
+        """The kinds that have a well at some bead of a body."""
+        states = [state for own in self._potentials.values() for state in own]
+        sticky = {kind for state in states for kind, pair in state.items() if pair.depth}
+        return np.isin(range(len(self._layout.kinds)), list(sticky))
 
     def contacts(self, graph: Any) -> Any:
         """The kernel of those potentials."""

@@ -40,13 +40,13 @@ class Box:
         self.system = System(self.graph, self.terms.kernels, self.molecules)
         self.trial = Trial(self.system, self.stream, edits, self.terms.rejection_margin)
 
-    def fill(self, expected: Floats, gathered: Floats | None = None) -> None:
+    def fill(self, expected: Floats, gathered: Floats | None = None, of_sites: Ints | None = None) -> None:
         """A neutral start with about these numbers of each kind.
 
         With `gathered`, the polymers and up to that many free particles of each kind start in one ball,
-        which lies about the first body if there is one.
+        which lies about the first body if there is one. `of_sites` has the kind of each site of the bodies.
         """
-        layout, start = self.layout, draw_start(self.layout, expected, self.random)
+        layout, start = self.layout, draw_start(self.layout, expected, self.random, of_sites)
         position = np.zeros((len(start.kind), 3))
         if layout.gel:
             given = slice(layout.topology.strands.min(), layout.beads)

@@ -25,10 +25,15 @@ class Start(NamedTuple):
     """The length of each bead's bond to its parent."""
 
 
-def draw_start(layout: Layout, expected: Floats, random: np.random.Generator) -> Start:
-    """A neutral start, with about the `expected` number of each kind."""
+def draw_start(
+    layout: Layout, expected: Floats, random: np.random.Generator, sites: Ints | None = None
+) -> Start:
+    """A neutral start, with about the `expected` number of each kind. `sites` sets the bodies' kinds."""
     kinds, expected = layout.kinds, layout.ideal.thinned(expected)
-    polymers, sorts = [(layout.topology, _bound_kinds(layout, expected, random))], []
+    bound = _bound_kinds(layout, expected, random)
+    if sites is not None:
+        bound[layout.beads :] = sites
+    polymers, sorts = [(layout.topology, bound)], []
     for i, sort in enumerate(layout.molecules):
         lost = np.repeat(np.arange(len(sort.states)), _whole(expected[sort.states]))
         polymers += [(sort.topology, own) for own in sort.draw(lost, random)]

@@ -7,9 +7,10 @@ from grxmpi.analysis import warnings
 from grxmpi.analysis.convergence import Diagnostics
 from grxmpi.analysis.observables import OBSERVABLES, evaluate
 from grxmpi.analysis.observables.mechanics import Edge, Swelling
+from grxmpi.analysis.other_state import OtherState
 from grxmpi.analysis.point_results import PointResults, ideal_results
 from grxmpi.analysis.profile import Profile
-from grxmpi.analysis.profiles import MOST_BLOCKS, UNITS, profiles_of
+from grxmpi.analysis.profiles import MOST_BLOCKS, UNITS, profiles_of, unseen_errors
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
 from grxmpi.arrays import Arrays, Floats, unnest
@@ -74,7 +75,8 @@ def _measured(
     for side, layout, states in zip(SIDES, layouts, replicas, strict=False):
         for profile in profiles_of(layout, activities.ln_a, run.profiles) if states else ():
             saved = [blocks for state in states if (blocks := unnest(f"profiles/{profile.key}", state))]
-            row |= _profile(side, profile, [Blocks.restored(MOST_BLOCKS, blocks) for blocks in saved])
+            series = [Blocks.restored(MOST_BLOCKS, blocks) for blocks in saved]
+            row |= _profile(side, profile, series, boxes[side].other_states)
             empty_profile |= not saved
     for side, box in boxes.items():
         row |= _series(side, box)
@@ -141,12 +143,14 @@ def _series(side: str, box: Samples) -> Arrays:
     return row
 
 
-def _profile(side: str, profile: Profile, replicas: list[Blocks]) -> Arrays:
+def _profile(side: str, profile: Profile, replicas: list[Blocks], others: list[OtherState]) -> Arrays:
     columns = np.full((3, profile.length), np.nan)
     columns[0, : len(profile.x)] = profile.x
     if replicas:
         with np.errstate(divide="ignore", invalid="ignore"):
-            columns[1:, : len(profile.x)] = pooled(profile.values, replicas)
+            mean, error = pooled(profile.values, replicas)
+        unseen = unseen_errors(profile, mean, sum(one.count for one in replicas), others)
+        columns[1:, : len(profile.x)] = mean, np.hypot(error, unseen)
     group = f"profiles/{side}/{profile.kind}/{profile.name}"
     named = dict(zip(("x", "mean", "error"), columns, strict=True)) | profile.labels
     return {f"{group}/{name}": column for name, column in named.items()}

@@ -17,6 +17,7 @@ from grxmpi.analysis.convergence import (
     StoppingRule,
     convergence_of,
 )
+from grxmpi.analysis.other_state import OtherState
 from grxmpi.analysis.profiles import Recorder, profiles_of
 from grxmpi.analysis.rare_states import RareInReservoir
 from grxmpi.analysis.samples import Samples, is_unchecked
@@ -30,6 +31,7 @@ from grxmpi.model.point import physics_key
 from grxmpi.simulation import balance, second_start, tuning
 from grxmpi.simulation.frames import Frames
 from grxmpi.simulation.sampler import Sampler
+from grxmpi.simulation.wells.record import Surveys
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, has_settled
 
@@ -68,32 +70,38 @@ class Replica:
         rule: StoppingRule,
         key: str,
         state: Arrays | None = None,
-        bound: bool = False,
+        first: "Replica | None" = None,
     ) -> None:
-        """A `bound` replica is a second start: it only warms up, beside the replica that made it."""
-        self.activities, self.rule, self.key, self.bound = activities, rule, key, bound
+        """A second start only warms up, beside the `first` replica, which made it."""
+        self.activities, self.rule, self.key, self.second = activities, rule, key, first is not None
         self.first_layout, self.method = layout, tuning.method_for(layout, sampler)
         self.other: Replica | None = None
         """The second start, until the warm-up ends."""
-        self.gap: Floats | None = None
-        """The other start's plain columns less this one's, if they never agreed."""
+        self.other_state: OtherState | None = None
         self.tuning_energies: Accumulator | None = None
         self.lifetime = 0.0
         """Where two states are plausible: the cycles of the slowest change in the tuning of either start."""
         self.warm_up = self.settled_at = self.retunings = 0
         """The cycles of the last warm-up, those after which it first looked settled, and its repeats."""
         self.forked = False
+        self.opposed = False
+        """Whether its second start had the cooperative sites of the bodies in other states."""
         self.ln_gamma = ph_scale.davies_ln_gamma(layout) if ph_scale.follows_activity(layout) else 0.0
         if state:
             self._restore(state)
             return
         self.columns, self.settled = Columns.wanted(layout, activities), False
-        self._build(second_start.collapsed(layout) if bound else layout)
-        if bound:
-            second_start.start_bound(self.sampler, self.layout.ideal.at(activities.ln_c))
+        self._build(second_start.collapsed(layout) if first else layout)
+        if first:
+            second_start.start(self.sampler, self.layout.ideal.at(activities.ln_c), first.box)
         else:
             self.box.fill(layout.ideal.at(activities.ln_c))
-        self._start_tuning()
+        if first and not self.sampler.setup.attraction.complexes:
+            # Only its sites differ, so it takes over the tuning, and its warm-up shows how long they last.
+            self.sampler.restore(first.sampler.state)
+            self._begin("warm-up", LEAST_WARM_UP)
+        else:
+            self._start_tuning()
 
     def _build(self, layout: Layout, state: Arrays | None = None) -> None:
         self.layout, self.box, ln_a = layout, Box(layout, self.key), self.activities.ln_a
@@ -116,21 +124,21 @@ class Replica:
 
     def _second_replica(self, state: Arrays | None = None) -> "Replica":
         key = physics_key("bound", self.key)
-        return Replica(
-            self.first_layout, self.activities, self.method, StoppingRule(0.0), key, state, bound=True
-        )
+        rule = StoppingRule(self.rule.precision)
+        return Replica(self.first_layout, self.activities, self.method, rule, key, state, self)
 
     def _start_tuning(self) -> None:
         if Attraction(self.layout).two_states:
             self.tuning_energies = Accumulator(1)
-            self.other = None if self.bound else self._second_replica()
+            self.other = None
         self._begin("tuning", mark=0)
 
     def _restore(self, state: Arrays) -> None:
         layout = self.first_layout
         self.columns = Columns.restored(layout, unnest("columns", state))
-        self.ln_gamma, self.gap = state.get("ln_gamma", 0.0), state.get("gap")
+        self.ln_gamma, self.other_state = state.get("ln_gamma", 0.0), OtherState.restored(state)
         self.forked, self.lifetime = state.get("forked", False), state.get("lifetime", 0.0)
+        self.opposed, self.surveys = state.get("opposed", False), Surveys(unnest("surveys", state))
         if energies := unnest("tuning energies", state):
             self.tuning_energies = Accumulator.restored(energies)
         self._build(layout.resized(state["design"]) if layout.isobaric else layout, state)
@@ -179,6 +187,8 @@ class Replica:
         self.rates = np.zeros(2)
         """The sum of `Sampler.rates` over the cycles of this phase. In the warm-up the schedule changes."""
         self.recorder.blocks.clear()
+        if phase != "production":  # the warm-up ends with the first survey of production
+            self.surveys = Surveys()
         self.sampler.begin_phase(phase == "production")
         if phase == "production":
             tuning.forget_heat(self.sampler, 0)
@@ -195,6 +205,11 @@ class Replica:
             if tuning.tune(self.sampler, self.method, self.mark, self.tuning_energies):
                 if self.tuning_energies:
                     self.lifetime, self.tuning_energies = second_start.lifetime(self.tuning_energies), None
+                    if not self.second:
+                        self.other, self.opposed = (
+                            self._second_replica(),
+                            self.sampler.setup.attraction.cooperative,
+                        )
                 self._begin("warm-up", LEAST_WARM_UP)
             if self._has_dissolved(self.box.particles.box**3):
                 self._begin("done", mark=0)
@@ -229,6 +244,7 @@ class Replica:
 
     def _judge_production(self) -> None:
         """Goes back to the warm-up if the box has changed so much that its tuning no longer serves."""
+        self._survey(self.samples.count)
         self.convergence = self._convergence_now()
         reactions, numbers = self.sampler.reactions, self._recent_mean()[self.columns["number"]]
         slow = min(self.convergence.length, self.convergence.mixing) < 1 and self.retunings < MOST_RETUNINGS
@@ -238,6 +254,10 @@ class Replica:
             self.retunings += 1
             tuning.retune(self.sampler, numbers, self._needs())
             self._begin("warm-up", LEAST_WARM_UP)
+
+    def _survey(self, cycle: int) -> None:
+        numbers = self._recent_mean()[self.columns["number"]]
+        self.surveys.take(self.sampler, numbers, self.activities.ln_c, self.key, cycle)
 
     def _needs(self) -> balance.Needs | None:
         """What production will take, by the later three quarters of the samples."""
@@ -281,7 +301,7 @@ class Replica:
                 frame, profile = self.frames.next_after(cycle), self.recorder.next_after(cycle, cost)
             batches.append(self.sampler.run(int(min(frame, profile, end)) - cycle))
             cycle += len(batches[-1])
-            if self.phase == "production":
+            if self.phase == "production" or self.other or self.second:
                 self.recorder.add_metered(self.sampler.metered)
             if cycle == frame:
                 self.frames.add(cycle, self.box.state)
@@ -303,24 +323,19 @@ class Replica:
         cut_short = count >= (self.rule.cycles or math.inf)
         if self.other and (ready or cut_short):
             waited = count >= PATIENT_FACTOR * self.settled_at and count * self.sampler.cost >= PATIENCE
-            ready = self._starts_agree(self.other) or waited
-        if (ready or cut_short) and not self.bound:
+            agree, apart = second_start.agreement(self.columns, self._warmed, self.other._warmed)
+            left = second_start.state_left(self.columns, self._warmed, self.other._warmed)
+            self.other_state, ready = apart or left, (agree and self.other.settled) or waited
+        if (ready or cut_short) and not self.second:
+            self._survey(0)
             self.lifetime = max(self.lifetime, self.other.lifetime if self.other else 0)
             self.warm_up, self.other = count, None
             times = autocorrelation_time(self.samples.blocks[len(self.samples.blocks) // 4 :, watched])
             self._begin_production(float(times.max()) * self.samples.block_size)
 
-    def _starts_agree(self, other: "Replica") -> bool:
-        """Whether the two starts agree. A significant gap between them is kept for the results."""
-        # Without the pressure, whose noise differs from one sampler to the other.
-        compared = self.columns.named("number", "rg2", "ree2", "volume", "energy", "contacts")
-        gap, errors = second_start.compare(
-            self.samples.blocks[:, compared], other.samples.blocks[:, compared]
-        )
-        gaps = np.zeros(len(self.columns))
-        gaps[compared] = gap
-        self.gap = gaps[self.columns.plain] if errors > second_start.DISAGREEING else None
-        return other.settled and errors < second_start.AGREEING
+    @property
+    def _warmed(self) -> second_start.Warmed:
+        return second_start.Warmed(self.samples.series, self.recorder.blocks)
 
     def _follow_activity(self) -> bool:
         """On the activity's pH scale, puts the latest γ into the reactions. True if γ is precise."""
@@ -331,7 +346,7 @@ class Replica:
             ph_scale.recent_ln_gamma(self.layout, self.columns, self.samples.blocks),
         )
         self._set_ln_gamma(found)
-        sharp = max(error, abs(found - before) / 2) < ph_scale.SHARP
+        sharp = max(error, abs(found - before) / 2) < ph_scale.sharp(self.rule.precision)
         return sharp or self.samples.count * self.sampler.cost > CHEAP
 
     def _set_ln_gamma(self, ln_gamma: float) -> None:
@@ -348,7 +363,9 @@ class Replica:
             {"settled": self.settled, "ln_gamma": self.ln_gamma, "cycle_cost": self.sampler.cost}
             | {"warm-ups": np.array([self.warm_up, self.settled_at, self.retunings])}
             | {"lifetime": self.lifetime}
-            | ({} if self.gap is None else {"gap": self.gap})
+            | (self.other_state.state if self.other_state else {})
+            | ({"opposed": True} if self.opposed else {})
+            | nest("surveys", self.surveys.state)
             | nest("columns", self.columns.state)
             | nest("samples", self.samples.state)
             | nest("sampler", self.sampler.state)

@@ -116,12 +116,13 @@ class Sampler:
         self.cost = float(moves + rebuild + steps * self.step_cost)
         """The cost of a cycle, in seconds of a typical core."""
         share = LARGE_INSERTION_SHARE if not system or system.ph_scale == "activity" else INSERTION_SHARE
+        self.insertion_tries = self.columns.tries_for(share * self.cost / seconds_for(box, INSERTED))
         self.cycle = Cycle(
             box.system,
             [(self.moves[name].kernel, count // rounds) for name, count in self.trials.items()],
             rounds,
             self.langevin if steps else self.virtual_volume,
-            self.columns.meters(box, share * self.cost / seconds_for(box, INSERTED)) + self.meters,
+            self.columns.meters(box, self.insertion_tries) + self.meters,
         )
 
     def run(self, cycles: int) -> Floats:

@@ -1,15 +1,24 @@
-"""A bound or collapsed start, to set against the usual dispersed one where both states may be long-lived."""
+"""A start that is far from the usual one, to set against it where two states may be long-lived.
+
+Its polymers are bound or collapsed, and the cooperative sites of its bodies are in other states.
+"""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from grxmpi.arrays import Floats
+from grxmpi.analysis.columns import Columns
+from grxmpi.analysis.other_state import OtherState
+from grxmpi.arrays import Floats, Ints
 from grxmpi.box.attraction import Attraction
+from grxmpi.box.box import Box
 from grxmpi.box.layout import SQUEEZE, Layout
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
-from grxmpi.statistics.autocorrelation import correlation, long_run_variance
+from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation, long_run_variance
+from grxmpi.statistics.blocks import Blocks
 
 COLLAPSED = 0.2
 """The packing fraction at which a gel starts."""
@@ -20,6 +29,11 @@ AGREEING, DISAGREEING = 3.5, 6.0
 """Standard errors between the two starts: the most at which they agree, and the least that is reported."""
 NEGLIGIBLE = 0.25
 """A smaller gap, in standard deviations of one sample, is not taken for a second long-lived state."""
+FAR, OUTLASTING = 5.0, 3.0
+"""A start was in a state of its own if it stayed so many standard deviations from the later mean, for so many
+autocorrelation times. Plain relaxation does that only from a hundred standard deviations away."""
+COMPARED = ("number", "rg2", "ree2", "volume", "energy", "contacts")
+"""The columns that tell two starts apart. The pressure's noise differs from one sampler to the other."""
 
 
 def collapsed(layout: Layout) -> Layout:
@@ -28,7 +42,31 @@ def collapsed(layout: Layout) -> Layout:
     return layout.resized(min(edge, layout.box)) if layout.isobaric else layout
 
 
-def start_bound(sampler: Sampler, expected: Floats) -> None:
+def start(sampler: Sampler, expected: Floats, first: Box) -> None:
+    """Fills the box of a second start. The `first` one has been tuned."""
+    attraction = sampler.setup.attraction
+    of_sites = _opposite_sites(first) if attraction.cooperative else None
+    if attraction.complexes:
+        start_bound(sampler, expected, of_sites)
+        return
+    sampler.box.fill(expected, None, of_sites)
+    trials = sampler.trials
+    sampler.schedule(trials | {"reaction": 0}, 0)  # its ions arrive before its sites may change
+    sampler.run(SETTLING_CYCLES * (not sampler.box.layout.sites_alone))
+    sampler.schedule(trials, 0)
+
+
+def _opposite_sites(box: Box) -> Ints:
+    """For each site of the bodies, the kind whose charge is farthest from the one that it has."""
+    layout = box.layout
+    opposite = np.arange(len(layout.kinds))
+    for own in map(layout.kinds_of_site, range(len(layout.sites))):
+        charges = layout.kinds.charges[own]
+        opposite[own] = own[np.argmax(np.abs(np.subtract.outer(charges, charges)), axis=1)]
+    return np.asarray(opposite[box.configuration["kind"][layout.beads : layout.bound]])
+
+
+def start_bound(sampler: Sampler, expected: Floats, of_sites: Ints | None = None) -> None:
     """Fills the box with fully charged polymers in one ball, among them the ions that they hold on to.
 
     Polymers that collapse by their stickiness start in their stickiest states instead.
@@ -50,7 +88,7 @@ def start_bound(sampler: Sampler, expected: Floats) -> None:
             kind = own[np.argmax(np.log(expected[own] + 1e-300) + 5 * np.abs(charges[own]))]
             opposite = np.maximum(-sign * charges[bound], 0) @ expected[bound]
             gathered[kind] = max(opposite // abs(charges[kind]), 1)
-    box.fill(expected if layout.constant_ph else np.maximum(expected, gathered), gathered)
+    box.fill(expected if layout.constant_ph else np.maximum(expected, gathered), gathered, of_sites)
     trials = sampler.trials
     local = {name: trials[name] for name in trials.keys() & {"bead", "nudge", "jump", "pairing"}}
     if attraction.collapses:  # a loose ball would charge up and open before it had become a globule
@@ -73,6 +111,51 @@ def compare(own: Floats, other: Floats) -> tuple[Floats, float]:
     return gap, float(np.max(np.abs(gap) / np.maximum(error, floor / AGREEING), initial=-math.inf))
 
 
+def first_stay(blocks: Floats) -> int:
+    """The blocks for which a warm-up stayed in a state that it then left, or 0."""
+    later = blocks[len(blocks) // 2 :]
+    far = np.abs(blocks - later.mean(axis=0)) > FAR * later.std(axis=0) + 1e-6 * np.abs(later[-1]) + 1e-3
+    stays = np.argmin(far, axis=0)
+    return int(np.max(stays * (stays > OUTLASTING * autocorrelation_time(later)), initial=0))
+
+
 def lifetime(energies: Accumulator) -> float:
     """The cycles of the slowest change of a tuning's energy, as when a bound start has come apart."""
     return float(np.nan_to_num(correlation(energies.blocks).slowest[0])) * energies.block_size
+
+
+class Warmed(NamedTuple):
+    """The block means of one start's warm-up."""
+
+    samples: Blocks
+    sites: Mapping[str, Blocks]
+    """By the keys of the profiles of the bodies' sites."""
+
+
+def agreement(columns: Columns, own: Warmed, other: Warmed) -> tuple[bool, OtherState | None]:
+    """Whether two starts agree; and the state of the other, if that is clearly not the same."""
+    compared, gap = columns.named(*COMPARED), np.zeros(len(columns))
+    gap[compared], errors = compare(own.samples.means[:, compared], other.samples.means[:, compared])
+    sites = {
+        key: compare(own.sites[key].means, other.sites[key].means) for key in own.sites if key in other.sites
+    }
+    # Among many sites some differ by chance, so those need not agree as closely.
+    if max([errors, *(apart for _, apart in sites.values())]) > DISAGREEING:
+        return False, OtherState(gap[columns.plain], {key: gap for key, (gap, _) in sites.items()})
+    return errors < AGREEING, None
+
+
+def state_left(columns: Columns, *starts: Warmed) -> OtherState | None:
+    """The longest lasting state that one of these starts began in and has left."""
+    compared = columns.named(*COMPARED)
+    stays = [first_stay(one.samples.means[:, compared]) * one.samples.size for one in starts]
+    cycles, start = max(stays), starts[int(np.argmax(stays))]
+
+    def gap(blocks: Blocks) -> Floats:
+        deviations = blocks.means - blocks.means[len(blocks.means) // 2 :].mean(axis=0)
+        return np.asarray(deviations[: math.ceil(cycles / blocks.size)].sum(axis=0) * blocks.size / cycles)
+
+    if not cycles:
+        return None
+    whole = gap(start.samples) * np.isin(range(len(columns)), compared)
+    return OtherState(whole[columns.plain], {key: gap(one) for key, one in start.sites.items()}, cycles)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from grxmpi.analysis.ph_scale import SHARP
+from grxmpi.analysis.ph_scale import sharp
 from tests.support import SIGMAS, run
 
 INPUTS = Path(__file__).with_name("inputs")
@@ -135,7 +135,10 @@ CASES = {
     # The value is that of the grand-reaction ensemble. The pH reached is off by the warm-up's error in γ.
     "constant-ph-activity": Case(
         "constant-ph-gauge",
-        [Right("system/ionization/A", 0.589, 0.005), Right("system/pH/total", 4, SHARP / math.log(10))],
+        [
+            Right("system/ionization/A", 0.589, 0.005),
+            Right("system/pH/total", 4, sharp(0.005) / math.log(10)),
+        ],
         overrides=("system.pH_scale=activity",),
     ),
 }

@@ -80,9 +80,13 @@ def pick(rng, *options):
     return options[rng.integers(len(options))]
 
 
-def effort(rng, precisions, cycles, samplers=("auto", "mc", "langevin")):
-    """The `run` section."""
-    length = {"precision": pick(rng, *precisions)} if rng.random() < 0.65 else {"cycles": pick(rng, *cycles)}
+def effort(rng, precisions, cycles, samplers=("auto", "mc", "langevin"), by_precision=0.65):
+    """The `run` section. `by_precision` is the share of the draws that stop at a precision."""
+    length = (
+        {"precision": pick(rng, *precisions)}
+        if rng.random() < by_precision
+        else {"cycles": pick(rng, *cycles)}
+    )
     seed, replicas = int(rng.integers(2**32)), pick(rng, 1, 1, 1, 2, 3, "auto", "auto", "auto")
     return length | {"sampler": pick(rng, *samplers), "seed": seed, "replicas": replicas}
 

@@ -41,11 +41,13 @@ def test_a_chain_with_two_starts_goes_on_bit_for_bit():
     unbroken, broken = (
         replica_of(COMPLEX, *SHORTER, sampler="mc", rule=StoppingRule(1, cycles=200)) for _ in range(2)
     )
-    assert broken.other
+    starts = 1
     while not broken.done:
         broken.advance()
+        starts = max(starts, 1 + bool(broken.other))
         state = unpack(pack(broken.state))
         broken = Replica(broken.first_layout, broken.activities, "mc", broken.rule, "1", state)
+    assert starts == 2
     assert pack(broken.state) == pack(finished(unbroken).state)
 
 
@@ -145,3 +147,20 @@ run: {cycles: 300}
     found = run(tmp_path, sweep)
     assert "two-states" in found["flags"][0]
     assert found["results/system/radius_of_gyration/p/error"][0] > 1  # nm: most of the gap
+
+
+def test_one_cycle_is_not_converged(tmp_path):
+    found = run(tmp_path, (INPUTS / "one-cycle.yaml").read_text())
+    assert list(found["flags"]) == [flags.NOT_CONVERGED] * 2
+    assert "one cycle" in found["message"][0] and "Raise run.cycles" in found["message"][0]
+
+
+def test_the_activity_scale_warms_up_only_as_far_as_the_precision_needs():
+    def warm_up(precision):
+        text = (INPUTS / "activity-scale.yaml").read_text()
+        replica = replica_of(text, "system.pH_scale=activity", "reservoir.pH=6", rule=StoppingRule(precision))
+        while replica.phase != "production":
+            replica.advance()
+        return replica.warm_up
+
+    assert 2 * warm_up(0.05) < warm_up(0.005)

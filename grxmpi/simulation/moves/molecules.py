@@ -11,6 +11,7 @@ import grxmpi._kernels.moves.translation as translation
 from grxmpi.arrays import Arrays, Floats
 from grxmpi.box import springs
 from grxmpi.box.box import Box
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import BUILT_IN_IONS
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
@@ -78,6 +79,10 @@ class Exchange(OfMolecules):
             min(budget.cycle_cost / self.cost, EXCHANGES * (self.box.molecules.count + 1) / self.rate)
         )
 
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        """Half of the trials are insertions."""
+        return [] if guest.molecule is None else [Approach(0.5 / len(self.layout.molecules))]
+
     def adapt(self, numbers: Floats) -> None:
         if self.kernel.attempted:
             self.kernel.chances[:] = chances(self.layout, numbers)
@@ -107,6 +112,11 @@ class MoleculeTranslation(OfMolecules):
 
     def trials_for_molecules(self, count: int, beads: int) -> float:
         return count / 2
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        counts = [float(numbers[sort.states].sum()) for sort in self.layout.molecules]
+        own = 0 if guest.molecule is None else counts[guest.molecule]
+        return [Approach(own / max(sum(counts), 1), step=self.kernel.step)]
 
 
 class ProtonTransfer(OfMolecules):

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from grxmpi.arrays import Arrays, Floats
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import Reaction
 
@@ -85,6 +86,10 @@ class Move(ABC):
     def trials_for_molecules(self, count: int, beads: int) -> float:
         """Extra trials in a cycle without dynamics, for `count` molecules with `beads` beads in all."""
         return 0
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        """How its trials bring that guest to a place, in a box with these mean numbers of each kind."""
+        return []
 
     @property
     def cost(self) -> float:

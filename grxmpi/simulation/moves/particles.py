@@ -4,6 +4,8 @@ from typing import Any
 
 import grxmpi._kernels.moves.displacement as displacement
 import grxmpi._kernels.moves.translation as translation
+from grxmpi.arrays import Floats
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 
@@ -21,6 +23,12 @@ class OfFreeParticles(Move):
     def trials(self, budget: Budget) -> float:
         return 0 if budget.dynamics else min(self.free, budget.relaxation) / 2
 
+    def share_of(self, guest: Guest, numbers: Floats) -> float:
+        """The share of the trials that move that guest."""
+        kinds = self.layout.kinds
+        free = (numbers * kinds.real)[: kinds.free].sum()
+        return 0.0 if guest.kind is None else float(numbers[guest.kind] / max(free, 1))
+
 
 class Jump(OfFreeParticles):
     """Moves a free particle to anywhere in the box."""
@@ -36,6 +44,9 @@ class Jump(OfFreeParticles):
             return self.box.terms.charges.count - dynamics.moving_count(self.box)
         return super().trials(budget)
 
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        return [Approach(self.share_of(guest, numbers))]
+
 
 class Nudge(OfFreeParticles):
     """Moves a free particle by a short step."""
@@ -45,6 +56,9 @@ class Nudge(OfFreeParticles):
     def build(self, setup: Setup) -> Any:
         self.longest_step = min(2 * self.layout.kinds.diameters.min(), self.layout.box / 2)
         return displacement.Displacement(self.box.trial, False, self.longest_step)
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        return [Approach(self.share_of(guest, numbers), step=self.kernel.step)]
 
 
 class Pairing(OfFreeParticles):
@@ -57,8 +71,15 @@ class Pairing(OfFreeParticles):
         return bool(setup.attraction.pairs.any())
 
     def build(self, setup: Setup) -> Any:
-        radius = setup.attraction.pair_radius
-        return translation.Association(self.box.trial, [], radius, 2 * radius)
+        self.radius = setup.attraction.pair_radius
+        return translation.Association(self.box.trial, [], self.radius, 2 * self.radius)
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        share, near = self.share_of(guest, numbers), translation.AIMED_SHARE
+        return [
+            Approach(share * (1 - near)),
+            Approach(share * near, self.layout.kinds.real, 1.4 * self.radius),
+        ]
 
     def trials(self, budget: Budget) -> float:
         return self.free / 2 if budget.dynamics else super().trials(budget)
@@ -83,3 +104,10 @@ class BeadDisplacement(Move):
 
     def trials_for_molecules(self, count: int, beads: int) -> float:
         return beads
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        if guest.polymer is None or guest.size > 1:
+            return []
+        return [
+            Approach(self.layout.polymers[guest.polymer].count / self.layout.beads, step=self.kernel.step)
+        ]

@@ -9,7 +9,8 @@ import grxmpi._kernels.moves.crankshaft as crankshaft
 import grxmpi._kernels.moves.pivot as pivot
 import grxmpi._kernels.moves.reptation as reptation
 import grxmpi._kernels.moves.translation as translation
-from grxmpi.arrays import Arrays, Flags
+from grxmpi.arrays import Arrays, Flags, Floats
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
 from grxmpi.box.topology import arms_of, is_row, stretches_of
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
@@ -162,6 +163,10 @@ class OfWholePolymers(Move):
     def trials(self, budget: Budget) -> float:
         return WHOLE_POLYMER_SHARE * budget.cycle_cost / self.cost
 
+    def share_of(self, guest: Guest) -> float:
+        """The share of the trials that move that guest."""
+        return 0 if guest.polymer is None else self.layout.polymers[guest.polymer].count / len(self.spans)
+
 
 class Translation(OfWholePolymers):
     name, acceptance = "translation", 0.3
@@ -170,6 +175,9 @@ class Translation(OfWholePolymers):
         self.longest_step = self.layout.box / 2
         return translation.Translation(self.box.trial, self.spans, 0.5 * self.layout.kinds.diameters.min())
 
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        return [Approach(self.share_of(guest), step=self.kernel.step)]
+
 
 class Association(OfWholePolymers):
     name = "association"
@@ -177,4 +185,11 @@ class Association(OfWholePolymers):
     def build(self, setup: Setup) -> Any:
         nearest = setup.attraction.pair_radius
         farthest = 2 * nearest * math.sqrt(np.diff(self.spans).max() + 1)
+        self.radii, self.beads = np.geomspace(nearest, farthest, 5)[1::2], setup.attraction.bound
         return translation.Association(self.box.trial, self.spans, nearest, farthest)
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        """Two radii stand for the whole range."""
+        share, near = self.share_of(guest), translation.AIMED_SHARE
+        aimed = [Approach(share * near / len(self.radii), self.beads, radius) for radius in self.radii]
+        return [Approach(share * (1 - near)), *aimed]

@@ -8,6 +8,7 @@ import numpy as np
 import grxmpi._kernels.moves.reaction as reaction
 from grxmpi.analysis.observables.composition import FEWEST_PARTICLES
 from grxmpi.arrays import Arrays, Floats
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.chemistry.reactions import NONE, SODIUM, stoichiometry
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 from grxmpi.simulation.moves.weights import Relaxation, with_swaps
@@ -37,6 +38,7 @@ class Reactions(Move):
 
     def build(self, setup: Setup) -> Any:
         self.reactions, attraction = setup.reactions, setup.attraction
+        self.attraction = attraction
         self.changes = stoichiometry(self.reactions, len(self.layout.kinds))
         self.weights = np.full(len(self.reactions), 1 / len(self.reactions))
         kernel = reaction.Reactions(
@@ -61,6 +63,19 @@ class Reactions(Move):
         slow = layout.gel or layout.isobaric  # its shape takes tens of cycles, so the charges need not hurry
         of_molecules = self.box.particles.beads - layout.bound
         return float(max(budget.relaxation, titrating / 2 if slow else 2 * titrating) + of_molecules)
+
+    def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
+        """Half of a reaction's trials make the guest. They count as far as its other particles allow."""
+        if guest.kind is None:
+            return []
+        attempted, _, expected = self.kernel.tallies.T
+        chances = (self.changes[:, guest.kind] != 0) * (expected + 1e-30) / (attempted + 1)
+        share = float(self.weights @ chances / max(chances.max(), 1e-300) / 2)
+        attraction, aimed = self.attraction, reaction.AIMED_SHARE * share
+        anchors, radius = attraction.pairs[guest.kind], attraction.pair_radius
+        if attraction.bridging[guest.kind]:
+            anchors, radius = attraction.bound, reaction.RADII_AMONG_BEADS * radius
+        return [Approach(share - aimed), Approach(aimed, anchors, radius)]
 
     def _weigh(self, weights: Floats) -> None:
         """Weights that were saved before the last reactions were added leave those the least one."""

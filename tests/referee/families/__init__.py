@@ -3,6 +3,7 @@
 from tests.referee.families import (
     agreement,
     answers,
+    binding,
     bodies,
     few_beads,
     ideal_box,
@@ -27,6 +28,7 @@ FAMILIES = {
         shapes,
         sticky,
         bodies,
+        binding,
         answers,
     )
 }

@@ -124,3 +124,26 @@ def stiff_sizes(beads, mean_bond, square_bond, angle):
     np.fill_diagonal(products, square_bond)
     spans = [products[i:j, i:j].sum() for i in range(beads) for j in range(i + 1, beads)]
     return math.sqrt(sum(spans)) / beads, math.sqrt(products.sum())
+
+
+def pocket_volume(sweep, places, host, guest):
+    """∫ (exp(−U) − 1) dV about fixed beads of one species. They must be symmetric under each x → −x."""
+    reach = np.abs(places).max() + 2.5
+    x, weights = gauss(np.linspace(0, reach, 26), 4)
+    grid = np.stack(np.meshgrid(x, x, x, indexing="ij"), axis=-1)
+    energy = sum(pair_energy(np.linalg.norm(grid - place, axis=-1), sweep, host, guest) for place in places)
+    return float(8 * np.einsum("ijk,i,j,k", np.expm1(-energy), weights, weights, weights))
+
+
+def dimer_volume(sweep, host, head, tail):
+    """The same for one bead and a flexible dimer."""
+    (bonds, bare), (r, weights) = (
+        _bond(sweep.get("model", {}).get("bond", {})),
+        gauss(np.linspace(0, 4.5, 91), 4),
+    )
+    bond_weights = bare * np.exp(-pair_energy(bonds, sweep, head, tail))
+    cosine, turns = gauss(np.linspace(-1, 1, 21), 4)
+    b, c = bonds[:, None], cosine
+    apart = np.sqrt(r[:, None, None] ** 2 + b**2 + 2 * r[:, None, None] * b * c)
+    of_tail = np.exp(-pair_energy(apart, sweep, host, tail)) @ turns @ bond_weights / 2 / bond_weights.sum()
+    return float(4 * np.pi * (weights * r**2) @ (np.exp(-pair_energy(r, sweep, host, head)) * of_tail - 1))
