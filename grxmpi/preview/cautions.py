@@ -19,6 +19,7 @@ from grxmpi.preview import bonds, implicit_salt, parameters
 from grxmpi.preview.bonds import contour
 from grxmpi.preview.no_effect import Found, without_effect
 from grxmpi.simulation.dynamics import FINEST_ACCURACY
+from grxmpi.sweep.files.fasta import is_nucleic
 
 CROWDED = 0.25
 """A packing fraction."""
@@ -30,7 +31,6 @@ SOFT_SPHERE = 5.0
 """A diameter in nm, above which a scaled repulsion blurs a surface by more than an ion's size."""
 DAVIES_RANGE = 0.5
 """An ionic strength, in mol/L."""
-SHORTEST_GENE = 12
 
 
 def cautions(sweep: Sweep) -> list[str]:
@@ -111,11 +111,11 @@ def _of_files(sweep: Sweep) -> Found:
     entries = {f"system.polymers.{i}": one for i, one in enumerate(system.get("polymers", ()))}
     for key, entry in (entries | {f"molecules.{name}": one for name, one in molecules.items()}).items():
         letters = entry.get("peptide") if isinstance(entry.get("peptide"), str) else ""
-        if len(letters) >= SHORTEST_GENE and set(letters.upper()) - {"N"} == set("ACGT"):
+        if is_nucleic(letters):
             yield (
                 key,
-                "has only the letters A, C, G and T, so it is probably the nucleotides of a DNA, which are "
-                "read as amino acids; give the protein's sequence",
+                "has almost only the letters A, C, G and T, so it is probably the nucleotides of a DNA, "
+                "which are read as amino acids; give the protein's sequence",
             )
     for index, body in enumerate(sweep.settings.get("system", {}).get("bodies", ())):
         for warning in body.get("contents", {}).get("warnings", ()):

@@ -1,11 +1,14 @@
 """FASTA files as databases and aligners write them."""
 
 import gzip
+from pathlib import Path
 
 import pytest
 
 from grxmpi.errors import InputError
+from grxmpi.preview.cautions import cautions
 from grxmpi.sweep.files.fasta import is_nucleic, read_fasta
+from grxmpi.sweep.load import parse_sweep
 
 GENE = "ATGAAAGAACTGGATAAACATTGTTACCGTGAAGATAAATAA"
 
@@ -51,3 +54,11 @@ def test_what_is_no_protein_is_told_so(content, record, message, tmp_path):
 def test_nucleotides_are_told_from_proteins_of_few_letters():
     assert all(map(is_nucleic, [GENE, GENE.lower(), GENE + "RYN", GENE.replace("C", "G")]))
     assert not any(map(is_nucleic, ["GA" * 20, "GAGAGS" * 9, "ACGT", "DSHAKRHHGYKRKFHEKHHSHRGY"]))
+
+
+@pytest.mark.parametrize(("letters", "warned"), [(GENE, True), (GENE + "RY", True), ("GAGAGS" * 9, False)])
+def test_a_peptide_that_looks_like_a_gene_is_a_warning(letters, warned):
+    system = f"{{polymers: [{{name: p, peptide: {letters}}}], box: 50 nm}}"
+    text = f"reservoir: {{pH: 7, salt: 0.1 M}}\nsystem: {system}"
+    lines = cautions(parse_sweep(text, Path("s.yaml")))
+    assert any("almost only the letters" in line for line in lines) == warned
