@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 LN10 = math.log(10)
 PROTON, HYDROXIDE, SODIUM, CHLORIDE = "H+", "OH-", "Na+", "Cl-"
@@ -127,6 +127,18 @@ def fused(name: str, groups: Sequence[Species], named: Collection[str] = ()) -> 
     if len(parts) > len(totals) or any(part.alias for part in parts):
         return replace(bead, parts=parts)
     return replace(bead, stickiness=tuple(part.stickiness for part in parts) if first.stickiness else ())
+
+
+def merged(name: str, groups: Sequence[Species]) -> Species:
+    """A `fused` bead as an earlier release had it, by which the configurations of its runs are read.
+
+    Each net charge has the contacts of its likeliest microstate alone.
+    """
+    whole, first = joined(name, groups), groups[0]
+    steps = sorted((pka, i) for i, group in enumerate(groups) for pka in group.pka)
+    lost = accumulate((i == 0 for _, i in steps), initial=0)  # by the first group
+    stickiness = tuple(first.stickiness[n] for n in lost) if first.stickiness else ()
+    return Species(name, whole.charge, whole.pka, first.diameter, stickiness=stickiness)
 
 
 def states_of(species: Iterable[Species]) -> tuple[State, ...]:

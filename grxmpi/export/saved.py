@@ -9,7 +9,7 @@ from grxmpi.arrays import Arrays, Floats, unnest
 from grxmpi.box.layout import Layout
 from grxmpi.export.snapshot import Snapshot, snapshot
 from grxmpi.model.labels import file_name
-from grxmpi.model.point import Sweep, physics_key
+from grxmpi.model.point import Point, Run, Sweep, physics_key
 from grxmpi.simulation.frames import Frames
 from grxmpi.storage.packing import unpack
 from grxmpi.storage.reading import read_checkpoint
@@ -45,7 +45,19 @@ class Saved(NamedTuple):
 
 def read_saved(path: Path) -> Saved:
     checkpoint = read_checkpoint(path)
-    return Saved(load.from_settings(checkpoint.settings, path), checkpoint.states)
+    return as_sampled(load.from_settings(checkpoint.settings, path), checkpoint.states, path)
+
+
+def as_sampled(sweep: Sweep, states: Mapping[str, bytes], path: Path) -> Saved:
+    """With the beads that the states were sampled with. An earlier release merged end beads' microstates."""
+    split = [point for point in sweep.points if any(one.parts for one in point.species)]
+    if split and not any(_first_replica(point, sweep.run) in states for point in split):
+        sweep = load.from_settings(sweep.settings, path, merged_ends=True)
+    return Saved(sweep, states)
+
+
+def _first_replica(point: Point, run: Run) -> str:
+    return f"{box_key(point.reservoir, point.system, run)}-0"
 
 
 def saved_replicas(saved: Saved) -> Iterator[SavedReplica]:
@@ -55,7 +67,7 @@ def saved_replicas(saved: Saved) -> Iterator[SavedReplica]:
 
 def saved_replica(saved: Saved, index: int) -> SavedReplica | None:
     (sweep, states), point = saved, saved.sweep.points[index]
-    key, name = f"{box_key(point.reservoir, point.system, sweep.run)}-0", file_name(sweep, index)
+    key, name = _first_replica(point, sweep.run), file_name(sweep, index)
     state, calibration = states.get(key), states.get(calibration_key(point.reservoir, sweep.run))
     if not (state and calibration):
         return None

@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.export.saved import Saved, SavedReplica, saved_replica
+from grxmpi.export.saved import SavedReplica, as_sampled, saved_replica
 from grxmpi.export.snapshot import types_of
 from grxmpi.report.grid import Grid, spread
 from grxmpi.report.plot import Picture, Section
@@ -26,7 +26,7 @@ def pictures(grid: Grid) -> Section:
         sampled = source.column("results/system/energy/total/count") > 0
         line = max(grid.lines[::-1], key=lambda line: int(sampled[line].sum()))
         points = spread(line[sampled[line]].tolist(), MOST_PICTURES)
-        saved = Saved(source.sweep, StatesInFile(source.file))
+        saved = as_sampled(source.sweep, StatesInFile(source.file), source.path)
         for point in points:
             if replica := saved_replica(saved, point):
                 found.append(_picture(replica, grid.label(point)))

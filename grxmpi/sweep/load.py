@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from grxmpi.errors import InputError
+from grxmpi.model.labels import short_texts
 from grxmpi.model.point import Sweep
 from grxmpi.sweep import limits, text_axes
 from grxmpi.sweep.checks.bodies import check_places
@@ -27,7 +28,7 @@ from grxmpi.sweep.schema import SPECIES, SWEEP, homes
 from grxmpi.sweep.solute_library import define_common_solutes
 from grxmpi.sweep.syntax.document import Node, Scalar, read_document
 from grxmpi.sweep.syntax.overrides import apply_override
-from grxmpi.sweep.syntax.problems import Place, Problems, clip
+from grxmpi.sweep.syntax.problems import Place, Problems
 from grxmpi.sweep.syntax.text import read_text
 from grxmpi.sweep.syntax.tree import child, text_of
 from grxmpi.sweep.text_axes import TextAxis, Variant
@@ -44,11 +45,21 @@ def load_sweep(
     return parse_sweep(read_text(path), path, overrides, recall=recall, fresh=fresh)
 
 
-def from_settings(settings: Settings, path: Path, overrides: Sequence[str] = ()) -> Sweep:
-    """The sweep of the results file at `path`, from the settings in it."""
+def from_settings(
+    settings: Settings, path: Path, overrides: Sequence[str] = (), merged_ends: bool = False
+) -> Sweep:
+    """The sweep of the results file at `path`, from the settings in it.
+
+    With `merged_ends`, peptides' end beads are those of an earlier release: see `species.merged`.
+    """
     text = json.dumps(settings, ensure_ascii=False)
     return parse_sweep(
-        text, Path(f"{path} (its settings)"), overrides, limits.SETTINGS_BYTES, lambda _: settings
+        text,
+        Path(f"{path} (its settings)"),
+        overrides,
+        limits.SETTINGS_BYTES,
+        lambda _: settings,
+        merged_ends=merged_ends,
     )
 
 
@@ -59,6 +70,7 @@ def parse_sweep(
     most: int = limits.FILE_BYTES,
     recall: Recall | None = None,
     fresh: bool = False,
+    merged_ends: bool = False,
 ) -> Sweep:
     """As `load_sweep`, from at most `most` characters. `path` names them, and places the other files."""
     problems = Problems(str(path))
@@ -78,13 +90,13 @@ def parse_sweep(
         problems.add(place, "the results would overwrite the sweep file; name another file")
 
     if axes:
-        variants, given = _variants(document, axes, problems, not plain)
+        variants, given = _variants(document, axes, problems, not plain, merged_ends)
         texts = text_axes.written_values(axes, variants, problems)
         problems.raise_if_any()
         points, all_axes = text_axes.joined_points(texts, variants)
         settings = text_axes.joined_settings([one.root.written for one in variants], texts, given)
     else:
-        variants = [_resolved(*_validated(document, problems, 1, not plain), problems)]
+        variants = [_resolved(*_validated(document, problems, 1, not plain), problems, merged_ends)]
         points, all_axes, settings = variants[0].points, variants[0].axes, variants[0].root.written
     root = variants[0].root
     check_trajectory(root, points, problems)
@@ -120,8 +132,8 @@ def _validated(
     return root, specs
 
 
-def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems) -> Variant:
-    points, axes = resolve_points(root, specs)
+def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems, merged_ends: bool) -> Variant:
+    points, axes = resolve_points(root, specs, merged_ends)
     check_geometry(root, specs, points, problems)
     check_places(root, points, problems)
     check_pairs(root, points, problems)
@@ -131,8 +143,13 @@ def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems) -> Variant
     return Variant(root, points, axes)
 
 
+def _shown(axis: TextAxis, value: Scalar) -> str:
+    labels = short_texts(axis.place.key, (one.text for one in axis.values))
+    return f"{axis.place.key} = {labels[value.text]}"
+
+
 def _variants(
-    document: Node, axes: Sequence[TextAxis], problems: Problems, sticky_proteins: bool
+    document: Node, axes: Sequence[TextAxis], problems: Problems, sticky_proteins: bool, merged_ends: bool
 ) -> tuple[list[Variant], set[str]]:
     """Also returns the keys that some variants have no use for. One that none has a use for is a mistake."""
     combinations = list(itertools.product(*(axis.values for axis in axes)))
@@ -149,7 +166,7 @@ def _variants(
                 root, specs = _validated(
                     text_axes.with_values(document, chosen | removed), own, len(combinations), sticky_proteins
                 )
-            variant = _resolved(root, specs, own)
+            variant = _resolved(root, specs, own, merged_ends)
             own.raise_if_any()
         except InputError as error:
             return str(error)
@@ -160,9 +177,7 @@ def _variants(
         if isinstance(found := read(values), str):
             if not variants and read(combinations[-1]) == found:  # the axes are not the cause
                 raise InputError(found)
-            where = (
-                f"{axis.place.key} = {clip(value.text)}" for axis, value in zip(axes, values, strict=True)
-            )
+            where = map(_shown, axes, values)
             raise InputError(f"{found}\n{problems.file}: that is where {' and '.join(where)}")
         variants.append(found[0])
         unused.append(found[1])

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from grxmpi.chemistry.solution import Solute, Solution
-from grxmpi.chemistry.species import BUILT_IN_CHARGES, CHLORIDE, SODIUM, Species, fused, joined
+from grxmpi.chemistry.species import BUILT_IN_CHARGES, CHLORIDE, SODIUM, Species, fused, joined, merged
 from grxmpi.model.body import BeadTable, Body, Sphere
 from grxmpi.model.keys import Key, keys_of
 from grxmpi.model.point import Axis, Calibration, Model, Molecule, Point, Profiles, Reservoir, Run, System
@@ -58,9 +58,11 @@ def _profiles(section: Setting) -> Profiles:
     )
 
 
-def resolve_points(root: Setting, specs: PolymerSpecs) -> tuple[tuple[Point, ...], tuple[Axis, ...]]:
+def resolve_points(
+    root: Setting, specs: PolymerSpecs, merged_ends: bool = False
+) -> tuple[tuple[Point, ...], tuple[Axis, ...]]:
     axes = list(root.axes())
-    builder = _Builder(root, specs)
+    builder = _Builder(root, specs, merged_ends)
     points, rows = [], []
     for indices in itertools.product(*(range(len(axis.value)) for axis in axes)):
         builder.position = dict(zip(axes, indices, strict=True))
@@ -75,14 +77,14 @@ def resolve_points(root: Setting, specs: PolymerSpecs) -> tuple[tuple[Point, ...
 class _Builder:
     """Makes the point at `position`. Points share the parts in which they do not differ."""
 
-    def __init__(self, root: Setting, specs: PolymerSpecs) -> None:
+    def __init__(self, root: Setting, specs: PolymerSpecs, merged_ends: bool = False) -> None:
         self.position: dict[Setting, int] = {}
         self._root = root
         self._sigma, self._temperature = root["model"]["diameter"], root["model"]["temperature"]
         self._axes: dict[Setting, list[Setting]] = {}
         self._numbers: dict[tuple[Setting, int, Any], float] = {}
         self._parts: dict[tuple[Any, ...], Any] = {}
-        self._specs = specs
+        self._specs, self._merged_ends = specs, merged_ends
         self._sizes = Sizes(specs)
         self._beads = sorted({name for spec in specs.parts for name in spec.beads})
 
@@ -242,8 +244,10 @@ class _Builder:
         ends = {bead: groups_of(bead) for spec in self._specs if spec.is_peptide for bead in set(spec.beads)}
         pairs = self._root["model"].get("pairs").members.values()
         named = {name for pair in pairs for name in pair["between"].value}
+        groups = {name: [known[one] for one in own] for name, own in ends.items() if own[1:]}
         return known | {
-            name: fused(name, [known[one] for one in own], named) for name, own in ends.items() if own[1:]
+            name: merged(name, own) if self._merged_ends else fused(name, own, named)
+            for name, own in groups.items()
         }
 
     def _species(self, species: Setting) -> Species:

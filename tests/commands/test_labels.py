@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from grxmpi.errors import InputError
 from grxmpi.model.labels import file_name, label
 from grxmpi.preview.no_effect import without_effect
 from grxmpi.sweep.load import parse_sweep
@@ -30,6 +31,11 @@ def test_mutants_differ_in_every_table_and_bring_no_warning_about_the_preset(grx
     assert grxmpi("report", "s.h5").status == 0
     methods = Path("s.html").read_text("utf-8").partition("We also ran it")[2]
     assert "… E46K" in methods and "… A53T" in methods
+
+
+def test_a_refusal_tells_which_mutant_is_at_fault():
+    with pytest.raises(InputError, match=f"that is where {AXIS} = MDVF.*… A53X$"):
+        parse(f"{AXIS}=[{WILD}, {E46K}, {WILD[:52]}X{WILD[53:]}]")
 
 
 def test_long_texts_that_are_no_point_mutants_differ_too():
