@@ -31,7 +31,7 @@ class NamedFiles:
     def __init__(self, folder: Path, saved: Callable[[], Settings], problems: Problems, fresh: bool) -> None:
         """`saved` gives the settings of the sweep's results file, or nothing. A `fresh` run discards that."""
         self._folder, self._saved, self._problems = folder, functools.cache(saved), problems
-        self._fresh = fresh
+        self._fresh, self._species = fresh, set[str]()
         self.outdated: list[str] = []
         """The files that would now give other beads than those which the results file has kept."""
         self.recalled: list[str] = []
@@ -42,6 +42,8 @@ class NamedFiles:
 
         A file that cannot be read ends here.
         """
+        if isinstance(species := child(document, "species"), Pairs):
+            self._species = {name for name, _ in species.pairs}
         for key in ("molecules", "system.polymers", "system.bodies"):
             document = changed(document, key, functools.partial(self._entries, key=key))
         self._problems.raise_if_any()
@@ -164,9 +166,22 @@ class NamedFiles:
         elif is_protein:
             values = self._protein(path, read_as, chains, *words)
         else:
-            values = _as_settings(read_beads(path), read_as)
+            values = self._table(path, read_as)
         added = node_of({"contents": {key: value for key, value in values.items() if value}}, file.line)
         return replace(entry, pairs=without(entry, "contents").pairs + added.pairs)
+
+    def _table(self, path: Path, read_as: str) -> Settings:
+        earlier = self._earlier(path, "contents", lambda kept: kept.get("read_as") == read_as)
+        try:
+            now = _as_settings(read_beads(path, self._species), read_as) | {"rules": RULES}
+        except InputError:
+            if not earlier:
+                raise
+        else:
+            if not earlier or not _gains_a_column(earlier, now):
+                return now
+        self.outdated.append(str(path))
+        return earlier
 
     def _protein(self, path: Path, read_as: str, chains: list[str], disulfides: str, metals: str) -> Settings:
         from grxmpi.sweep.files.protein import (
@@ -195,6 +210,16 @@ def _as_settings(found: Contents, read_as: str) -> dict[str, Any]:
     return values | {"warnings": found.warnings, "mass": found.mass and f"{found.mass} g/mol"}
 
 
+def _gains_a_column(earlier: Settings, now: Settings) -> bool:
+    """Whether the same beads now have diameters, from a heading in full-width letters that was dropped.
+
+    A table that is accepted and differs in any other way has changed.
+    """
+    before, after = ([(b.species, b.place) for b in parse_table(one["table"])] for one in (earlier, now))
+    dropped = set(earlier.get("notes", ())) - set(now["notes"])
+    return earlier["table"] != now["table"] and before == after and not all(map(str.isascii, dropped))
+
+
 def _read_graph(path: Path, types: Mapping[str, str]) -> dict[str, str]:
     from grxmpi.sweep.files.gsd_frame import read_gsd  # NumPy is slow to import
     from grxmpi.sweep.files.lammps_data import read_lammps
@@ -220,9 +245,9 @@ def _same_graph(first: Settings, second: Settings) -> bool:
 
 
 def read_by_earlier_rules(settings: Settings) -> bool:
-    """Whether the settings of a results file hold a structure that an earlier release has read."""
+    """Whether the settings of a results file hold a structure or a table that an earlier release has read."""
     entries = _saved_entries(settings)
-    kept = (one.get("contents" if "pdb" in one else "structure") for one in entries)
+    kept = (one.get("contents") or one.get("structure") for one in entries)
     return any(one.get("rules") != RULES for one in kept if one)
 
 

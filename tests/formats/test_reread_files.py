@@ -75,3 +75,27 @@ def test_a_file_that_has_changed_is_still_refused(sample, name, old, new, tmp_pa
     (tmp_path / name).write_text((tmp_path / name).read_text().replace(old, new))
     assert main([str(sweep), "--quiet"]) != FINISHED
     assert results.read_bytes() == before
+
+
+TABLE = "bead-table-interrupted-1"
+
+
+def test_a_bead_table_whose_last_row_is_now_refused_carries_on(tmp_path, capsys):
+    sweep, results = set_out(TABLE, tmp_path)
+    stored, rows = beads(results), (tmp_path / "beads.csv").read_text().splitlines()
+    labels = ["label", "core", "first", "second", "Total"]  # a column that the earlier release dropped
+    (tmp_path / "beads.csv").write_text("\n".join(map(",".join, zip(labels, rows, strict=True))))
+    for _ in range(2):
+        assert main([str(sweep), "--quiet"]) == FINISHED
+        assert beads(results) == stored and says_so(results)
+    assert main([str(sweep), "--quiet", "--fresh"]) != FINISHED
+    assert "sums up the others" in capsys.readouterr().err
+
+
+def test_a_bead_table_is_refused_if_it_has_changed_and_else_brings_no_warning(tmp_path):
+    sweep, results = set_out(TABLE, tmp_path)
+    table = (tmp_path / "beads.csv").read_text()
+    (tmp_path / "beads.csv").write_text(table.replace("0.4", "0.5"))
+    assert main([str(sweep), "--quiet"]) != FINISHED
+    (tmp_path / "beads.csv").write_text(table)
+    assert main([str(sweep), "--quiet"]) == FINISHED and not says_so(results)

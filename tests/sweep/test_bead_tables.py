@@ -6,6 +6,7 @@ import pytest
 
 from grxmpi.errors import InputError
 from grxmpi.sweep.files.bead_table import read_beads
+from grxmpi.sweep.load import load_sweep
 
 HEADINGS = "species,x_nm,y_nm,z_nm\n"
 TABLE = HEADINGS + "A,1,0,0\nA,0,2,0\nA,1,1,3\n"
@@ -61,3 +62,13 @@ def test_an_oversized_table_is_refused_in_little_memory(row, encoding, message, 
     finally:
         tracemalloc.stop()
         path.unlink()
+
+
+def test_a_species_that_the_sweep_defines_is_a_bead_whatever_its_name(tmp_path):
+    (tmp_path / "b.csv").write_text(TABLE + "Total,5,0,0\n")
+    (tmp_path / "s.yaml").write_text(
+        "species: {A: {type: acid, pKa: 4}, Total: {}}\nreservoir: {pH: 4, salt: 0.1 M}\n"
+        "system: {bodies: [{name: b, beads: b.csv}], box: 20 nm}\n"
+    )
+    (body,) = load_sweep(tmp_path / "s.yaml").points[0].system.bodies
+    assert [bead.species for bead in body.beads] == ["A", "A", "A", "Total"]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,23 +29,25 @@ class Contents(NamedTuple):
     """In g/mol, if it is known."""
 
 
-def read_beads(path: Path) -> Contents:
+def read_beads(path: Path, defined: Collection[str] = ()) -> Contents:
+    """A species that the sweep has `defined` is a bead, even if it is called Total."""
     table = read_table(path, limits.BEADS)
     columns, unused = _columns(table)
     beads, last = [], max(table.rows)
     for line, cells in table.rows.items():
-        labels = [cells[columns["species"][0]], *([cells[0]] if line == last else [])]
+        named = cells[columns["species"][0]]
+        labels = [named] * (named not in defined) + [cells[0]] * (line == last and cells[0] != named)
         if label := next(filter(is_summary, labels), ""):
             raise InputError(
                 f"{path}:{line}: '{clip(label)}' marks a row that sums up the others, and is no bead; "
                 "remove it"
             )
-        if not labels[0]:
+        if not named:
             raise InputError(
                 f"{path}:{line}: names no species; give one in every row, and remove any other row"
             )
         try:
-            species = parse_name(cells[columns["species"][0]])
+            species = parse_name(named)
         except InputError as error:
             raise InputError(f"{path}:{line}: {error}") from None
         lengths = {
