@@ -196,3 +196,24 @@ def test_copies_that_are_not_the_biological_unit_are_a_warning(tmp_path):
         assert "set 'chains: [A]'" in read(tmp_path, two, *header).warnings[0]
         assert not read(tmp_path, two, *header, chains=["A"]).warnings
     assert not read(tmp_path, two, *assembly(1, "A, B")).warnings
+
+
+def bridged(atoms, *numbers):
+    """Those residues under the names of a chromophore's atoms, of which none is N, CA or C."""
+    for number in numbers:
+        atoms = renamed(atoms, number, "CRO", record="HETATM")
+    return [atom.but(name=atom.name[:2] + "1") if atom.number in numbers else atom for atom in atoms]
+
+
+@pytest.mark.parametrize("numbers", [(3,), (3, 4)])
+@pytest.mark.parametrize("chain", ["A", ""])
+def test_a_residue_without_an_alpha_carbon_can_bridge_the_backbone(numbers, chain, tmp_path):
+    found = read(tmp_path, bridged(helix("AKSSDE", chain), *numbers))
+    assert groups(found) == "D E K c n" and "kept 6 residues in 1 chain" in said(found)
+    (warning,) = found.warnings
+    assert "unknown residue(s)" in warning and "CRO3" in warning and "lack atoms" not in said(found)
+
+
+def test_one_that_is_bonded_on_one_side_only_is_an_attached_group(tmp_path):
+    found = read(tmp_path, bridged(helix("SKDE"), 1))
+    assert groups(found) == "D E K c" and "CRO, bonded to A:LYS2" in said(found)

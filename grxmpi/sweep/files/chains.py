@@ -4,12 +4,14 @@ Names and numbers decide only what bonds cannot: whether two pieces are one chai
 """
 
 import math
+from collections.abc import Container
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from grxmpi.model.residues import METALS
+from grxmpi.model.shapes.shape import Position
 from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, named_code
 from grxmpi.sweep.files.neighbours import close_pairs
 from grxmpi.sweep.files.residue import BACKBONE_ATOMS, LAST_OXYGEN, Residue
@@ -37,21 +39,60 @@ def peptide_bonds(residues: list[Residue]) -> dict[Residue, Residue]:
         if ends[i] is not starts[j] and ends[i] not in following and starts[j] not in taken:
             following[ends[i]] = starts[j]
             taken.add(starts[j])
-    return following
+    return following | _bridges(residues, following)
+
+
+def _bridges(residues: list[Residue], following: dict[Residue, Residue]) -> dict[Residue, Residue]:
+    """The peptide bonds of residues that join two amino acids, but have their own names for the backbone's
+    atoms. A fluorescent protein's chromophore is one.
+    """
+    taken = set(following.values())
+    odd = {one for one in residues if not ("CA" in one.atoms or named_code(one.name) or one.name in CAPS)}
+
+    def free(element: str, bonded: Container[Residue]) -> list[tuple[Residue, Position]]:
+        return [
+            (one, atom.place)
+            for one in residues
+            if one not in bonded and not (element == "C" and _ends(one))
+            for name, atom in one.atoms.items()
+            if (atom.element if one in odd else name) == element
+        ]
+
+    sides, found = (free("C", following), free("N", taken)), dict[Residue, Residue]()
+    carbons, nitrogens = (np.array([place for _, place in side]) for side in sides)
+    for i, j, _ in zip(*close_pairs(carbons, nitrogens, PEPTIDE_BOND), strict=True):
+        a, b = sides[0][i][0], sides[1][j][0]
+        if a is not b and odd & {a, b} and a not in found and b not in taken:
+            found[a] = b
+            taken.add(b)
+    every, bridges = following | found, dict[Residue, Residue]()
+    for first in (one for one in every if one not in odd):
+        row = [first, every[first]]
+        while row[-1] in odd and row[-1] in every:
+            row.append(every[row[-1]])
+        if row[-1] not in odd:
+            bridges.update(pairwise(row))
+    return bridges
 
 
 def amino_acids(residues: list[Residue], following: dict[Residue, Residue]) -> list[Residue]:
     """A hetero group, or a residue without a standard name, is a ligand unless it is bonded to the chain.
 
-    So is one without any backbone, unless the file is of a model that has no α carbons.
+    So is one without any backbone, unless the file is of a model that has no α carbons. Whatever has a
+    peptide bond on both sides is part of the chain.
     """
+    within = following.keys() & following.values()
     linked, has_alphas = {*following, *following.values()}, any("CA" in one.atoms for one in residues)
     return [
         one
         for one in residues
-        if (one in linked or not one.hetero if named_code(one.name) else one in linked and "CA" in one.atoms)
-        and one.name not in CAPS
-        and (one.atoms.keys() & BACKBONE_ATOMS or not has_alphas)
+        if one.name not in CAPS
+        and (one in within or one.atoms.keys() & BACKBONE_ATOMS or not has_alphas)
+        and (
+            one in linked or not one.hetero
+            if named_code(one.name)
+            else one in within or (one in linked and "CA" in one.atoms)
+        )
     ]
 
 

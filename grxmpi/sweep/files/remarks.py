@@ -121,7 +121,7 @@ class Remarks:
                 f"guessed that the further atoms of {listed(extra)} are neutral; if they are charged, as a "
                 "phosphate is, list the body under 'beads'"
             )
-        if partial := [one.label for one in residues if lacks_atoms(one)]:
+        if partial := [one.label for one in residues if code_of(one) and lacks_atoms(one)]:
             self.notes.append(f"guessed the beads of {listed(partial)}, which lack atoms")
 
     def on_gaps(self) -> None:
