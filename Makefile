@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 KERNELS := setup.py pyproject.toml $(wildcard cython_kernels/*/*.p* cython_kernels/vector/*.h)
 
-.PHONY: demo test test-long test-checked kernels docs lint validate bench installs clean
+.PHONY: demo test test-long test-paths test-checked kernels docs lint validate bench installs clean
 
 demo: $(VENV)/built
 	env mpirun -n $(RANKS) $(BIN)/grxmpi jobs/demo.yaml
@@ -21,7 +21,12 @@ test: $(VENV)/tools
 	$(BIN)/pytest -q -n 3 --dist worksteal -m "not long"
 
 test-long: $(VENV)/tools
-	$(BIN)/pytest -q -n 2 -m long
+	$(BIN)/pytest -q -n 2 --dist worksteal -m long
+
+# The kernels' tests on each vector path that this machine has, but for the one that `make test` takes.
+test-paths: $(VENV)/tools
+	set -e; paths=$$($(BIN)/python -m tests.kernels.other_paths); for path in $$paths; do \
+		GRXMPI_VECTOR=$$path $(BIN)/pytest -q -n 2 --dist worksteal -m "not every_path" tests/kernels; done
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

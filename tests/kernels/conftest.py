@@ -4,7 +4,7 @@ from grxmpi._kernels.core.paths import available
 from grxmpi.box.vector_path import VARIABLE
 
 
-@pytest.fixture(params=available())
+@pytest.fixture(params=[pytest.param(name, marks=pytest.mark.every_path) for name in available()])
 def path(request, monkeypatch):
     """Each vector path that this machine has."""
     monkeypatch.setenv(VARIABLE, request.param)
