@@ -8,7 +8,8 @@ WORST = 5.0
 BAND = 0.15
 """How far the rms of gap / error may lie from 1, over `FULL` draws or more."""
 FULL = 500
-LEAST_UNFLAGGED = 0.25
+LEAST_UNFLAGGED = 0.5
+"""Of each family, with the `BOX_FLAGS` aside."""
 BOX_FLAGS = {"few-ions", "pH-shift"}
 """These say that a box is not bulk, and cast no doubt on its sampling."""
 
@@ -52,8 +53,10 @@ def failures(records):
             band = BAND if full else BAND + 3 / math.sqrt(2 * len(values))
             if abs(rms(values) - 1) > band:
                 found.append(f"The {title} rms is {rms(values):.3f}, and must be within {band:.2f} of 1.")
-    if len(records) >= FULL and sum(not one["flags"] for one in records) < LEAST_UNFLAGGED * len(records):
-        found.append(f"Fewer than {LEAST_UNFLAGGED:.0%} of the draws are without a flag.")
+    for family in sorted({one["family"] for one in records}) if len(records) >= FULL else ():
+        clean = [set(one["flags"]) <= BOX_FLAGS for one in records if one["family"] == family]
+        if sum(clean) < LEAST_UNFLAGGED * len(clean):
+            found.append(f"Fewer than {LEAST_UNFLAGGED:.0%} of the draws of {family} are without a flag.")
     return found
 
 

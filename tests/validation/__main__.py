@@ -13,6 +13,7 @@ CHECKS = {
         published.salt,
         published.samplers,
         scatter.scatter,
+        scatter.costly,
         published.polyacid,
         paper.reservoirs,
         paper.donnan,
