@@ -4,6 +4,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from scipy.stats import t as student
 
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
@@ -13,8 +14,13 @@ from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.autocorrelation import long_run_variance
 from grxmpi.sweep.load import parse_sweep
 
-SIGMAS = 4
-"""A sound comparison fails once in 16,000 seeds."""
+COMPARISONS, FAILING_RUNS = 2500, 1 / 100
+"""The suite's comparisons within `SIGMAS` errors, and the share of its runs in which one may fail by chance.
+
+That leaves as much again for the referee's slice and the bounds on scatter.
+"""
+SIGMAS = round(float(student.isf(FAILING_RUNS / COMPARISONS / 2, 100)), 1)
+"""An error is itself an estimate, typically from about 100 independent samples. So this is Student's 4.9."""
 
 
 def layout_of(text, *overrides):

@@ -27,6 +27,8 @@ CHEAP = 4.0
 """Seconds of counted work for which production may go on beyond its least length, to sharpen its errors."""
 SIMPLE_SAMPLES = 256
 """The least length of a box of small ions that do not pair. It has no slow mode to look for."""
+NETWORK_SERIES = 2
+"""What the 16 or more strands of a gel count for. They relax one by one, but share their nodes."""
 PATIENCE, PATIENT_FACTOR = 20.0, 4.0
 """A replica waits for non-headline results for so much counted work, or this multiple of its length."""
 WARM_UPS = 4.0
@@ -165,6 +167,8 @@ class Diagnostics:
         layout, found = self.sampled.layout, self.found
         if layout.bodies or layout.molecules or Attraction(layout).two_states:
             return 1
+        if layout.gel:
+            return NETWORK_SERIES
         sizes = np.array([name == "radius_of_gyration" for name, _ in found.keys]) & (found.mean > 0)
         return float(found.series[sizes].min()) if sizes.any() else 1
 

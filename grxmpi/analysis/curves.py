@@ -238,7 +238,7 @@ class _Line:
     def _crossing(self, values: Floats, low: Floats, high: Floats, titration: Titration) -> Answer:
         """`low` and `high` are the values one standard error to each side."""
         known = np.isinf(values) | ~np.isnan(low)
-        if known.sum() < 2:
+        if known.sum() < 2 or np.isnan(low).all():
             return Answer(intrinsic=titration.intrinsic, message=self._too_few(~np.isnan(values), known))
         with np.errstate(invalid="ignore"):
             ph, errors = self.ph[known], np.nan_to_num((high - low)[known] / 2, nan=np.inf, posinf=np.inf)

@@ -33,6 +33,8 @@ class Well(NamedTuple):
     """The share of the time for which it should be filled; or, if a guest sits in it, empty."""
     rate: float
     """The entries in a cycle."""
+    crowded: bool
+    """Whether other such guests are held too. As they come and go, they leave wells that do not last."""
 
 
 class Hidden(NamedTuple):
@@ -50,7 +52,7 @@ def surveyed(sampled: Samples) -> list[tuple[int, Guest]]:
 
 def hidden(sampled: Samples, guest: int, by_insertions: bool = False, entries: int = LEAST_ENTRIES) -> Hidden:
     """All of one guest's wells that have had fewer `entries`, in a mean configuration."""
-    largest: dict[tuple[int, int], Hidden] = {}
+    largest, crowded = dict[tuple[int, int], Hidden](), set[tuple[int, int]]()
     for survey, rows in enumerate(sampled.surveys):
         for well in map(Well._make, rows.tolist()):
             own = well.guest == guest and well.by_insertions == by_insertions
@@ -58,6 +60,9 @@ def hidden(sampled: Samples, guest: int, by_insertions: bool = False, entries: i
                 outer = largest.get((survey, well.probe), Hidden())
                 stakes = max(well.share, outer.share), max(well.number, outer.number)
                 largest[survey, well.probe] = Hidden(*stakes, well.rate)
+                crowded |= {(survey, well.probe)} if well.crowded else set()
+    if 2 * len({survey for survey, _ in crowded}) < len(sampled.surveys):  # most surveys lack such wells
+        largest = {key: one for key, one in largest.items() if key not in crowded}
     if not largest:
         return Hidden()
     shares, numbers, rates = np.transpose(list(largest.values()))
@@ -95,6 +100,8 @@ def hidden_errors(sampled: Samples) -> list[Floats]:
         if guest.polymer is None and not layout.constant_ph:
             shares = np.zeros(len(sampled.mean))
             shares[guest.counted_by(layout)] = hidden(sampled, index).share
+            if guest.molecule is not None:
+                shares[np.concatenate(layout.molecules[guest.molecule].sites)] = shares.max()
             if guest.kind is not None and guest.kind in sampled.columns.inserted:
                 shares[sampled.columns.of_insertions[guest.kind]] = hidden(sampled, index, True).share
             rows.append(np.minimum(shares, 1e6) * sampled.mean)

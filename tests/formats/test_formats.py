@@ -12,6 +12,7 @@ from grxmpi.errors import FINISHED, STOPPED
 from grxmpi.report.tables import status_table
 from grxmpi.storage.reading import FORMAT_VERSION, read_checkpoint
 from tests.cluster import harness as h
+from tests.support import SIGMAS
 
 every_format = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 ALPHA = "results/system/ionization/A"
@@ -86,4 +87,4 @@ def test_a_point_that_an_earlier_release_got_wrong_is_sampled_anew(tmp_path):
     assert h.column(sample, f"{ALPHA}/mean")[at_pka] == 0
     assert h.run_here(sweep) == FINISHED
     mean, error = (h.column(results, f"{ALPHA}/{name}")[at_pka] for name in ("mean", "error"))
-    assert abs(mean - 0.5) < 4 * error < 0.25
+    assert abs(mean - 0.5) < SIGMAS * error and error < 0.0625

@@ -85,7 +85,7 @@ def test_a_gaussian_shape_has_its_exact_sizes(shape, dynamics):
     sampler.moves["bead"].kernel.step, sampler.langevin.bead_friction = 0.8, 0.3
     sampler.schedule({} if dynamics else {"bead": 800, "pivot": 12, "crankshaft": 40}, 160 * dynamics)
     assert "reptation" not in sampler.moves
-    assert_mean(sizes(sampler, 4000), exact_sizes(sampler), sharper_than=0.03)
+    assert_mean(sizes(sampler, 10_000), exact_sizes(sampler), sharper_than=0.03)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

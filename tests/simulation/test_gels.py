@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from grxmpi import flags
 from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.replica import Replica
@@ -70,7 +71,7 @@ def test_a_network_under_monte_carlo_alone_is_flagged(tmp_path):
 def test_strongly_coupled_polyions_stay_dense(tmp_path):
     found = run(tmp_path, BLEND)
     assert 1.5 < found["results/system/swelling/total/mean"][0] < 15
-    assert "dense phase" not in found["message"][0]
+    assert not flags.has(found["flags"][0], flags.DISSOLVED)
 
 
 @pytest.mark.long

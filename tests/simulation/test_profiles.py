@@ -126,7 +126,7 @@ system:
   {polymers: [{name: s, count: 2, star: {core: C, arm: A*4, arms: 3}}], box: 24 sigma, ensemble: constant-pH}
 model: {interactions: ideal, bond: {type: harmonic, k: 1}}
 profiles: {radial: [s A, s Na+], form_factor: [s], range: 10 sigma, bins: 10}
-run: {cycles: 6000}
+run: {cycles: 16000}
 """
     found = run(tmp_path, sweep)
     covariance = graphs.covariance(*graphs.star(3, 4))

@@ -14,7 +14,7 @@ from grxmpi.statistics.autocorrelation import correlation
 from grxmpi.statistics.pool import Pool
 from tests.simulation.test_replica import finished, replica_of
 from tests.statistics.test_statistics import autoregressive, filled
-from tests.support import assert_mean
+from tests.support import SIGMAS, assert_mean
 
 CHAIN = """
 species: {N: {}}
@@ -98,4 +98,4 @@ def test_polymers_count_as_series_of_their_own_unless_they_move_together(togethe
     spread = pool.spread(np.eye(17)[:, :1])
     assert spread.series == series
     exact = (16 + (16 * together) ** 2) * 10 / 500
-    assert spread.squared_error == pytest.approx(exact, rel=4 * np.sqrt(60 / 500 / series))
+    assert spread.squared_error == pytest.approx(exact, rel=SIGMAS * np.sqrt(60 / 500 / series))

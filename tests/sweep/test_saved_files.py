@@ -80,7 +80,7 @@ def _points_or_located_errors(load):
     except InputError as error:
         for line in str(error).split("\n"):
             assert line.isprintable()
-            assert re.match(r"--set: |.*s\.yaml(:[0-9]+: |: stopped)", line)
+            assert re.match(r"--set: |.*s\.yaml(:[0-9]+: |: stopped|: that is where )", line)
 
 
 FRAGMENTS = st.sampled_from(

@@ -34,6 +34,8 @@ class Candidate(NamedTuple):
     """The probability of its protonation state. If it is held: that outside the well over that inside."""
     held: bool = False
     """Whether it is a guest that sits in a well."""
+    crowded: bool = False
+    """Whether several such guests do."""
 
 
 class Scene:
@@ -71,11 +73,12 @@ class Scene:
         """The most tightly held guest, if any is held; and then a loose or a new one, in several states."""
         copies = self._copies(guest)
         depths = self._depths(copies)
+        crowded = np.count_nonzero(depths > HELD) > 1
         if len(copies) and depths.max() > HELD:
             slots = copies[np.argmax(depths)]
             kinds = self.kinds[slots]
             chance = 1.0 if guest.polymer is None else self._chance_when_free(kinds)
-            yield Candidate(self._probe(slots, kinds, self._shape(slots)), chance, held=True)
+            yield Candidate(self._probe(slots, kinds, self._shape(slots)), chance, True, crowded)
         slots = np.full(guest.size, NONE)
         if guest.kind is not None:
             options, shape = [np.array([guest.kind])], np.zeros((1, 3))
@@ -89,7 +92,7 @@ class Scene:
         else:
             return
         for kinds, chance in self._states(options).items():
-            yield Candidate(self._probe(slots, np.array(kinds), shape), chance)
+            yield Candidate(self._probe(slots, np.array(kinds), shape), chance, False, crowded)
 
     def _chance_when_free(self, kinds: Ints) -> float:
         """The probability of a held polymer's state by ideal theory, over that which has been seen."""

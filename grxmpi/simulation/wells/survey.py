@@ -34,6 +34,8 @@ POPULATIONS = 32, 96
 DIFFUSIVE = 3.0
 """In σ. Of steps shorter than this that cross a rim, only their share of it do not turn back. It is fitted to
 the counted escapes of a bead from pockets of 12 to 18 kT, with steps of 0.2σ."""
+GLIDE = 0.2
+"""Dynamics counts as a random walk with steps of this length in σ, which follow a well down to its bottom."""
 AIMED_POSES = 16
 """The poses of each level at which the density of aimed proposals is worked out."""
 LEVEL_COST, DISTANCE_COST = 4e-4, 2e-8
@@ -60,7 +62,7 @@ class Survey:
         if self._least_volume(guest.size) * sum(one.share for one in ways[False] if one.anchors is None) >= 1:
             return  # it enters every well in every cycle
         seen, ideal = (guest.number(self.layout, own) for own in (self.scene.numbers, self.scene.ideal))
-        for trial, (probe, chance, held) in enumerate(self.scene.candidates(guest)):
+        for trial, (probe, chance, held, crowded) in enumerate(self.scene.candidates(guest)):
             for hosts in self.scene.hosts(probe):
                 levels, outside = self._levels(probe, hosts)
                 shares = chance * _excess(levels, outside)
@@ -75,7 +77,7 @@ class Survey:
                         )
                     for share, number, rate in found:
                         if rate * LEAST_TIMES < AMPLE_ENTRIES:  # a shorter run is flagged anyway
-                            yield Well(index, trial, by_insertions, share, number, rate)
+                            yield Well(index, trial, by_insertions, share, number, rate, crowded)
             self.scene.placed += probe.placed
 
     def _least_volume(self, size: int) -> float:
@@ -90,8 +92,9 @@ class Survey:
             for name, move in sampler.moves.items()
             for one in move.approaches(guest, numbers)
         ]
-        strides = sampler.steps / dynamics.FRICTION_EVERY  # in each, a particle goes about a diameter
-        found.append(Approach(strides * guest.number(self.layout, numbers), step=guest.size**-0.5))
+        # Between two kicks of the thermostat a particle goes about a diameter, and a chain less far.
+        strides = sampler.steps / dynamics.FRICTION_EVERY * guest.number(self.layout, numbers) / guest.size
+        found.append(Approach(strides / GLIDE**2, step=GLIDE))
         if guest.size > 1:  # steps count as the jumps that would find a bead as often
             found = [Approach(one.share * min(one.step, 1) ** 2) if one.step else one for one in found]
         return [one for one in found if one.share]
