@@ -73,7 +73,14 @@ class Scene:
         """The most tightly held guest, if any is held; and then a loose or a new one, in several states."""
         copies = self._copies(guest)
         depths = self._depths(copies)
-        crowded = np.count_nonzero(depths > HELD) > 1
+        crowded = bool(np.count_nonzero(depths > HELD) > 1)
+        if (
+            crowded
+            and guest.kind is not None
+            and self.layout.kinds.charges[guest.kind]
+            and not self.layout.bodies
+        ):
+            return  # condensed ions move with their chains, whose wells one configuration cannot show
         if len(copies) and depths.max() > HELD:
             slots = copies[np.argmax(depths)]
             kinds = self.kinds[slots]
