@@ -26,7 +26,7 @@ FIRST_CHECK, CHECK_GROWTH = 128, 1.12
 CHEAP = 4.0
 """Seconds of counted work for which production may go on beyond its least length, to sharpen its errors."""
 SIMPLE_SAMPLES = 256
-"""The least length of a box of small ions that do not pair. It has no slow mode to look for."""
+"""The least length without slow modes: of small ions that do not pair, or of sites that do not cooperate."""
 NETWORK_SERIES = 2
 """What the 16 or more strands of a gel count for. They relax one by one, but share their nodes."""
 PATIENCE, PATIENT_FACTOR = 20.0, 4.0
@@ -176,7 +176,8 @@ class Diagnostics:
         """The cycles that production takes whatever they cost, and those that are cheap."""
         layout, recurrence = self.sampled.layout, WARM_UPS * warm_up
         attraction, cheap = Attraction(layout), CHEAP / max(self.sampled.cycle_cost, 1e-12)
-        if not (layout.system or layout.molecules or attraction.pairs.any()):
+        loose_ions = not (layout.system or layout.molecules or attraction.pairs.any())
+        if loose_ions or (layout.sites_alone and not attraction.cooperative):
             return max(SIMPLE_SAMPLES, min(recurrence, cheap)), 0
         ample = stopping.AMPLE_SAMPLES / self._independent_polymers
         recurrence = recurrence if attraction.two_states else min(recurrence, cheap)

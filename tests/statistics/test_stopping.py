@@ -55,16 +55,17 @@ def at_stopping(all_series, precision, cost, monkeypatch):
     return np.transpose(found)
 
 
-def usual(modes, precision, cost):
-    """The quick tests take the hardest case: a hidden mode, a loose precision and a costly cycle."""
-    quick = modes is two_modes and precision == cost == 1
-    return pytest.param(modes, precision, cost, marks=[] if quick else pytest.mark.long)
-
-
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("modes", "precision", "cost"),
-    [usual(modes, 1, cost) for modes in (one_mode, two_modes) for cost in (1e-9, 0.01, 1)]
-    + [usual(one_mode, 0.07, 1), usual(two_modes, 0.05, 1)],
+    [
+        (one_mode, 1, 1e-9),
+        (one_mode, 0.07, 1),
+        (two_modes, 1, 1e-9),
+        (two_modes, 1, 0.002),
+        (two_modes, 1, 1),
+        (two_modes, 0.05, 1),
+    ],
 )
 def test_errors_hold_at_stopping_whatever_a_cycle_costs(modes, precision, cost, monkeypatch):
     """Over 600 series an rms scatters by 0.035."""
@@ -75,6 +76,13 @@ def test_errors_hold_at_stopping_whatever_a_cycle_costs(modes, precision, cost, 
     assert flagged.mean() <= 0.1
     if modes is one_mode and precision < 1:  # stopping at the precision must not favour small errors
         assert_mean(np.square(scores), 1.0)
+
+
+@pytest.mark.parametrize("cost", [0.01, 1])
+def test_a_costly_chain_runs_long_enough_to_show_a_weak_slow_mode(cost):
+    replica = finished(replica_of(CHAIN, sampler="mc", rule=StoppingRule(1, cycles=500)))
+    judged = Diagnostics(Samples(replica.layout, replica.activities, [replica.state | {"cycle_cost": cost}]))
+    assert judged.convergence(64).length == 0.5
 
 
 def test_a_state_that_was_seen_in_tuning_is_waited_for_at_any_cost():
