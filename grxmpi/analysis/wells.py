@@ -23,8 +23,8 @@ class Well(NamedTuple):
 
     guest: int
     """By the order of `guests_of`."""
-    probe: int
-    """Wells of one guest and one probe lie inside one another. Those of different probes add up."""
+    search: int
+    """The wells of one search lie inside one another. Those of different searches add up."""
     by_insertions: bool
     """Whether `rate` is that of the test insertions, and not that of the moves."""
     share: float
@@ -57,10 +57,10 @@ def hidden(sampled: Samples, guest: int, by_insertions: bool = False, entries: i
         for well in map(Well._make, rows.tolist()):
             own = well.guest == guest and well.by_insertions == by_insertions
             if own and well.rate * sampled.pool.count < entries:
-                outer = largest.get((survey, well.probe), Hidden())
+                outer = largest.get((survey, well.search), Hidden())
                 stakes = max(well.share, outer.share), max(well.number, outer.number)
-                largest[survey, well.probe] = Hidden(*stakes, well.rate)
-                crowded |= {(survey, well.probe)} if well.crowded else set()
+                largest[survey, well.search] = Hidden(*stakes, well.rate)
+                crowded |= {(survey, well.search)} if well.crowded else set()
     if 2 * len({survey for survey, _ in crowded}) < len(sampled.surveys):  # most surveys lack such wells
         largest = {key: one for key, one in largest.items() if key not in crowded}
     if not largest:

@@ -93,6 +93,14 @@ class Bodies:
         sticky = {kind for state in states for kind, pair in state.items() if pair.depth}
         return np.isin(range(len(self._layout.kinds)), list(sticky))
 
+    def sticky_for(self, kinds: Ints) -> Flags:
+        """The beads that have a well for one of these moving kinds, in any of their states."""
+        sticky = {
+            species: any(state[kind].depth for state in states for kind in set(kinds))
+            for species, states in self._potentials.items()
+        }
+        return np.array([sticky[species] for species in self.species], bool)
+
     def contacts(self, graph: Any) -> Any:
         """The kernel of those potentials."""
         layout, table, first, reach = self._layout, list[Any](), {}, {}

@@ -26,6 +26,14 @@ class Guest(NamedTuple):
             return list(layout.molecules[self.molecule].states)
         return [] if self.kind is None else [self.kind]
 
+    def kinds(self, layout: Layout) -> Ints:
+        """All that its particles can have."""
+        if self.molecule is not None:
+            return np.concatenate(layout.molecules[self.molecule].sites)
+        return np.unique(
+            [self.kind] if self.polymer is None else np.concatenate(kinds_of_beads(layout, self.polymer))
+        )
+
     def number(self, layout: Layout, numbers: Floats) -> float:
         """How many there are in a box with these numbers of each kind."""
         if self.polymer is not None:

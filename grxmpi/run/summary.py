@@ -19,6 +19,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.flags import Note
 from grxmpi.model.point import Point, Run
 from grxmpi.run.scheduler import PointTasks
+from grxmpi.simulation.replica import with_survey
 from grxmpi.statistics.blocks import Blocks, pooled
 from grxmpi.storage.packing import unpack
 from grxmpi.storage.task_keys import activities_of
@@ -58,6 +59,11 @@ def _measured(
     if any(state["phase"] == "done" for state in all_states[1]):
         replicas[1] = []
         notes.append(warnings.DISSOLVED)
+    if work.status == "done":
+        replicas = [
+            [with_survey(layout, activities, run.sampler, state) for state in states]
+            for layout, states in zip(layouts, replicas, strict=False)
+        ]
     boxes = {
         side: Samples(layout, activities, states)
         for side, layout, states in zip(SIDES, layouts, replicas, strict=False)

@@ -31,7 +31,8 @@ from grxmpi.model.point import physics_key
 from grxmpi.simulation import balance, second_start, tuning
 from grxmpi.simulation.frames import Frames
 from grxmpi.simulation.sampler import Sampler
-from grxmpi.simulation.wells.record import Surveys
+from grxmpi.simulation.wells.hosts import has_sticky_guests
+from grxmpi.simulation.wells.record import FIRST_SURVEYS, Surveys
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, has_settled
 
@@ -384,3 +385,14 @@ class Replica:
             | nest("tuning energies", self.tuning_energies.state if self.tuning_energies else {})
             | nest("other", self.other.state if self.other else {})
         )
+
+
+def with_survey(layout: Layout, activities: Activities, sampler: str, state: Arrays) -> Arrays:
+    """A production state. If it is sticky and its release took no surveys, it gets some."""
+    unsurveyed = "surveys/ends" not in state and not is_unchecked(state)
+    if not (unsurveyed and has_sticky_guests(layout)):
+        return state
+    replica = Replica(layout, activities, sampler, StoppingRule(1.0), "1", state)
+    for cycle in range(FIRST_SURVEYS):
+        replica._survey(cycle)
+    return state | nest("surveys", replica.surveys.state)

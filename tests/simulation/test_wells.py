@@ -10,7 +10,7 @@ from grxmpi import flags
 from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.wells import hidden
-from grxmpi.simulation.replica import Replica
+from grxmpi.simulation.replica import Replica, with_survey
 from grxmpi.simulation.wells import record
 from grxmpi.simulation.wells.poses import Probe, Surroundings, energies_at
 from grxmpi.statistics import nested
@@ -141,5 +141,34 @@ def test_surveys_leave_the_chain_as_it_is_and_survive_a_restart(monkeypatch):
         )
     unbroken = finished(new()).state
     assert pack(broken.state) == pack(unbroken) and len(unbroken["surveys/wells"])
-    monkeypatch.setattr(record, "MOST_SURVEYS", 0)
+    monkeypatch.setattr(record, "ALLOWANCE", -1)
     assert np.array_equal(finished(new()).state["samples/mean"], unbroken["samples/mean"])
+
+
+def test_a_well_that_the_host_has_only_in_a_rare_state_is_flagged(tmp_path):
+    """The host is neutral for 0.3% of the time, and its well is then deep enough to double the uptake."""
+    changes = (
+        "species.P={type: acid, pKa: 4}",
+        "reservoir.pH=6.5",
+        "model.pairs=[{between: 'P[0] L', stickiness: 20}]",
+    )
+    found = run(tmp_path, MOLECULE, *changes, "reservoir.particles=20", "run.cycles=1000")
+    assert "M can bind" in found["message"][0] and found["results/system/partition/M/error"][0] > 0.2
+
+
+def test_one_sticky_bead_is_found_beside_a_huge_sphere(tmp_path):
+    body = "{name: b, beads: b.csv, contents: {table: W 0 0 0 40; core 20.8 0 0 0.5}}"
+    changes = f"system={{bodies: [{body}], box: 100 nm}}", "species.W={}", "model.repulsion=offset"
+    reservoir = (
+        "reservoir={pH: [6, 7, 8], salt: 0.1 mM, solutes: {L: 0.1 uM}, calibration: davies, particles: 20}"
+    )
+    found = run(tmp_path, SPHERE, *changes, reservoir, "model.pairs.0.stickiness=15", "run.cycles=200")
+    assert all("L can bind" in text for text in found["message"])
+    assert np.all(np.abs(np.log(found["results/system/partition/L/error"] / 0.4)) < math.log(2))
+
+
+def test_a_finished_run_without_surveys_gets_them():
+    replica = finished(replica_of(SPHERE, sampler="mc", rule=StoppingRule(1, cycles=100)))
+    earlier = {key: value for key, value in replica.state.items() if not key.startswith("surveys/")}
+    state = with_survey(replica.layout, replica.activities, "mc", earlier)
+    assert 0.28 < hidden(Samples(replica.layout, replica.activities, [state]), 0).share < 1.12

@@ -1,6 +1,5 @@
 """One configuration, as its hosts and as the guests that are tried in it."""
 
-import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from grxmpi.box.box import Box
 from grxmpi.box.guests import Guest, kinds_of_beads
 from grxmpi.box.molecules import MoleculeType
 from grxmpi.chemistry.reactions import NONE
-from grxmpi.model.terms.contacts import USUAL_CUTOFF
+from grxmpi.simulation.wells import hosts
 from grxmpi.simulation.wells.poses import Probe, Surroundings, energies_at
 
 HELD = 5.0
@@ -39,8 +38,14 @@ class Candidate(NamedTuple):
 
 
 class Scene:
-    def __init__(self, box: Box, numbers: Floats, ideal: Floats, random: np.random.Generator) -> None:
-        """`numbers` has each kind's mean number, and `ideal` that of ideal theory."""
+    def __init__(
+        self, box: Box, numbers: Floats, ideal: Floats, random: np.random.Generator, focus: int | None = None
+    ) -> None:
+        """`numbers` has each kind's mean number, and `ideal` that of ideal theory.
+
+        With a `focus`, the bead in that slot is the only host.
+        """
+        self.focus = focus
         self.box, self.layout, self.numbers, self.ideal, self.random = box, box.layout, numbers, ideal, random
         saved, self.edge = box.configuration, float(box.particles.box)
         self.kinds: Ints = saved["kind"].astype(int)
@@ -49,42 +54,56 @@ class Scene:
         self.placed = 0
         """The particles whose energies it has worked out."""
 
-    def hosts(self, probe: Probe) -> list[Surroundings]:
-        """The surroundings of the polymers and bodies; and apart, as they may be many, of the molecules."""
-        own = probe.slots[(probe.slots != NONE) & (probe.slots < self.box.particles.beads)]
-        return self._around(own) if len(own) else self._around_all
+    def surroundings(self, probe: Probe, held: bool) -> list[Surroundings]:
+        """Where to look for wells. For a guest that is `held`, that is about the hosts which hold it."""
+        if self.focus is not None:
+            fixed, diameter = (
+                self.focus - self.layout.beads,
+                self.layout.kinds.diameters[self.kinds[self.focus]],
+            )
+            diameter = self.layout.fixed.diameters[self.layout.fixed.sites[fixed]] if fixed >= 0 else diameter
+            around = Surroundings(self.places[[self.focus]], hosts.reach_of(self.layout, diameter), self.edge)
+            return [] if self.focus in probe.slots else [around]
+        groups = self._groups(probe.slots, probe.kinds)
+        return [one for one in groups if one.holds(self.places[probe.slots]).any()][:1] if held else groups
 
-    @functools.cached_property
-    def _around_all(self) -> list[Surroundings]:
-        return self._around(np.empty(0, int))
+    def _groups(self, left_out: Ints, kinds: Ints) -> list[Surroundings]:
+        beads = np.r_[: self.layout.beads, self.layout.bound : self.box.particles.beads]
+        slots = np.setdiff1d(beads, left_out)
+        return hosts.groups_about(self.layout, self.kinds, self.places, slots, kinds, self.edge)
 
-    def _around(self, left_out: Ints) -> list[Surroundings]:
-        layout, fixed = self.layout, self.layout.fixed
-        reach = USUAL_CUTOFF / 2 * float(np.max(layout.kinds.diameters[layout.mobile]))
-        polymers, molecules = (
-            self.places[np.setdiff1d(np.arange(*ends), left_out)]
-            for ends in ((0, layout.beads), (layout.bound, self.box.particles.beads))
-        )
-        widest = fixed.diameters.max(initial=0)
-        hosts = (np.vstack([polymers, fixed.places]), reach + widest / 2), (molecules, reach)
-        return [Surroundings(places, own, self.edge) for places, own in hosts if len(places)]
+    def with_rare_states(self, guest: Guest) -> Iterator[tuple["Scene", float]]:
+        """The box with one site in a rare state that the guest sticks to; and that state's mean number.
+
+        The box is put back when the iteration ends.
+        """
+        layout, saved = self.layout, self.box.configuration
+        for site, kind in hosts.rare_sticky_states(layout, self.numbers, guest.kinds(layout)):
+            slot, kinds = (
+                int(self.random.choice(np.flatnonzero(layout.site_of_bead == site))),
+                self.kinds.copy(),
+            )
+            kinds[slot] = kind
+            self.box.particles.load(kinds, saved["position"], saved["momentum"])
+            self.box.system.resize(self.edge)
+            scene = Scene(self.box, self.numbers, self.ideal, self.random, slot)
+            yield scene, max(self.numbers[kind], min(self.ideal[kind], IDEAL_SHARE))
+            self.box.particles.load(self.kinds, saved["position"], saved["momentum"])
+            self.box.system.resize(self.edge)
 
     def candidates(self, guest: Guest) -> Iterator[Candidate]:
         """The most tightly held guest, if any is held; and then a loose or a new one, in several states."""
-        copies = self._copies(guest)
+        layout, copies, own = self.layout, self._copies(guest), guest.kinds(self.layout)
         depths = self._depths(copies)
         crowded = bool(np.count_nonzero(depths > HELD) > 1)
-        if (
-            crowded
-            and guest.kind is not None
-            and self.layout.kinds.charges[guest.kind]
-            and not self.layout.bodies
-        ):
+        if crowded and guest.kind is not None and not (layout.bodies or hosts.stickiness(layout, own).any()):
             return  # condensed ions move with their chains, whose wells one configuration cannot show
-        if len(copies) and depths.max() > HELD:
+        if len(copies) and depths.max() > HELD and self.focus is None:
             slots = copies[np.argmax(depths)]
             kinds = self.kinds[slots]
-            chance = 1.0 if guest.polymer is None else self._chance_when_free(kinds)
+            chance = self._chance_of_hosts(slots) * (
+                1 if guest.polymer is None else self._chance_when_free(kinds)
+            )
             yield Candidate(self._probe(slots, kinds, self._shape(slots)), chance, True, crowded)
         slots = np.full(guest.size, NONE)
         if guest.kind is not None:
@@ -106,6 +125,19 @@ class Scene:
         ratios = (self.ideal[kinds] + 1e-300) / np.maximum(self.numbers[kinds], IDEAL_SHARE)
         return math.exp(min(np.log(ratios).sum(), 0))
 
+    def _chance_of_hosts(self, slots: Ints) -> float:
+        """The ideal probability of the states in which the sites about a held guest stick to it."""
+        layout, depths, chance = self.layout, hosts.stickiness(self.layout, self.kinds[slots]), 1.0
+        sites = np.setdiff1d(np.flatnonzero(depths[self.kinds[: layout.bound]]), slots)
+        steps = self.places[sites, None] - self.places[slots]
+        distances = np.linalg.norm(steps - self.edge * np.rint(steps / self.edge), axis=2).min(
+            axis=1, initial=np.inf
+        )
+        for slot in sites[distances < hosts.reach_of(layout, 0)]:
+            own = layout.kinds_of_site(layout.site_of_bead[slot])
+            chance *= self.ideal[own] @ (depths[own] >= depths[self.kinds[slot]]) / self.ideal[own].sum()
+        return chance
+
     def _probe(self, slots: Ints, kinds: Ints, shape: Floats) -> Probe:
         return Probe(self.box, slots, kinds, shape, self.random)
 
@@ -119,7 +151,11 @@ class Scene:
             sizes = np.array(list(map(len, self.layout.molecules)))[self._sorts]
             firsts = (self.layout.bound + np.cumsum(sizes) - sizes)[self._sorts == guest.molecule]
         if len(firsts) > MOST_COPIES:
-            firsts = firsts[np.argsort(~self._around_all[0].holds(self.places[firsts]))[:MOST_COPIES]]
+            groups = self._groups(np.empty(0, int), guest.kinds(self.layout))
+            near = np.sum(
+                [np.zeros(len(firsts)), *(one.holds(self.places[firsts]) for one in groups)], axis=0
+            )
+            firsts = firsts[np.argsort(-near, kind="stable")[:MOST_COPIES]]
         return np.asarray(firsts[:, None] + np.arange(guest.size))
 
     def _depths(self, copies: Ints) -> Floats:

@@ -7,6 +7,7 @@ The levels that matter are those that add more than all shallower ones: a run's 
 share of the error only once it has entered them several times. analysis/binding.py judges that.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -20,7 +21,7 @@ from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves.move import seconds_for
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.simulation.wells.poses import Probe, Surroundings
-from grxmpi.simulation.wells.scene import Scene
+from grxmpi.simulation.wells.scene import Candidate, Scene
 from grxmpi.statistics import nested
 from grxmpi.statistics.nested import Level
 from grxmpi.statistics.stopping import LEAST_TIMES
@@ -61,24 +62,34 @@ class Survey:
             ways[True] = insertions.approaches(self.layout, guest.kind, self.sampler.insertion_tries)
         if self._least_volume(guest.size) * sum(one.share for one in ways[False] if one.anchors is None) >= 1:
             return  # it enters every well in every cycle
+        searches = itertools.count()
+        for scene, weight in itertools.chain([(self.scene, 1.0)], self.scene.with_rare_states(guest)):
+            for candidate in scene.candidates(guest):
+                weighed = candidate._replace(chance=candidate.chance * weight)
+                for hosts, search in zip(
+                    scene.surroundings(candidate.probe, candidate.held), searches, strict=False
+                ):
+                    for by_insertions, found in self._search(guest, weighed, hosts, ways):
+                        if found.rate * LEAST_TIMES < AMPLE_ENTRIES:  # a shorter run is flagged anyway
+                            yield Well(index, search, by_insertions, *found, candidate.crowded)
+                self.scene.placed += candidate.probe.placed
+
+    def _search(
+        self, guest: Guest, candidate: Candidate, hosts: Surroundings, ways: dict[bool, list[Approach]]
+    ) -> Iterator[tuple[bool, Hidden]]:
+        """What is at stake about these hosts, by the moves and by the test insertions."""
+        probe, chance, held, _ = candidate
         seen, ideal = (guest.number(self.layout, own) for own in (self.scene.numbers, self.scene.ideal))
-        for trial, (probe, chance, held, crowded) in enumerate(self.scene.candidates(guest)):
-            for hosts in self.scene.hosts(probe):
-                levels, outside = self._levels(probe, hosts)
-                shares = chance * _excess(levels, outside)
-                empty = 1 / (1 + shares * max(seen - held, ideal))
-                for by_insertions in [False] if held else ways:
-                    rates = self._rates(probe, levels, outside, ways[by_insertions])
-                    if held:
-                        found = _about_held(levels, empty, rates)
-                    else:  # a polymer that is in a well for part of the time makes fewer entries
-                        found = _vacant(
-                            shares, empty, chance * rates / (1 + shares * (guest.polymer is not None))
-                        )
-                    for share, number, rate in found:
-                        if rate * LEAST_TIMES < AMPLE_ENTRIES:  # a shorter run is flagged anyway
-                            yield Well(index, trial, by_insertions, share, number, rate, crowded)
-            self.scene.placed += probe.placed
+        levels, outside = self._levels(probe, hosts)
+        shares = chance * _excess(levels, outside)
+        empty = 1 / (1 + shares * max(seen - held, ideal))
+        for by_insertions in [False] if held else ways:
+            rates = chance * self._rates(probe, levels, outside, ways[by_insertions])
+            if held:
+                found = _about_held(levels, empty, rates)
+            else:  # a polymer that is in a well for part of the time makes fewer entries
+                found = _vacant(shares, empty, rates / (1 + shares * (guest.polymer is not None)))
+            yield from ((by_insertions, one) for one in found)
 
     def _least_volume(self, size: int) -> float:
         """As a share of the box. A guest of several beads settles into its best pose once it touches."""
