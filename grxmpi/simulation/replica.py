@@ -94,7 +94,7 @@ class Replica:
         self.columns, self.settled = Columns.wanted(layout, activities), False
         self._build(second_start.collapsed(layout) if first else layout)
         if first:
-            second_start.start(self.sampler, self.layout.ideal.at(activities.ln_c), first.box)
+            second_start.start(self.sampler, self.layout.ideal.at(activities.ln_c), first.sampler)
         else:
             self.box.fill(layout.ideal.at(activities.ln_c))
         if first and not self.sampler.setup.attraction.complexes:

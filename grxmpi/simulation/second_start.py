@@ -13,7 +13,6 @@ from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.attraction import Attraction
-from grxmpi.box.box import Box
 from grxmpi.box.layout import SQUEEZE, Layout
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
@@ -42,7 +41,7 @@ def collapsed(layout: Layout) -> Layout:
     return layout.resized(min(edge, layout.box)) if layout.isobaric else layout
 
 
-def start(sampler: Sampler, expected: Floats, first: Box) -> None:
+def start(sampler: Sampler, expected: Floats, first: Sampler) -> None:
     """Fills the box of a second start. The `first` one has been tuned."""
     attraction = sampler.setup.attraction
     of_sites = _opposite_sites(first) if attraction.cooperative else None
@@ -56,14 +55,19 @@ def start(sampler: Sampler, expected: Floats, first: Box) -> None:
     sampler.schedule(trials, 0)
 
 
-def _opposite_sites(box: Box) -> Ints:
-    """For each site of the bodies, the kind whose charge is farthest from the one that it has."""
-    layout = box.layout
-    opposite = np.arange(len(layout.kinds))
-    for own in map(layout.kinds_of_site, range(len(layout.sites))):
-        charges = layout.kinds.charges[own]
-        opposite[own] = own[np.argmax(np.abs(np.subtract.outer(charges, charges)), axis=1)]
-    return np.asarray(opposite[box.configuration["kind"][layout.beads : layout.bound]])
+def _opposite_sites(first: Sampler) -> Ints:
+    """For each site of the bodies, the kind whose charge is farthest from its mean in a few more cycles."""
+    layout, seen = first.box.layout, []
+    for _ in range(SETTLING_CYCLES):
+        first.run(1)
+        seen.append(layout.kinds.charges[first.box.configuration["kind"][layout.beads : layout.bound]])
+    means, sites = np.mean(seen, axis=0), layout.site_of_bead[layout.beads :]
+    opposite = np.empty(len(sites), int)
+    for site in np.unique(sites):
+        own = layout.kinds_of_site(site)
+        distances = np.abs(means[sites == site, None] - layout.kinds.charges[own])
+        opposite[sites == site] = own[np.argmax(distances, axis=1)]
+    return opposite
 
 
 def start_bound(sampler: Sampler, expected: Floats, of_sites: Ints | None = None) -> None:

@@ -13,6 +13,7 @@ from grxmpi.chemistry.species import Species, fused
 from grxmpi.cli import main
 from grxmpi.errors import InputError
 from grxmpi.model.point import physics_key
+from grxmpi.simulation.wells import record
 from grxmpi.sweep import resolve
 from grxmpi.sweep.load import parse_sweep
 from tests.support import SIGMAS, layout_of, run
@@ -78,8 +79,9 @@ def test_an_end_bead_weighs_all_its_microstates(tmp_path, changes, physics):
 
 
 @pytest.mark.parametrize("changes", [(), BY_PAIRS])
-def test_so_does_the_end_of_a_molecule(tmp_path, changes):
-    """Only near pH 7 can a box hold molecules that are too dilute to cluster. So each pKa is 3.4 higher."""
+def test_so_does_the_end_of_a_molecule(tmp_path, changes, monkeypatch):
+    """Only near pH 7 can a box hold molecules that are too dilute to meet. So each pKa is 3.4 higher."""
+    monkeypatch.setattr(record, "ALLOWANCE", -1)  # a survey would count their dimers into the error
     dilute = "reservoir={pH: 7, solutes: {M: 10 nM}, particles: 60, calibration: {tolerance: 0.005}}"
     shifted = "species.D.pKa=7.05", "species.N-term.pKa=11.4", "species.C-term.pKa=7"
     alone = "system=null", "molecules.M={peptide: WGD}", "model.electrostatics=none", "run={cycles: 3000}"
