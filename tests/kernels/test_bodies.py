@@ -163,7 +163,7 @@ def test_dynamics_and_monte_carlo_agree_on_an_adsorbed_chain():
         before = sampler.box.configuration["position"][6:]
         if with_dynamics:
             sampler.schedule({"reaction": 32}, 120)
-        energies.append(sampler.run(8000)[500:, sampler.columns["energy"]])
+        energies.append(sampler.run(16_000)[500:, sampler.columns["energy"]])
         assert np.array_equal(sampler.box.configuration["position"][6:], before)
     assert_mean(energies[1], *mean_and_error(energies[0]))
     assert mean_and_error(energies[1])[1] < 0.2

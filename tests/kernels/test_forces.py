@@ -3,6 +3,7 @@ import pytest
 
 from grxmpi.simulation import dynamics
 from tests.kernels import reference
+from tests.kernels.draws import rms_over_draws
 from tests.kernels.test_energy import VARIANTS
 from tests.support import sampler_of
 
@@ -10,11 +11,15 @@ from tests.support import sampler_of
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_forces_match_numpy(path, mixture, variant):
     sampler = sampler_of(mixture, *VARIANTS[variant])
-    sampler.run(3)
     box = sampler.box
-    errors = np.linalg.norm(dynamics.forces_of(box).total() - reference.everything(box)[1], axis=1)
-    errors /= np.maximum(np.abs(reference.configuration(box)[1]), 1)
-    assert np.sqrt(np.mean(errors**2)) < max(box.layout.model.accuracy, dynamics.FINEST_ACCURACY)
+
+    def error_of(_):
+        sampler.run(3)
+        errors = np.linalg.norm(dynamics.forces_of(box).total() - reference.everything(box)[1], axis=1)
+        errors /= np.maximum(np.abs(reference.configuration(box)[1]), 1)
+        return np.sqrt(np.mean(errors**2)) / max(box.layout.model.accuracy, dynamics.FINEST_ACCURACY)
+
+    assert rms_over_draws(error_of, scatter=0.05) < 1
 
 
 @pytest.mark.parametrize("variant", ["default", "all pairs", "uncharged"])
@@ -68,8 +73,8 @@ def test_short_steps_make_no_heat(path, mixture, friction):
     move, box = sampler.langevin, sampler.box
     move.run(1)
     move.bead_friction = move.ion_friction = friction
-    move.step, move.heat, energies = move.step / 4, 0, []
-    for _ in range(10):
+    move.step, move.heat, energies = move.step / 8, 0, []
+    for _ in range(20):
         move.run(1)
         energies.append(box.system.energy)
     assert abs(move.heat) < 0.3 < 3 < np.ptp(energies)

@@ -10,6 +10,7 @@ from scipy.special import erfc
 from grxmpi.box.box import Box
 from grxmpi.simulation import dynamics
 from tests.kernels import reference
+from tests.kernels.draws import rms_over_draws
 from tests.support import layout_of
 
 CHAIN = """
@@ -35,6 +36,8 @@ CASES = {
     "screened, without waves": [SCREENED, "reservoir.salt=0.01"],
 }
 BOND = 0.97
+SCATTER = 0.2
+"""Of the error over the accuracy, between shapes and orientations of a chain."""
 
 
 def shaped(shape, beads, random):
@@ -53,9 +56,9 @@ def shaped(shape, beads, random):
     return (points + random.normal(0, 0.02, points.shape)) @ np.linalg.qr(random.normal(size=(3, 3)))[0]
 
 
-def box_of(layout, shape, condensed=0.0):
+def box_of(layout, shape, condensed=0.0, draw=0):
     """`condensed` is the share of the beads that have a counterion beside them. A gel keeps its shape."""
-    box, random = Box(layout, "1"), np.random.default_rng(1)
+    box, random = Box(layout, str(1 + draw)), np.random.default_rng(1 + draw)
     box.fill(layout.ideal.numbers)
     positions, charges, _ = reference.configuration(box)
     for first, last in layout.spans[~layout.topology.tethered]:
@@ -133,10 +136,12 @@ def errors(box):
 )
 @pytest.mark.parametrize("case", CASES)
 def test_the_energy_of_a_bead_is_as_accurate_as_asked(case, shape, condensed):
-    assert errors(box_of(layout_of(CHAIN, *CASES[case]), shape, condensed))[0] < 1
+    layout = layout_of(CHAIN, *CASES[case])
+    assert rms_over_draws(lambda draw: errors(box_of(layout, shape, condensed, draw))[0], SCATTER) < 1
 
 
 @pytest.mark.parametrize("shape", ["rod", "coil"])
 @pytest.mark.parametrize("case", ["default", "screened, with waves", "screened, without waves"])
 def test_so_is_the_force_on_an_open_chain_in_a_dilute_box(case, shape):
-    assert errors(box_of(layout_of(CHAIN, *CASES[case]), shape))[1] < 1
+    layout = layout_of(CHAIN, *CASES[case])
+    assert rms_over_draws(lambda draw: errors(box_of(layout, shape, draw=draw))[1], SCATTER) < 1

@@ -78,7 +78,7 @@ def test_dynamics_within_a_region():
         setattr(move, name, getattr(settings, name))
     move.bead_friction = move.ion_friction = 1.0
     sampler.schedule({}, steps=move.friction_every)
-    energies, moving, heats = np.empty((3, 8000))
+    energies, moving, heats = np.empty((3, 24_000))
     for i in range(len(energies)):
         move.heat = 0
         energies[i], moving[i], heats[i] = sampler.run(1)[0, -2], move.moving, move.heat
@@ -135,11 +135,11 @@ def test_moves_that_keep_the_bond_lengths(reptations):
 def test_reptation_turns_round_exactly_when_it_is_refused():
     """Global balance needs it, though a short polymer's size hardly shows its absence."""
     move = sampler_of(POLYMER, "system.polymers.0.sequence=N*30").moves["reptation"].kernel
-    for _ in range(2000):
+    for _ in range(10_000):
         heading, accepted = int(move.headings[0]), move.accepted
         move.run(1)
         assert (move.headings[0] == heading) == (move.accepted > accepted)
-    assert 50 < move.accepted < 1990
+    assert 50 < move.accepted < 9990
 
 
 def test_bead_displacements_of_a_polymer():
@@ -161,7 +161,7 @@ def test_dynamics_gives_stiff_bonds_their_exact_energy_and_virial():
     sampler = sampler_of(POLYMER, bond, "system.polymers.0.count=20", with_dynamics=True)
     sampler.langevin.bead_friction = 1.0
     sampler.schedule({}, steps=sampler.langevin.friction_every)
-    samples = sampler.run(6000)[100:]
+    samples = sampler.run(9000)[100:]
     assert_mean(samples[:, -2], 1.5 * 20 * (BEADS - 1), sharper_than=0.003)
     assert samples[:, -1] * 20**3 == pytest.approx(20, abs=0.05)  # an ideal gas of polymers, in each sample
 

@@ -70,7 +70,8 @@ def test_a_plateau_at_zero_widens_the_error():
         return np.log10((10 ** (x + 1.5) + 10 ** (2 * x)) / (1 + 10 ** (x + 1.5)))
 
     rng, x = np.random.default_rng(1), np.arange(-4, 4, 0.5)
-    found = [sampled(rng, pair, x + shift, 0.01, Titration(-1.5)) for shift in rng.uniform(0, 0.5, DRAWS)]
+    shifts = rng.uniform(0, 0.5, 3 * DRAWS)  # these scores have heavy tails
+    found = [sampled(rng, pair, x + shift, 0.01, Titration(-1.5)) for shift in shifts]
     assert 0.7 < rms([one.place / one.error for one in found]) < 1.3
     assert np.median([one.error for one in found]) > 0.05
 

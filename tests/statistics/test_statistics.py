@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -24,7 +26,8 @@ def filled(rows, cuts=()):
 def test_moments_and_blocks_do_not_depend_on_how_the_samples_arrive():
     rows = 1e6 + autoregressive(5, 5003, 3)
     accumulator = filled(rows, np.sort(np.random.default_rng(2).integers(0, 5003, 40)))
-    assert accumulator.moments.mean == pytest.approx(rows.mean(axis=0), rel=1e-14)
+    exact = np.array([math.fsum(column) for column in rows.T]) / len(rows)  # NumPy's is off by 5e-15
+    assert accumulator.moments.mean == pytest.approx(exact, rel=1e-14)
     assert accumulator.moments.covariance == pytest.approx(np.cov(rows.T), abs=1e-9)
     assert accumulator.block_size == 16
     assert len(accumulator.blocks) < MAX_BLOCKS
@@ -49,7 +52,9 @@ def test_a_restored_accumulator_goes_on_bit_for_bit():
 
 @pytest.mark.parametrize("tau", [1, 4, 30])
 def test_the_autocorrelation_time_of_a_long_series(tau):
-    assert autocorrelation_time(autoregressive(tau, 3000 * tau, 20)).mean() == pytest.approx(tau, rel=0.06)
+    """The estimate runs high by about 2/√length at τ = 1, and the mean of 60 scatters by under 1%."""
+    times = autocorrelation_time(autoregressive(tau, 3000 * max(tau, 10), 60))
+    assert times.mean() == pytest.approx(tau, rel=0.06)
 
 
 @pytest.mark.parametrize(("tau", "replicas"), [(1, 1), (6, 1), (100, 1), (20, 4)])
@@ -67,7 +72,7 @@ def test_errors_are_honest_for_many_short_replicas_of_unlike_lengths():
 
 def test_replicas_that_disagree_widen_the_error():
     offsets = np.array([-1.0, 0.2, 0.8])
-    pool = Pool([filled(autoregressive(2, 1000, 1, seed) + offset) for seed, offset in enumerate(offsets)])
+    pool = Pool([filled(autoregressive(2, 20_000, 1, seed) + offset) for seed, offset in enumerate(offsets)])
     means = [replica.moments.mean for replica in pool.replicas]
     assert pool.squared_error(np.eye(1)) == pytest.approx(np.var(means, ddof=1) / 3, rel=0.05)
 
@@ -77,9 +82,9 @@ def test_a_constant_has_no_error():
 
 
 def test_only_a_series_that_has_stopped_drifting_has_settled():
-    noise, time = autoregressive(5, 500, 1), np.arange(500)[:, None]
-    assert has_settled(noise)
-    assert has_settled(noise + 30 * np.exp(-time / 15))
-    assert not has_settled(noise + 30 * np.exp(-time / 200))
+    noises, time = autoregressive(5, 500, 100).T[..., None], np.arange(500)[:, None]
+    assert np.mean([has_settled(noise) for noise in noises]) > 0.95
+    assert np.mean([has_settled(noise + 30 * np.exp(-time / 15)) for noise in noises]) > 0.95
+    assert np.mean([has_settled(noise + 30 * np.exp(-time / 200)) for noise in noises]) < 0.05
     walks = np.random.default_rng(3).normal(size=(200, 500, 1)).cumsum(axis=1)
     assert np.mean([has_settled(walk) for walk in walks]) < 0.1

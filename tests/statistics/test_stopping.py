@@ -14,7 +14,7 @@ from grxmpi.statistics.autocorrelation import correlation
 from grxmpi.statistics.pool import Pool
 from tests.simulation.test_replica import finished, replica_of
 from tests.statistics.test_statistics import autoregressive, filled
-from tests.support import SIGMAS, assert_mean
+from tests.support import SIGMAS, assert_mean, mean_and_error
 
 CHAIN = """
 species: {N: {}}
@@ -101,9 +101,13 @@ def test_the_slowest_mode_is_told_from_the_integrated_time():
 
 @pytest.mark.parametrize(("together", "series"), [(0, 16), (0.7, 1)])
 def test_polymers_count_as_series_of_their_own_unless_they_move_together(together, series):
-    parts = autoregressive(10, 500, 16) + together * autoregressive(10, 500, 1, 2)
-    pool = Pool([filled(np.column_stack([parts.sum(axis=1), parts]))], {0: np.arange(1, 17)})
-    spread = pool.spread(np.eye(17)[:, :1])
-    assert spread.series == series
+    """By design 1 draw in 50 is taken to move together by chance. So short a series errs 7% high."""
+    spreads = []
+    for draw in range(200):
+        parts = autoregressive(10, 500, 16, [draw, 1]) + together * autoregressive(10, 500, 1, [draw, 2])
+        pool = Pool([filled(np.column_stack([parts.sum(axis=1), parts]))], {0: np.arange(1, 17)})
+        spreads.append(pool.spread(np.eye(17)[:, :1]))
+    assert np.mean([spread.series == series for spread in spreads]) > 0.9
     exact = (16 + (16 * together) ** 2) * 10 / 500
-    assert spread.squared_error == pytest.approx(exact, rel=SIGMAS * np.sqrt(60 / 500 / series))
+    ratio, error = mean_and_error([spread.squared_error / exact for spread in spreads])
+    assert abs(ratio - 1) < 0.1 + SIGMAS * error < 0.5
