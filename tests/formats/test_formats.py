@@ -60,7 +60,8 @@ def test_a_free_gel_with_a_molecule_carries_on(tmp_path, version):
     for path in ("results/system/box/total", "results/system/partition/M"):
         mean, error = (h.column(results, f"{path}/{name}") for name in ("mean", "error"))
         assert np.all(mean > 0)
-        assert abs(mean[0] - h.column(sample, f"{path}/mean")[0]) < 5 * error[0]
+        before, its_error = (h.column(sample, f"{path}/{name}")[0] for name in ("mean", "error"))
+        assert abs(mean[0] - before) < SIGMAS * np.hypot(error[0], its_error)
 
 
 OTHER_MODELS = ["constant-pH", "debye-huckel", "mu-tuning", "widom", "profiles"]

@@ -25,7 +25,7 @@ def test_new_points_and_replicas_leave_the_old_work_as_it_is(tmp_path, growth):
 
 
 def test_a_tighter_precision_carries_the_chains_on(tmp_path):
-    tighter = BY_PRECISION | {"run.precision": "0.5%"}
+    tighter = BY_PRECISION | {"run.precision": "0.25%"}
     before = h.samples(grown := finish(tmp_path / "grown", BY_PRECISION))
     assert h.run_here(h.write_sweep(tmp_path / "grown", h.SALT, tighter), steps=0) == STOPPED
     assert h.samples(grown) == before

@@ -30,6 +30,8 @@ CLOSED = {"system.ensemble": "constant-pH"}
 ALPHA = "results/system/ionization/A"
 FIXED = {"run": {"cycles": 6000}}
 """For comparing costs. The length at which a precision is reached scatters by 20% from run to run."""
+TIGHT = {"run.precision": "0.6%"}
+"""This precision decides when to stop. The least length alone can reach 0.75%."""
 
 
 def sweep_in(folder, changes=None):
@@ -43,13 +45,17 @@ def first(sweep, path):
 def test_idle_ranks_end_a_point_sooner_at_little_cost_and_with_the_right_result(tmp_path):
     alone = virtual.run(sweep_in(tmp_path / "alone", FIXED), 1)
     together = virtual.run(sweep_in(tmp_path / "together", FIXED), 8)
-    virtual.run(sweep := sweep_in(tmp_path / "precise"), 8)
-    assert first(sweep, "progress/replicas") == 8
-    assert 0.01 / 1.3 < first(sweep, "progress/error") <= 0.01
+    errors = []
+    for seed in range(3):
+        virtual.run(sweep := sweep_in(tmp_path / str(seed), TIGHT | {"run.seed": seed}), 8)
+        assert first(sweep, "progress/replicas") == 8
+        errors.append(first(sweep, "progress/error"))
+    # One run's estimate can drop by a quarter between two checks. A late stop would show in every run.
+    assert 0.006 / 1.3 < max(errors) <= 0.006
     assert together.seconds < alone.seconds / 3
     assert together.cpu_seconds < 1.3 * alone.cpu_seconds
     mean, error = first(sweep, f"{ALPHA}/mean"), first(sweep, f"{ALPHA}/error")
-    assert abs(mean - 1 / (1 + 10**-0.2)) < SIGMAS * error <= SIGMAS * 0.01
+    assert abs(mean - 1 / (1 + 10**-0.2)) < SIGMAS * error <= SIGMAS * 0.006
     assert first(sweep, "flags") == ""
 
 
@@ -104,7 +110,7 @@ def test_one_rank_counts_the_samples_of_forks_that_no_longer_run(tmp_path):
 def test_a_tighter_precision_carries_the_forks_on(tmp_path):
     virtual.run(sweep := sweep_in(tmp_path, {"run.precision": "1.5%"}), 4)
     before = read_checkpoint(sweep.output).states
-    virtual.run(sweep_in(tmp_path), 4)
+    virtual.run(sweep_in(tmp_path, {"run.precision": "0.5%"}), 4)
     after = read_checkpoint(sweep.output).states
     assert after.keys() == before.keys()
     counts = [

@@ -87,7 +87,7 @@ species: {A: {type: acid, pKa: 4.5}}
 reservoir: {pH: 4.7, salt: 10 mM, particles: 20}
 system: {bodies: [{name: b, count: [1, 8], sphere: {diameter: 4 nm, sites: A*60}}], concentration: 0.2 mM}
 model: {interactions: ideal}
-run: {cycles: 3000}
+run: {cycles: 8000}
 """
     found = run(tmp_path, text)
     mean, error = (found[f"results/system/capacitance/b/{part}"] for part in ("mean", "error"))

@@ -79,7 +79,7 @@ def test_a_solute_too_dilute_to_appear_gets_its_activity(tmp_path):
         "species.H2a.diameter=1.0001 sigma",
         "reservoir.solutes.H2a=1e-9",
         "reservoir.pH=5.5",
-        "run.cycles=20",
+        "run.cycles=200",
     ]
     found = run(tmp_path, DIPROTIC, *trace)
     measured, error = result(found, "concentration/H2a")

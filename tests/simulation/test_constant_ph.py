@@ -77,7 +77,7 @@ system: {polymers: [{name: p, count: 1, sequence: A}], box: 5 sigma, ensemble: c
 
 @pytest.mark.parametrize("sampler", ["mc", "langevin", "auto"])
 def test_a_screened_dimer(tmp_path, sampler):
-    found = run(tmp_path, DIMER, f"run.sampler={sampler}")
+    found = run(tmp_path, DIMER, f"run.sampler={sampler}", "run.cycles=80000")
     r = np.linspace(0.5, 8, 4000)
     kappa = np.sqrt(8 * np.pi * 0.71 * 0.602214076 * (0.1 + 10**-4.5)) * 0.355
     weights = r**2 * np.exp(-(r**2) - reference.wca_pair(r)) * [[1], [2 * 10**0.5], [10]]

@@ -61,7 +61,11 @@ def test_a_reaction_that_hardly_ever_happens_is_flagged(tmp_path, monkeypatch):
 
 def test_a_site_that_never_changed_is_not_exact(tmp_path):
     found = run(
-        tmp_path, (INPUTS / "one-site-cph-ideal.yaml").read_text(), "reservoir.pH=-1", "run.cycles=500"
+        tmp_path,
+        (INPUTS / "one-site-cph-ideal.yaml").read_text(),
+        "species.A.pKa=13",
+        "reservoir.pH=3",
+        "run.cycles=500",
     )
     mean, error = at(found, "system/ionization/A")
     assert mean == 0

@@ -81,7 +81,7 @@ def test_a_small_reservoir_of_a_lopsided_salt_stands_for_bulk(tmp_path):
 species: {M: {charge: 3}}
 reservoir: {pH: 2.5, particles: 100, solutes: {M: 0.5 mM}}
 model: {interactions: ideal}
-run: {cycles: 20000}
+run: {cycles: 50000}
 """
     found = run(tmp_path, sweep)
     miss, error = (found[f"results/reservoir/solute_miss/M/{part}"][0] for part in ("mean", "error"))

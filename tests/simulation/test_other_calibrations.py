@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import chi2, norm
 
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.calibration.mu_tuning import MuTuning
@@ -46,12 +47,15 @@ def gaps_from_ideal(tuner):
 
 
 def test_mu_tuning_finds_the_activities_of_a_divalent_acid_and_knows_their_errors():
-    reservoir, seeds = tuning(12000, "model.interactions=ideal"), 8
+    reservoir, seeds = tuning(12000, "model.interactions=ideal"), 14
     gaps, errors = np.moveaxis([gaps_from_ideal(MuTuning(reservoir, str(s))) for s in range(seeds)], 1, 0)
     assert errors.max() < 0.02
     error = np.sqrt(np.mean(errors**2, axis=0))
     assert np.all(np.abs(gaps.mean(axis=0)) < SIGMAS * error / np.sqrt(seeds))
-    assert np.all(np.abs(np.log(np.sqrt(np.mean(gaps**2, axis=0)) / error)) < SIGMAS / np.sqrt(2 * seeds))
+    # So few squares have a long lower tail, which a normal law for their logarithm would miss.
+    least, most = chi2.ppf(norm.cdf([-SIGMAS, SIGMAS]), seeds)
+    squares = np.sum(gaps**2, axis=0) / error**2
+    assert np.all((least < squares) & (squares < most))
 
 
 def test_mu_tuning_does_not_run_away_before_the_numbers_have_varied():
@@ -64,9 +68,9 @@ def test_mu_tuning_does_not_run_away_before_the_numbers_have_varied():
 
 
 def test_mu_tuning_resumes_a_checkpoint_that_has_a_scalar_response():
-    reservoir = tuning(8000, "model.interactions=ideal")
+    reservoir = tuning(24000, "model.interactions=ideal")
     tuner = MuTuning(reservoir, "1")
-    while tuner.loops < 6000:
+    while tuner.loops < 18000:
         tuner.advance()
     state = {name: value for name, value in tuner.state.items() if name not in ("products", "weights")}
     sodium, chloride, acid = tuner.mu
@@ -104,7 +108,7 @@ def test_widom_gives_the_published_salt_and_the_speciation_that_follows(tmp_path
     found = run(tmp_path, MONOPROTIC, widom, "reservoir.salt=0.0437", "reservoir.particles=150")
     gamma, error = result(found, "activity_coefficient/Na+")
     assert 2 * np.log(gamma) == pytest.approx(-0.50817, abs=SIGMAS * np.hypot(2 * error / gamma, 0.0024))
-    assert 0 < error / gamma < 0.003 * 1.03  # a lower γ ionizes more acid, which lowers it by 2% more
+    assert 0 < error / gamma < 0.003 * 1.04  # a lower γ ionizes more acid, which lowers it by (2 ± 0.4)% more
     assert result(found, "activity_coefficient/Ha[0]")[0] == 1
     assert result(found, "ln_activity/Ha[-1]")[0] == pytest.approx(np.log(gamma * 0.1 / (1 + gamma)))
     ionization, error = result(found, "ionization/Ha")

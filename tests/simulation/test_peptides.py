@@ -68,10 +68,12 @@ def test_a_hopeless_calibration_stops_early_and_names_the_molecule(monkeypatch):
 
 
 def test_the_pressure_of_molecules_is_free_of_their_bonds_noise():
-    sampler = sampler_of(SOLUTE, "reservoir.solutes.KHD=0.2 M", "model.bjerrum_length=0.3 nm")
+    """With little salt the bonds make most of the noise, and the scatter falls nearly fivefold."""
+    changes = "reservoir.solutes.KHD=0.05 M", "reservoir.salt=0.01 M", "model.bjerrum_length=0.3 nm"
+    sampler = sampler_of(SOLUTE, *changes)
     sampler.tune(100)
     pairs = []
-    for _ in range(3000):
+    for _ in range(10_000):
         sharp = sampler.run(1)[0, -1]
         sampler.box.system.refresh()
         pairs.append([sharp, sampler.box.system.pressure])

@@ -19,7 +19,7 @@ species: {A: {type: acid, pKa: 4}, Ha: {type: acid, pKa: 4}}
 reservoir: {pH: 4, salt: 0.6 M, solutes: {Ha: 0.6 M}, particles: 60}
 system: {polymers: [{name: p, count: 1, sequence: A*2}], box: [7.5 sigma, 15 sigma]}
 model: {interactions: ideal, bond: {type: harmonic, k: 5}}
-run: {cycles: 500, replicas: 2}
+run: {cycles: 800, replicas: 2}
 profiles: {rdf: [A A, Ha Cl-, "Ha[0] Ha[0]"], range: 4 sigma, bins: 4}
 """
 
@@ -119,25 +119,27 @@ def test_the_error_of_pooled_blocks_allows_for_correlation():
 
 
 def test_a_gaussian_star_has_its_exact_radial_profile_and_form_factor(tmp_path):
+    """The other stars fill its outskirts. Two alone would meet too seldom for a sound error there."""
     sweep = """
 species: {A: {}, C: {}}
 reservoir: {pH: 7, salt: 0.3 M}
 system:
-  {polymers: [{name: s, count: 2, star: {core: C, arm: A*4, arms: 3}}], box: 24 sigma, ensemble: constant-pH}
+  {polymers: [{name: s, count: 8, star: {core: C, arm: A*4, arms: 3}}], box: 24 sigma, ensemble: constant-pH}
 model: {interactions: ideal, bond: {type: harmonic, k: 1}}
 profiles: {radial: [s A, s Na+], form_factor: [s], range: 10 sigma, bins: 10}
-run: {cycles: 16000}
+run: {cycles: 16000, sampler: mc}
 """
     found = run(tmp_path, sweep)
     covariance = graphs.covariance(*graphs.star(3, 4))
     own, molar = np.diag(covariance), 0.602214076 * 0.355**3
     q = found["profiles/system/form_factor/s/x"][0] * 0.355
     within = chi.cdf(np.arange(11)[:, None] / np.sqrt(own[1:]), 3).sum(axis=1)
+    others = 7 * 12 / 24**3
     expected = {
         "form_factor/s": np.exp(-np.multiply.outer(q**2 / 2, own + own[:, None] - 2 * covariance)).mean(
             axis=(1, 2)
         ),
-        "radial/s/A": (np.diff(within) / np.diff(4 / 3 * np.pi * np.arange(11) ** 3) + 12 / 24**3) / molar,
+        "radial/s/A": (np.diff(within) / np.diff(4 / 3 * np.pi * np.arange(11) ** 3) + others) / molar,
         "radial/s/Na+": round(0.3 * molar * 24**3) / molar / 24**3,
     }
     for name, exact in expected.items():

@@ -83,8 +83,8 @@ def test_a_time_step_that_heats_is_shortened():
         tuning.tune(sampler, "langevin", round_)
     move = sampler.langevin
     move.heat = 0
-    move.run(4)
-    assert dynamics.excess_temperature(sampler.box, move, 4) < 2 * tuning.HOTTEST
+    move.run(16)
+    assert dynamics.excess_temperature(sampler.box, move, 16) < 2 * tuning.HOTTEST
     assert move.step > dynamics.safe_step(sampler.box) / 2
 
 

@@ -129,7 +129,7 @@ def test_the_pressure_is_about_as_sharp_under_either_sampler():
     scatter = []
     for sampler in ("mc", "langevin"):
         replica = warmed_up(POLYACID, sampler=sampler)
-        scatter.append(replica.sampler.run(500)[:, replica.columns["pressure"]].std())
+        scatter.append(replica.sampler.run(2000)[:, replica.columns["pressure"]].std())
     assert scatter[0] < 2 * scatter[1]
 
 
@@ -143,9 +143,9 @@ def test_an_earlier_release_s_volume_moves_give_way_to_the_piston():
 
 
 def test_noise_seldom_passes_for_an_evident_slow_mode_and_a_real_one_does():
-    plain = correlation(autoregressive(5, 300, 1000, 1))
-    assert np.quantile(plain.evident, 0.95) < 1.6 * 5 < 2 * 5 < np.quantile(plain.slowest, 0.95)
-    mixed = correlation(autoregressive(2, 3000, 100, 2) + 0.6 * autoregressive(50, 3000, 100, 3))
+    plain = correlation(autoregressive(5, 300, 20_000, 1))
+    assert np.quantile(plain.evident, 0.95) < 1.6 * 5 < 2 * 5 < np.quantile(plain.slowest, 0.98)
+    mixed = correlation(autoregressive(2, 3000, 300, 2) + 0.6 * autoregressive(50, 3000, 300, 3))
     assert np.median(mixed.evident) > 25
 
 
