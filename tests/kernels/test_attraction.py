@@ -141,7 +141,10 @@ def test_every_move_keeps_the_energy_up(model):
     assert ("reptation" in sampler.moves) == ("excluded" not in model)
     for name, move in sampler.moves.items():
         sampler.box.system.refresh()
-        move.kernel.run(1000)
+        for _ in range(100):  # a jump of a polymer among its ions may take thousands of trials
+            move.kernel.run(1000)
+            if move.kernel.accepted or sampler.box.layout.implicit:
+                break
         assert move.kernel.accepted or sampler.box.layout.implicit, name
         running = sampler.box.system.energy
         sampler.box.system.refresh()
