@@ -21,7 +21,7 @@ reservoir:
   salt: 0.1 M
   particles: 20
   calibration: {method: given, activities: {Na+: 0.0777, Cl-: 0.0777}}
-system: {polymers: [{name: p, count: 1, sequence: A*64}], box: 23 nm}
+system: {polymers: [{name: p, count: 1, sequence: A*60}], box: 21 nm}
 run: {precision: 10%, sampler: langevin}
 """
 RESULTS = [
