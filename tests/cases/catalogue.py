@@ -124,7 +124,7 @@ CASES = {
         "odd-chain-mgso4",
         [Right("system/ionization/A", 0.918, 0.003)],
         flags="few-ions",
-        quick=("run.cycles=2000",),
+        overrides=("run={precision: 3%}",),
     ),
     "cph-salt-rounds-to-zero": Case("cph-salt-rounds-to-zero", flags="few-ions", allowed="pH-shift"),
     "constant-ph-gauge": Case(

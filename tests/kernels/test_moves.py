@@ -194,7 +194,7 @@ def test_the_pressure_of_dynamics_does_not_depend_on_the_slow_step():
     coarse = mean_and_error(sampler.run(8000)[:, -1] * 30**3)
     sampler.langevin.slow_every = sampler.langevin.medium_every = 2
     fine = mean_and_error(sampler.run(8000)[:, -1] * 30**3)
-    assert abs(coarse[0] - fine[0]) < SIGMAS * np.hypot(coarse[1], fine[1]) < 3
+    assert abs(coarse[0] - fine[0]) / SIGMAS < np.hypot(coarse[1], fine[1]) < 0.75
 
 
 @pytest.mark.parametrize("steps", [0, 80])

@@ -75,7 +75,7 @@ run: {cycles: 2000}
 """
     found, share = run(tmp_path, text), 1 / (1 + 10**-0.3)
     mean, error = (found[f"results/system/capacitance/p/{part}"] for part in ("mean", "error"))
-    assert abs(mean[0] - 10 * share * (1 - share)) < SIGMAS * error[0] < 0.15
+    assert abs(mean[0] - 10 * share * (1 - share)) / SIGMAS < error[0] < 0.0375
     assert abs(mean[1]) < 1e-9 < error[1], "a charge that never changed is no proof that it cannot"
     assert "results/system/capacitance/n/mean" not in found
 

@@ -83,7 +83,7 @@ def test_a_solute_too_dilute_to_appear_gets_its_activity(tmp_path):
     ]
     found = run(tmp_path, DIPROTIC, *trace)
     measured, error = result(found, "concentration/H2a")
-    assert abs(measured - 1e-9) < SIGMAS * error < 0.2e-9
+    assert abs(measured - 1e-9) / SIGMAS < error < 0.05e-9
     (gamma, error), (salt, salt_error) = (
         result(found, f"activity_coefficient/{s}") for s in ("H2a[-1]", "Cl-")
     )

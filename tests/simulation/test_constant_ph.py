@@ -102,7 +102,7 @@ def test_the_samplers_agree_on_a_polyacid(tmp_path, electrostatics):
     mc, langevin = (run(tmp_path, DIMER, *changes, f"run.sampler={name}") for name in ("mc", "langevin"))
     for path in ("ionization/A", "radius_of_gyration/p"):
         (a, a_error), (b, b_error) = result(mc, path), result(langevin, path)
-        assert abs(a - b) < SIGMAS * np.hypot(a_error, b_error) < 0.06 * a, path
+        assert abs(a - b) / SIGMAS < np.hypot(a_error, b_error) < 0.015 * a, path
     assert result(mc, "ionization/A")[0] < mc["theory/system/ionization/A"] - 0.1
 
 

@@ -85,4 +85,4 @@ run: {cycles: 50000}
 """
     found = run(tmp_path, sweep)
     miss, error = (found[f"results/reservoir/solute_miss/M/{part}"][0] for part in ("mean", "error"))
-    assert abs(miss) < SIGMAS * error < 0.002
+    assert abs(miss) / SIGMAS < error < 0.0005

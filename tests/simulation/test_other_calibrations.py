@@ -147,7 +147,7 @@ def test_given_activities_are_the_concentrations_of_an_ideal_reservoir(tmp_path)
     for state, activity in {"Na+": 0.1, "Cl-": 0.04, "Ha[0]": 0.06, "Ha[-1]": 0.06}.items():
         assert result(found, f"ln_activity/{state}") == pytest.approx((np.log(activity), 0))
         c, error = result(found, f"concentration/{state}")
-        assert abs(c - activity) < SIGMAS * error < 0.03 * activity
+        assert abs(c - activity) / SIGMAS < error < 0.0075 * activity
         assert result(found, f"activity_coefficient/{state}")[0] == pytest.approx(activity / c)
     assert "misses its salt" in found["message"][0]
     assert found["series/tuning/ln_activity/Na+"][0, 0] == pytest.approx(np.log(0.1))

@@ -36,11 +36,11 @@ def test_both_calibrations_find_the_activity_of_a_molecule(tmp_path):
     """One weighs its growth in a closed box, and the other counts it in an open one."""
     auto, tuned = (
         run(tmp_path, SOLUTE, f"reservoir.calibration={settings}")
-        for settings in ("{tolerance: 0.005}", "{method: mu-tuning, loops: 30000}")
+        for settings in ("{tolerance: 0.005}", "{method: mu-tuning, loops: 40000}")
     )
     for found in (auto, tuned):
         miss, error = result(found, "reservoir/solute_miss/KHD")
-        assert abs(miss) < SIGMAS * error < 0.08
+        assert abs(miss) / SIGMAS < error < 0.02
     for state in ("KHD[+2]", "KHD[+1]", "KHD[0]", "KHD[-1]"):
         a, b = (result(found, f"reservoir/activity_coefficient/{state}") for found in (auto, tuned))
         assert a[0] == pytest.approx(b[0], abs=SIGMAS * np.hypot(a[1], b[1])), state

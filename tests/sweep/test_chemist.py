@@ -89,7 +89,7 @@ def test_an_interacting_buffer_reaches_its_ionic_strength(tmp_path):
         "{precision: 2%}",
     )
     mean, error = (found[f"results/reservoir/ionic_strength/total/{part}"][0] for part in ("mean", "error"))
-    assert abs(mean - 0.1) < SIGMAS * error < 0.008
+    assert abs(mean - 0.1) / SIGMAS < error < 0.002
 
 
 def test_merge_keys(parse):
