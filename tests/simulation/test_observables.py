@@ -39,7 +39,7 @@ class BondLength(Observable):
 
 def test_it_reaches_the_file_the_table_and_the_report(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(OBSERVABLES, BondLength.name, BondLength())
-    run(tmp_path, GAUSSIAN)
+    run(tmp_path, GAUSSIAN, "run.cycles=3000")
     found = grxmpi.load_results(tmp_path / "sweep.h5")["system/bond_length/p"]
     assert found.mean[0] == pytest.approx(0.355 * math.sqrt(8 / 3 / math.pi), abs=SIGMAS * found.error[0])
     assert 0 < found.error[0] < 0.01
