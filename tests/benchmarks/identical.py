@@ -21,6 +21,8 @@ ACID, BASE = ({"name": name, "count": 2, "sequence": f"{name.upper()}*9"} for na
 POLYMERS = {"polymers": [ACID], "box": "9 nm"}
 PEPTIDE = {"polymers": [{"name": "p", "count": 2, "peptide": "KGDHE", "ends": "charged"}], "box": "9 nm"}
 GEL = {"network": {"strand": "A*8", "node": "A"}, "box": "equilibrium"}
+SPHERE = {"name": "s", "sphere": {"diameter": "2 nm", "sites": "A*20"}}
+KINDS = Path(__file__).parents[1] / "formats" / "kinds"
 PROFILES = {"rdf": ["A Na+"], "bins": 8, "ionization": ["a"]}
 
 
@@ -64,7 +66,17 @@ SWEEPS = {
         {"sampler": "langevin"},
         molecules={"KH": {"peptide": "KH"}, "M": {"sequence": "B*3"}},
     ),
-}
+    "pairing": sweep(reservoir={"solutes": {"MgSO4": "20 mM"}}, model={"bjerrum_length": "1 nm"}),
+    "adsorbing": sweep(
+        {"polymers": [BASE], "bodies": [SPHERE], "box": "10 nm"}, {"pH": 7}, profiles={"radial": ["s B"]}
+    ),
+    "cooperative": sweep(
+        {"bodies": [SPHERE | {"sphere": {"diameter": "1 nm", "sites": "(A B)*15"}}], "box": "20 nm"},
+        {"particles": None, "calibration": None},
+        {"precision": "2%"},
+        model={"electrostatics": "debye-huckel"},
+    ),
+} | {f"kind {path.stem}": path for path in sorted(KINDS.glob("*.yaml"))}
 
 
 def datasets(path):
@@ -105,7 +117,9 @@ def main():
         saved, path = FOLDER / f"{name}.h5", FOLDER / f"{name}{'' if options.save else '.now'}.h5"
         path.unlink(missing_ok=True)
         with contextlib.redirect_stderr(io.StringIO()):
-            results = grxmpi.Sweep(SWEEPS[name]).run(path, quiet=True)
+            results = (grxmpi.load_sweep if isinstance(SWEEPS[name], Path) else grxmpi.Sweep)(
+                SWEEPS[name]
+            ).run(path, quiet=True)
         gaps = dict(differences(datasets(saved), datasets(path)))
         worst = max(gaps, key=gaps.get, default="")
         outcome = f"{len(gaps)} datasets differ, most {worst}, by {gaps[worst]:.1e}" if gaps else "identical"
