@@ -17,7 +17,7 @@ cdef int FULL = (1 << LANES) - 1
 
 cdef class Cells:
     def __init__(
-        self, str path, double box, int side, diameters, table=None,
+        self, str path, cell, int side, diameters, table=None,
         double bjerrum_length=0, smooth=(), bint rough=False, double screened_cutoff=0,
     ):
         """The cutoff is a cell's edge. With `side` 1 it is half the box, and all pairs are met.
@@ -28,6 +28,7 @@ cdef class Cells:
         `rough` lets 1/r be off by 1e-4 of itself. With a `screened_cutoff`, which is at most the usual one,
         the term is smooth(1 − r/cutoff)/r.
         """
+        cdef double box = cell.edge
         cutoff, max_diameter = box / max(side, 2), np.nanmax(diameters)
         sizes = np.divide(diameters, 2) if table is None else table[..., <int>REACH].max(axis=1)
         self.max_contact = WCA_RANGE * <double>max_diameter if table is None else sizes.max()

@@ -10,8 +10,9 @@ cdef int MAX_PARTICLES = 20_000_000
 
 
 cdef class Particles:
-    def __init__(self, double box, charges, diameters, int beads, int fixed=0):
+    def __init__(self, cell, charges, diameters, int beads, int fixed=0):
         """The last `fixed` of the `beads` are the sites of bodies."""
+        cdef double box = cell.edge
         self.memory, self.first_fixed, self.fixed = Memory(), beads - fixed, fixed
         self.box, self.tick, self.beads, self.kinds = box, box / 2.0**32, beads, len(charges)
         self.first_box, self.volume_ratio = box, 1

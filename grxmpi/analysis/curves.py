@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grxmpi.analysis import ionic_strength
+from grxmpi.analysis.checks import ionic_strength
 from grxmpi.arrays import Arrays, Flags, Floats, Ints
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10, Species

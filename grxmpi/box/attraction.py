@@ -6,8 +6,8 @@ import numpy as np
 
 from grxmpi._kernels.moves.reaction import ANY_BEAD
 from grxmpi.arrays import Flags, Floats, Ints
-from grxmpi.box.cooperativity import are_cooperative
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms.cooperativity import are_cooperative
 from grxmpi.chemistry.reactions import NONE, Reaction
 
 PAIRING = 7.0

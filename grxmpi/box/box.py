@@ -15,7 +15,7 @@ from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
 from grxmpi.box.start import BALL_PACKING, confinement, draw_start
-from grxmpi.box.terms import Terms
+from grxmpi.box.terms.terms import Terms
 from grxmpi.box.vector_path import vector_path
 
 MOST_STEPS = 16
@@ -30,7 +30,7 @@ class Box:
         self.random = np.random.Generator(np.random.SFC64(int(key, 16)))
         self.stream = Stream(self.random.bit_generator)
         topology, fixed = layout.topology, layout.bound - layout.beads
-        self.particles = Particles(layout.box, kinds.charges, layout.sizes, layout.bound, fixed)
+        self.particles = Particles(layout.cell, kinds.charges, layout.sizes, layout.bound, fixed)
         leads = np.pad(topology.leads, (0, fixed), constant_values=-1)
         self.graph = BondGraph(self.particles, topology.bonds, layout.bonds.types_of(topology), leads)
         self.molecules: Any = _molecules_of(layout, self.graph) if layout.molecules else None

@@ -6,15 +6,16 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
-from grxmpi.box.bodies import Bodies, site_species
-from grxmpi.box.bond_table import BondTable
+from grxmpi.box.groups.bodies import Bodies, site_species
+from grxmpi.box.groups.molecules import MoleculeType
+from grxmpi.box.groups.topology import Topology
 from grxmpi.box.ideal import IdealBox
-from grxmpi.box.molecules import MoleculeType
-from grxmpi.box.pair_table import PairTable
-from grxmpi.box.topology import Topology
+from grxmpi.box.terms.bond_table import BondTable
+from grxmpi.box.terms.pair_table import PairTable
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import BUILT_IN_IONS, SODIUM
 from grxmpi.chemistry.species import states_of
+from grxmpi.model.cell import Cell
 from grxmpi.model.point import Point, Reservoir, System
 from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.terms.term import Bond
@@ -94,6 +95,10 @@ class Layout:
             ]
             edge = (reservoir.particles / (max(totals) * self.model.molar)) ** (1 / 3)
             self.box = float(f"{max(edge, self.bonds.tightest_box):.9g}")
+
+    @property
+    def cell(self) -> Cell:
+        return (self.system.cell if self.system else Cell(self.box)).resized(self.box)
 
     def resized(self, edge: float) -> "Layout":
         return Layout(self.reservoir, self.system, self._unify, edge)

@@ -16,10 +16,11 @@ from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi._kernels.moves.displacement import Displacement
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box import springs
+from grxmpi.box.groups.topology import Topology, diamond
 from grxmpi.box.layout import Layout
-from grxmpi.box.terms import bond_terms
-from grxmpi.box.topology import Topology, diamond
+from grxmpi.box.terms import springs
+from grxmpi.box.terms.terms import bond_terms
+from grxmpi.model.cell import Cell
 from grxmpi.model.shapes.gel import ARMS
 from grxmpi.model.terms.contacts import WELL, Pair
 
@@ -38,7 +39,7 @@ class Press:
     def __init__(self, layout: Layout, topology: Topology, kinds: Ints, edge: float, path: str) -> None:
         self.edge, diameters = edge, layout.kinds.diameters
         used, self.kinds = np.unique(kinds, return_inverse=True)
-        self.particles = Particles(edge, np.zeros(len(used)), diameters[used], len(kinds))
+        self.particles = Particles(Cell(edge), np.zeros(len(used)), diameters[used], len(kinds))
         self.graph = BondGraph(self.particles, topology.bonds, topology.type_of_bond, topology.leads)
         terms = bond_terms(path, self.graph, topology.springs)
         if layout.model.interactions == "full":
@@ -50,7 +51,7 @@ class Press:
             side = int(min(len(kinds) ** (1 / 3), edge / (CELL_EDGE * reach)))
             arguments: tuple[Any, ...] = (
                 self.graph,
-                Cells(path, edge, side if side >= 3 else 1, diameters[used], table),
+                Cells(path, Cell(edge), side if side >= 3 else 1, diameters[used], table),
                 range(len(used)),
             )
             excluded = layout.model.contacts.exclude_bonded

@@ -6,8 +6,8 @@ import numpy as np
 
 from grxmpi._kernels.core.placement import ANYWHERE
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box import springs
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import SODIUM
 
 BALL_PACKING = 0.12

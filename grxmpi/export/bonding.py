@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Ints
+from grxmpi.box.groups.topology import Topology
 from grxmpi.box.layout import Layout
-from grxmpi.box.topology import Topology
 from grxmpi.model.body import FILLER
 from grxmpi.model.shapes.peptide import Peptide
 from grxmpi.model.shapes.shape import Polymer

@@ -15,6 +15,7 @@ from typing import Any, Literal
 from grxmpi.chemistry.solution import Solution
 from grxmpi.chemistry.species import Species, State
 from grxmpi.model.body import Body
+from grxmpi.model.cell import CUBE, Cell, Triple
 from grxmpi.model.keys import key
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer
@@ -144,7 +145,7 @@ class System:
     species: tuple[Species, ...]
     """The species that the polymers and the gel use, sorted by name."""
     box: float
-    """The box's edge. For an isobaric box, the edge at which it starts."""
+    """The edge of the cube with the box's volume. For an isobaric box, the edge at which it starts."""
     bond: Bond = Bond()
     ensemble: Literal["grand-reaction", "constant-pH"] = key(
         "grand-reaction",
@@ -167,6 +168,12 @@ class System:
         more="See [The pH scale](models.md#the-ph-scale).",
     )
     bodies: tuple[Body, ...] = ()
+    aspect: Triple = CUBE
+    """The box's three edges over `box`."""
+
+    @property
+    def cell(self) -> Cell:
+        return Cell(self.box, self.aspect)
 
     @property
     def parts(self) -> tuple[Polymer, ...]:

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from grxmpi._kernels.energy.pairs import contact_energies
-from grxmpi.box import springs
 from grxmpi.box.attraction import Attraction
+from grxmpi.box.groups.topology import Topology
 from grxmpi.box.layout import Layout
-from grxmpi.box.topology import Topology
+from grxmpi.box.terms import springs
 from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.contacts import NO_PAIR, Pair

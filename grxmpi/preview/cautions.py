@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi.analysis import finite_box, ph_scale, validity
+from grxmpi.analysis import ph_scale
+from grxmpi.analysis.checks import finite_box, validity
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory

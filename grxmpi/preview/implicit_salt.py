@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grxmpi.analysis.validity import MOST_MEAN_POTENTIAL, screening_charges
+from grxmpi.analysis.checks.validity import MOST_MEAN_POTENTIAL, screening_charges
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory

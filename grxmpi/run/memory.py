@@ -81,7 +81,7 @@ def _cgroup_files() -> Iterator[Path]:
 
 def peak_bytes(layout: "Layout") -> float:
     """What a rank needs for one box, beside its libraries and a saved state."""
-    from grxmpi.box.terms import tabulated_sites  # with NumPy, which must not load before MPI has
+    from grxmpi.box.terms.terms import tabulated_sites  # with NumPy, which must not load before MPI has
 
     return (
         float(layout.ideal.particles.sum()) * PEAK[layout.model.interactions]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from grxmpi import flags
-from grxmpi.analysis import warnings
+from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics
 from grxmpi.analysis.observables import OBSERVABLES, evaluate
 from grxmpi.analysis.observables.mechanics import Edge, Swelling

@@ -14,10 +14,10 @@ from grxmpi._kernels.dynamics.mesh import Mesh
 from grxmpi._kernels.dynamics.piston import Piston
 from grxmpi._kernels.dynamics.region import Region
 from grxmpi.arrays import Floats
-from grxmpi.box import ewald, screening, springs
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.strain import strain_of
+from grxmpi.box.terms import ewald, screening, springs
 from grxmpi.model.terms.coulomb import Coulomb
 
 BEAD_FRICTION, ION_FRICTION = 0.08, 0.02

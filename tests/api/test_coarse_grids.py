@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import grxmpi
-from grxmpi.analysis import ionic_strength
+from grxmpi.analysis.checks import ionic_strength
 from grxmpi.chemistry import theory
 from grxmpi.sweep.load import parse_sweep
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from grxmpi.box import terms
+from grxmpi.box.terms import terms
 from grxmpi.simulation import dynamics
 from tests.kernels import reference
 from tests.referee.truths import bodies

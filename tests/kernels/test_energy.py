@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from grxmpi._kernels.measure.probes import binding_energies
 
-from grxmpi.box import ewald
 from grxmpi.box.box import Box
+from grxmpi.box.terms import ewald
 from grxmpi.box.vector_path import VARIABLE, vector_path
 from grxmpi.errors import InputError
+from grxmpi.model.cell import Cell
 from tests.kernels import reference
 from tests.support import layout_of, sampler_of
 
@@ -113,7 +114,7 @@ system: {{polymers: [{{name: p, count: 2, sequence: {sequence}}}], monomer_conce
 
 def test_large_boxes_get_cell_lists():
     sides = [
-        ewald.design(ewald.Charges((n / 0.005) ** (1 / 3), n, n, 2, 1e-3), 1.2, ewald.trial_cost).side
+        ewald.design(ewald.Charges(Cell((n / 0.005) ** (1 / 3)), n, n, 2, 1e-3), 1.2, ewald.trial_cost).side
         for n in (20, 1e3, 4e4)
     ]
     assert 1 == sides[0] < sides[1] < sides[2]

@@ -9,8 +9,8 @@ from grxmpi._kernels.dynamics.region import Region
 from grxmpi._kernels.measure.probes import insertion_energies
 from grxmpi._kernels.moves.reaction import Reactions
 
-from grxmpi.box import springs
 from grxmpi.box.strain import strain_of
+from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import NONE
 from grxmpi.model.terms.contacts import Pair
 from grxmpi.model.terms.term import Bond

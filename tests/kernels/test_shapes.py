@@ -11,9 +11,9 @@ from grxmpi._kernels.energy.springs import Springs
 from grxmpi._kernels.moves.volume import VirtualVolume
 
 from grxmpi.box.box import Box
+from grxmpi.box.groups.topology import arms_of
 from grxmpi.box.layout import Layout
 from grxmpi.box.strain import strain_of
-from grxmpi.box.topology import arms_of
 from grxmpi.errors import InputError
 from grxmpi.model.shapes.comb import Comb
 from grxmpi.model.shapes.microgel import Microgel

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from grxmpi.box import screening
 from grxmpi.box.box import Box
+from grxmpi.box.terms import screening
 from grxmpi.errors import InputError
 from grxmpi.preview.cost_estimate import RANK_BYTES, Forecast
 from grxmpi.sweep.checks.bodies import _touching

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from grxmpi.analysis import mixing
-from grxmpi.box import springs
+from grxmpi.box.terms import springs
 from grxmpi.errors import SimulationError
 from grxmpi.simulation.calibration import fixed_point
 from tests.support import SIGMAS, assert_mean, layout_of, run, sampler_of

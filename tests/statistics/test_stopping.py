@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from grxmpi.analysis import warnings
+from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics, StoppingRule
 from grxmpi.analysis.samples import Samples
 from grxmpi.model.point import Run

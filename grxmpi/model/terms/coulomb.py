@@ -1,4 +1,4 @@
-"""The Coulomb energy. box/terms.py builds its kernels."""
+"""The Coulomb energy. box/terms/terms.py builds its kernels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

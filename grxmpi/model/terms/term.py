@@ -22,7 +22,7 @@ class Term(ABC):
     name: ClassVar[str]
     kernel: ClassVar[str]
     """`module.Class` under cython_kernels/energy/. It is called with the vector path, the bond graph and
-    `arguments`. The contacts and the Coulomb sum have none: box/terms.py builds theirs."""
+    `arguments`. The contacts and the Coulomb sum have none: box/terms/terms.py builds theirs."""
     between_particles: ClassVar[bool] = True
     """Whether it is a pair force, which `interactions: ideal` switches off."""
     in_molecules: ClassVar[bool] = False

@@ -9,10 +9,10 @@ import grxmpi._kernels.moves.proton_transfer as proton_transfer
 import grxmpi._kernels.moves.rosenbluth as rosenbluth
 import grxmpi._kernels.moves.translation as translation
 from grxmpi.arrays import Arrays, Floats
-from grxmpi.box import springs
 from grxmpi.box.box import Box
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import BUILT_IN_IONS
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 

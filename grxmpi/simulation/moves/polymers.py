@@ -10,9 +10,9 @@ import grxmpi._kernels.moves.pivot as pivot
 import grxmpi._kernels.moves.reptation as reptation
 import grxmpi._kernels.moves.translation as translation
 from grxmpi.arrays import Arrays, Flags, Floats
+from grxmpi.box.groups.topology import arms_of, is_row, stretches_of
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
-from grxmpi.box.topology import arms_of, is_row, stretches_of
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 
 WHOLE_POLYMER_SHARE = 0.15

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box import springs
 from grxmpi.box.box import Box
+from grxmpi.box.groups.molecules import MoleculeType
 from grxmpi.box.guests import Guest, kinds_of_beads
-from grxmpi.box.molecules import MoleculeType
+from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import NONE
 from grxmpi.simulation.wells import hosts
 from grxmpi.simulation.wells.poses import Probe, Surroundings, energies_at

@@ -4,7 +4,7 @@ Each guest is taken as rigid, and nested sampling follows its energy down from t
 The energies are the kernels' own, so a pocket of many beads counts in full. Each level has a weight W and a
 rate of entries F, from what the moves say of their proposals. It adds W²/F to a result's squared error.
 The levels that matter are those that add more than all shallower ones: a run's own scatter shows their
-share of the error only once it has entered them several times. analysis/binding.py judges that.
+share of the error only once it has entered them several times. analysis/checks/binding.py judges that.
 """
 
 import itertools

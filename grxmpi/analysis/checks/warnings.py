@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from grxmpi import flags
-from grxmpi.analysis import binding, finite_box, mixing, ph_scale, validity
+from grxmpi.analysis import mixing, ph_scale
+from grxmpi.analysis.checks import binding, finite_box, validity
 from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples

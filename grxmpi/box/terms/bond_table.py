@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from grxmpi.arrays import Ints
-from grxmpi.box.topology import Topology
+from grxmpi.box.groups.topology import Topology
 from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.contacts import LEAST_BOX_IN_REACHES, NO_PAIR, Pair
 from grxmpi.model.terms.term import Bond

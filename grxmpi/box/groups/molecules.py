@@ -3,7 +3,7 @@
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box.topology import Topology
+from grxmpi.box.groups.topology import Topology
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.model.point import Molecule
 

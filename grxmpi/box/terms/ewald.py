@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
+from grxmpi.model.cell import Cell
 
 LANES = 16
 BANDWIDTHS = np.arange(4, 20.1, 0.2)
@@ -40,6 +41,7 @@ CELLS_IN_REACH = 21  # of the 27 cells about a place, about this many come withi
 VECTOR_COST, CELL_COST, MESH_COSTS = 8, 60, (0.35, 3)
 """Nanoseconds of the slow forces: for a vector of pairs, for a cell, and for each unit of top⁴ and top³."""
 HALF_SHELL = 13.5  # the cells that each particle meets, when each pair is met once
+PARTICLES_PER_CELL = 4  # the least mean number in a cell, for short-ranged forces alone
 MOST_SIDE, MOST_MESH = 64, 1020  # cells and nodes along the box
 
 
@@ -167,7 +169,7 @@ def step_cost(moving: float, count: float, side: int, top: float) -> float:
 class Charges:
     """What an Ewald sum is for."""
 
-    box: float
+    cell: Cell
     count: float
     """The number of particles."""
     squares: float
@@ -176,6 +178,12 @@ class Charges:
     accuracy: float
     """The rms error of a unit charge's or a bead's energy (kT), and of forces on random charges (kT/σ)."""
     chains: tuple[ChargedPolymer, ...] = ()
+
+
+def side_for(count: float, cell: Cell, reach: float) -> int:
+    """Cells along the box, for short-ranged forces alone among `count` particles."""
+    side = int(min((count / PARTICLES_PER_CELL) ** (1 / 3), cell.edge / reach))
+    return side if side >= 3 else 1
 
 
 def may_be_rough(charges: Charges, least_diameter: float) -> bool:
@@ -188,14 +196,14 @@ def may_be_rough(charges: Charges, least_diameter: float) -> bool:
 
 
 def _is_accurate(charges: Charges, cutoff: float, bandwidth: float) -> bool:
-    density = max(charges.squares, 2) / charges.box**3
+    density = max(charges.squares, 2) / charges.cell.edge**3
     errors = _best_split(bandwidth)[1]
     random = charges.bjerrum_length * np.sqrt([density * cutoff, density / cutoff, cutoff**-2]) * errors
     if random.max() >= SHARE * charges.accuracy:
         return False
     if not charges.chains:
         return True
-    k, lost = _lost_waves(bandwidth, round(charges.box / cutoff))
+    k, lost = _lost_waves(bandwidth, round(charges.cell.edge / cutoff))
     valence = max(polymer.valence for polymer in charges.chains)
     coherent = charges.bjerrum_length * polymer_error(charges.chains, cutoff, k, lost)
     return math.hypot(valence * random[0], coherent) < charges.accuracy
@@ -203,7 +211,7 @@ def _is_accurate(charges: Charges, cutoff: float, bandwidth: float) -> bool:
 
 def design(charges: Charges, least_cutoff: float, cost_of: Callable[[float, int, float], float]) -> Ewald:
     """The cheapest sum that is accurate enough."""
-    box, count, bjerrum_length = charges.box, charges.count, charges.bjerrum_length
+    box, count, bjerrum_length = charges.cell.edge, charges.count, charges.bjerrum_length
     options: list[tuple[float, int, float, float, float]] = []
     for side in (1, *range(3, min(int(box / least_cutoff), int(count ** (1 / 3)), MOST_SIDE) + 1)):
         cutoff = box / max(side, 2)
@@ -229,7 +237,7 @@ def mesh_side(ewald: Ewald, charges: Charges) -> int:
     norm2 = n[:, None, None] ** 2 + n[:, None] ** 2 + n**2
     power = np.append(ewald.spectrum, 0)[np.minimum(norm2, len(ewald.spectrum))] ** 2
     along, steep = power.sum(axis=(1, 2)), (power * norm2).sum(axis=(1, 2))
-    allowed = (SHARE * charges.accuracy * charges.box / (2 * np.pi)) ** 2 / max(charges.squares, 2)
+    allowed = (SHARE * charges.accuracy * charges.cell.edge / (2 * np.pi)) ** 2 / max(charges.squares, 2)
     for side in range(2 * top + 2, min(16 * top, MOST_MESH), 2):
         # A wave n is spread and read with images at n − side, weaker by (n / (n − side))⁴.
         if 3 * 2 * (n / (n - side)) ** 8 @ (along * ((n - side) ** 2 - n**2) + 2 * steep) < allowed:

@@ -12,8 +12,8 @@ from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
 from grxmpi._kernels.energy.site_couplings import SiteCouplings
-from grxmpi.box import ewald, screening, springs
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms import ewald, screening, springs
 from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.term import Bond
 
@@ -27,7 +27,6 @@ TABLE_COST = 60.0
 """What looking up the parameters of its pairs adds to that."""
 COUPLED_COST, MOST_COUPLED = 20.0, 3000
 """The same for fixed sites alone, whose couplings are tabulated; and the most sites of such a table."""
-PARTICLES_PER_CELL = 4  # the least mean number in a cell, for short-ranged forces alone
 
 
 def _kernel(name: str) -> Any:
@@ -57,7 +56,7 @@ class Terms:
         squares = particles * kinds.charges**2
         squares[kinds.free :] *= POLYMER_CORRELATION
         self.charges = ewald.Charges(
-            layout.box,
+            layout.cell,
             particles.sum(),
             squares.sum(),
             model.coupling,
@@ -97,14 +96,16 @@ class Terms:
         coupling, diameters = layout.model.coupling, layout.kinds.diameters
         sizes = layout.sizes, None if layout.pairs.is_wca else layout.pairs.parameters
         if not coupling:
-            cells = Cells(path, layout.box, self.side_for(max(3 * diameters.max(), reach)), *sizes)
+            smallest = layout.cell.resized(layout.least_box)
+            side = ewald.side_for(self.charges.count, smallest, max(3 * diameters.max(), reach))
+            cells = Cells(path, layout.cell, side, *sizes)
         elif layout.implicit:
             split = screening.design(self.charges, layout.ideal.kappa, reach, layout.model.screening_cutoff)
-            cells = Cells(path, layout.box, split.side, *sizes, coupling, split.smooth, False, split.cutoff)
+            cells = Cells(path, layout.cell, split.side, *sizes, coupling, split.smooth, False, split.cutoff)
         else:
             split = ewald.design(self.charges, reach * self.margin, ewald.trial_cost)
             rough = ewald.may_be_rough(self.charges, min(pair.diameter for pair in layout.pairs.distinct))
-            cells = Cells(path, layout.box, split.side, *sizes, coupling, split.smooth, rough)
+            cells = Cells(path, layout.cell, split.side, *sizes, coupling, split.smooth, rough)
         identities = list(map(layout.model.identity, layout.kinds.examples))
         classes, waves = list(map(identities.index, identities)), bool(split and len(split.spectrum))
         if layout.model.contacts.exclude_bonded:
@@ -116,11 +117,6 @@ class Terms:
         self.field_cost += 0 if layout.pairs.is_wca else TABLE_COST
         if split and waves:
             self.kernels.append(ReciprocalEwald(path, graph, split.spectrum, split.self_energy, most_edits))
-
-    def side_for(self, reach: float) -> int:
-        """Cells along the box, for short-ranged forces alone."""
-        side = int(min((self.charges.count / PARTICLES_PER_CELL) ** (1 / 3), self.layout.least_box / reach))
-        return side if side >= 3 else 1
 
 
 def _charged_polymers(layout: Layout) -> tuple[ewald.ChargedPolymer, ...]:

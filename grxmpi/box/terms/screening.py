@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.box.ewald import Charges, Ewald, polymer_error, trial_cost
+from grxmpi.box.terms.ewald import Charges, Ewald, polymer_error, trial_cost
 
 TERMS = 12
 MOST_LENGTHS = 12.5
@@ -29,7 +29,7 @@ def design(charges: Charges, kappa: float, least_edge: float, cut_at: float | No
 
     With `cut_at`, which is below half the box, the potential is cut and shifted there.
     """
-    box, strength = charges.box, charges.bjerrum_length
+    box, strength = charges.cell.edge, charges.bjerrum_length
     needed = min(EXTRA_LENGTHS - math.log(charges.accuracy), MOST_LENGTHS) / kappa
     cutoff = min(needed, cut_at or math.inf)
     if cutoff < box / 2:
@@ -55,7 +55,7 @@ def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats
 
     The diagonal is twice the images' energy. It goes tile by tile, so that only the table takes memory.
     """
-    vectors, weights = _half_of_the_waves(split, charges.box)
+    vectors, weights = _half_of_the_waves(split, charges.cell.edge)
 
     def waves(own: slice) -> Floats:
         phases = places[own] @ vectors
@@ -68,7 +68,7 @@ def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats
             squares = np.zeros((len(places[rows]), len(places[columns])))
             for first, second in zip(places[rows].T, places[columns].T, strict=True):
                 apart = first[:, None] - second
-                squares += (apart - charges.box * np.rint(apart / charges.box)) ** 2
+                squares += (apart - charges.cell.edge * np.rint(apart / charges.cell.edge)) ** 2
             itself = np.eye(len(squares)) if rows == columns else 0
             r = np.sqrt(squares) + split.cutoff * itself
             smooth = np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0))

@@ -1,0 +1,1 @@
+"""What a result cannot be trusted for, each with its cure."""

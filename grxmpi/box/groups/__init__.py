@@ -1,0 +1,1 @@
+"""The groups of particles in one box: polymers, gels, bodies and molecules."""
