@@ -1,9 +1,18 @@
-"""The periodic cell: the shape and size of a box, in σ."""
+"""The periodic cell: the shape and size of a box, in σ.
+
+The kernels hold a place as three ticks, which are 32-bit shares of the edges. Arrays end in the axis.
+"""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from grxmpi.arrays import Floats, Ints
 
 Triple = tuple[float, float, float]
 CUBE: Triple = (1.0, 1.0, 1.0)
+TICKS = 2**32
+"""The ticks along each edge."""
 
 
 @dataclass(frozen=True)
@@ -36,3 +45,46 @@ class Cell:
     def resized(self, edge: float) -> "Cell":
         """The same shape at another `edge`."""
         return replace(self, edge=edge)
+
+    def at_shares(self, shares: "Floats") -> "Floats":
+        """The places that lie at these shares of the edges."""
+        return shares * self.edges
+
+    def to_places(self, ticks: "Ints | Floats") -> "Floats":
+        """Ticks in σ. They may be places, steps, or places unwrapped beyond the faces."""
+        return self.at_shares(ticks / TICKS)
+
+    def to_ticks(self, places: "Floats") -> "Ints":
+        """Places as the kernels hold them, folded into the cell."""
+        return _whole(places / self.edges * TICKS) % TICKS
+
+    def separations(self, start: "Ints", end: "Ints") -> "Floats":
+        """The steps in σ from ticks to the nearest images of other ticks. The two broadcast."""
+        return self.to_places(_nearest(start, end))
+
+    def distances(self, start: "Ints", end: "Ints") -> "Floats":
+        """The lengths of the `separations`. It works an axis at a time, which is faster for many pairs."""
+        x, y, z = (
+            (_nearest(start[..., axis], end[..., axis]) * (edge / TICKS)) ** 2
+            for axis, edge in enumerate(self.edges)
+        )
+        lengths: Floats = (x + y + z) ** 0.5
+        return lengths
+
+    def crossings(self, steps: "Floats") -> "Ints":
+        """The whole edges to take from steps in σ, so that they lead to the nearest image."""
+        return _whole(steps / self.edges)
+
+    def nearest(self, steps: "Floats") -> "Floats":
+        """Steps in σ, to the nearest image."""
+        return steps - self.crossings(steps) * self.edges
+
+
+def _whole(values: "Floats") -> "Ints":
+    return values.round().astype("int64")
+
+
+def _nearest(start: "Ints", end: "Ints") -> "Ints":
+    """A subtraction that wraps gives the nearest image."""
+    steps: Ints = (end.astype("uint32") - start.astype("uint32")).view("int32")
+    return steps
