@@ -19,15 +19,16 @@ from grxmpi.sweep.checks.profiles import check_profiles
 from grxmpi.sweep.checks.rules import check_rules
 from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.named_files import NamedFiles, Settings
+from grxmpi.sweep.overrides import apply_override
 from grxmpi.sweep.polymers import PolymerSpecs, polymer_specs
 from grxmpi.sweep.presets import with_preset
 from grxmpi.sweep.residues import define_residues, plain_proteins
 from grxmpi.sweep.resolve import resolve_points, resolve_run
 from grxmpi.sweep.salts import check_salt, solutes_in_use
-from grxmpi.sweep.schema import SPECIES, SWEEP, homes
+from grxmpi.sweep.schema import SWEEP, homes
+from grxmpi.sweep.schema.solution import SPECIES
 from grxmpi.sweep.solute_library import define_common_solutes
 from grxmpi.sweep.syntax.document import Node, Scalar, read_document
-from grxmpi.sweep.syntax.overrides import apply_override
 from grxmpi.sweep.syntax.problems import Place, Problems
 from grxmpi.sweep.syntax.text import read_text
 from grxmpi.sweep.syntax.tree import child, text_of

@@ -15,11 +15,11 @@ from typing import Any
 
 from grxmpi.errors import InputError
 from grxmpi.model.body import as_table, parse_table
-from grxmpi.sweep.bodies import BODY
-from grxmpi.sweep.file_keys import RULES
 from grxmpi.sweep.files.bead_table import Contents, read_beads
 from grxmpi.sweep.files.fasta import read_fasta
-from grxmpi.sweep.schema import POLYMER
+from grxmpi.sweep.schema.bodies import BODY
+from grxmpi.sweep.schema.file_keys import RULES
+from grxmpi.sweep.schema.system import POLYMER
 from grxmpi.sweep.syntax.document import Items, Node, Pairs, Scalar
 from grxmpi.sweep.syntax.problems import Place, Problems
 from grxmpi.sweep.syntax.tree import changed, child, node_of, text_of, without

@@ -17,7 +17,7 @@ from grxmpi.sweep import limits
 from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import TEXTS
 from grxmpi.sweep.fields.setting import Reading, Setting
-from grxmpi.sweep.schema import polymer_section
+from grxmpi.sweep.schema.system import polymer_section
 from grxmpi.sweep.syntax.document import read_document
 from grxmpi.sweep.syntax.problems import Place, Problems
 

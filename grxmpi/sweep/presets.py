@@ -6,7 +6,8 @@ from typing import Any
 
 from grxmpi.model.residues import PRESETS, Preset
 from grxmpi.sweep.fields.sections import Section
-from grxmpi.sweep.schema import MODEL, POLYMER
+from grxmpi.sweep.schema.model import MODEL
+from grxmpi.sweep.schema.system import POLYMER
 from grxmpi.sweep.syntax.document import Items, Node, Pairs, Scalar
 from grxmpi.sweep.syntax.tree import changed, child, text_of, without
 
