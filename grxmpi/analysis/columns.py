@@ -183,7 +183,7 @@ class Columns:
 
     def meters(self, box: Box, tries: int) -> list[Any]:
         """The kernels that fill the columns, with so many test insertions of each inserted kind."""
-        layout, groups = box.layout, box.layout.groups
+        layout, groups = box.layout, box.layout.topology.groups
         numbers = MeanNumbers if self.averaged else Numbers
         meters = [numbers(box.trial), sizes_meter(box, groups, 1 / np.bincount(groups)[groups])]
         if self.inserted:

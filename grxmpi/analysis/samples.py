@@ -9,7 +9,6 @@ from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Arrays, Floats, Ints, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
-from grxmpi.box.reactions import all_reactions
 from grxmpi.chemistry.reactions import Reaction, stoichiometry
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.pool import Pool
@@ -44,7 +43,7 @@ class Samples:
             layout.resized(float(self.columns.volume(self.mean) ** (1 / 3))) if layout.isobaric else layout
         )
         """The layout at the mean volume."""
-        reactions = all_reactions(layout, activities.ln_a) if reactions is None else reactions
+        reactions = layout.ensemble.reactions(activities.ln_a) if reactions is None else reactions
         self.changes = stoichiometry(reactions, len(layout.kinds))
         self.tallies: Floats = sum(
             (s.get("sampler/tallies", 0) for s in states), np.zeros((len(reactions), 3))

@@ -16,7 +16,7 @@ WAVE_COST = 2e-8
 
 def unwrapped(layout: Layout, group: int, particles: Arrays) -> Floats:
     """The polymers of one sort as [polymer, bead, axis], in ticks from each one's first bead."""
-    first, last = layout.spans[layout.groups == group].T
+    first, last = layout.spans[layout.topology.groups == group].T
     position = particles["position"][first[0] : last[-1] + 1].reshape(len(first), -1, 3)
     leads = np.maximum(layout.topology.leads[first[0] : last[0] + 1] - first[0], 0)
     offsets = (position - position[:, leads]).view(np.int32).astype(float)

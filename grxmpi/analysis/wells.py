@@ -101,7 +101,7 @@ def hidden_errors(sampled: Samples) -> list[Floats]:
             shares = np.zeros(len(sampled.mean))
             shares[guest.counted_by(layout)] = hidden(sampled, index).share
             if guest.molecule is not None:
-                shares[np.concatenate(layout.molecules[guest.molecule].sites)] = shares.max()
+                shares[layout.molecules[guest.molecule].kinds] = shares.max()
             if guest.kind is not None and guest.kind in sampled.columns.inserted:
                 shares[sampled.columns.of_insertions[guest.kind]] = hidden(sampled, index, True).share
             rows.append(np.minimum(shares, 1e6) * sampled.mean)

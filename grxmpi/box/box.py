@@ -57,7 +57,9 @@ class Box:
         start.parents[sites] = GIVEN
         drawn = np.zeros((len(start.parents), 3))
         if groups := [group for group, polymer in enumerate(layout.polymers) if polymer.positions]:
-            own = np.flatnonzero(np.repeat(np.isin(layout.groups, groups), np.diff(layout.spans)[:, 0] + 1))
+            own = np.flatnonzero(
+                np.repeat(np.isin(layout.topology.groups, groups), np.diff(layout.spans)[:, 0] + 1)
+            )
             dense = max((layout.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
             edge = layout.box if gathered is None else min(dense, layout.box)
             position[own], drawn[own] = relaxed_shapes(
@@ -67,7 +69,7 @@ class Box:
         if self.molecules:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
-        ball = 0 if gathered is None else confinement(layout, start, gathered)
+        ball = 0 if gathered is None else confinement(layout.groups, start, gathered)
         centre = layout.box * np.array(layout.bodies[0].centres[0] if layout.bodies else (0, 0, 0))
         place(self.system, self.stream, start.parents, start.lengths, drawn, ball, layout.fixed.ticks(centre))
 
@@ -79,7 +81,7 @@ class Box:
     def unwrapped(self, group: int) -> Floats:
         """The polymers of one sort as [polymer, bead, axis]: in σ from each one's first bead, and whole."""
         return np.array(
-            [self.graph.unwrapped(*span) for span in self.layout.spans[self.layout.groups == group]]
+            [self.graph.unwrapped(*span) for span in self.layout.spans[self.layout.topology.groups == group]]
         )
 
     @property

@@ -29,7 +29,7 @@ class Guest(NamedTuple):
     def kinds(self, layout: Layout) -> Ints:
         """All that its particles can have."""
         if self.molecule is not None:
-            return np.concatenate(layout.molecules[self.molecule].sites)
+            return layout.molecules[self.molecule].kinds
         return np.unique(
             [self.kind] if self.polymer is None else np.concatenate(kinds_of_beads(layout, self.polymer))
         )
@@ -69,9 +69,9 @@ def guests_of(layout: Layout) -> list[Guest]:
     guests += [
         Guest(sort.name, len(sort), molecule=i)
         for i, sort in enumerate(layout.molecules)
-        if attracted[np.concatenate(sort.sites)].any()
+        if attracted[sort.kinds].any()
     ]
-    loose = np.unique(layout.groups[~layout.topology.tethered & attraction.between_polymers])
+    loose = np.unique(layout.topology.groups[~layout.topology.tethered & attraction.between_polymers])
     return guests + [
         Guest(layout.polymers[group].name, len(layout.polymers[group].sequence), polymer=int(group))
         for group in loose

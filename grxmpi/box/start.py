@@ -6,9 +6,10 @@ import numpy as np
 
 from grxmpi._kernels.core.placement import ANYWHERE
 from grxmpi.arrays import Floats, Ints
+from grxmpi.box.ensembles.ensemble import whole
+from grxmpi.box.groups.groups import Groups
 from grxmpi.box.layout import Layout
 from grxmpi.box.terms import springs
-from grxmpi.chemistry.reactions import SODIUM
 
 BALL_PACKING = 0.12
 """The packing fraction of the densest ball in which polymers can be grown bead by bead without overlaps."""
@@ -29,13 +30,13 @@ def draw_start(
     layout: Layout, expected: Floats, random: np.random.Generator, sites: Ints | None = None
 ) -> Start:
     """A neutral start, with about the `expected` number of each kind. `sites` sets the bodies' kinds."""
-    kinds, expected = layout.kinds, layout.ideal.thinned(expected)
-    bound = _bound_kinds(layout, expected, random)
+    groups, kinds, expected = layout.groups, layout.kinds, layout.ideal.thinned(expected)
+    residents = _resident_kinds(groups, expected, random)
     if sites is not None:
-        bound[layout.beads :] = sites
-    polymers, sorts = [(layout.topology, bound)], []
-    for i, sort in enumerate(layout.molecules):
-        lost = np.repeat(np.arange(len(sort.states)), _whole(expected[sort.states]))
+        residents[groups.beads :] = sites
+    polymers, sorts = [(groups.topology, residents)], []
+    for i, sort in enumerate(groups.molecules):
+        lost = np.repeat(np.arange(len(sort.states)), whole(expected[sort.states]))
         polymers += [(sort.topology, own) for own in sort.draw(lost, random)]
         sorts += [i] * len(lost)
     beads = np.concatenate([own for _, own in polymers])
@@ -46,52 +47,24 @@ def draw_start(
         bonds = layout.bonds.of(topology, own)[: len(children)]
         lengths[first + children] = [springs.likeliest(*bond).length for bond in bonds]
         first += len(own)
-    free = _free_numbers(layout, (expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
+    free = layout.ensemble.first_numbers((expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
     return Start(np.r_[beads, np.repeat(np.arange(kinds.free), free)], sorts, parents, lengths)
 
 
-def confinement(layout: Layout, start: Start, gathered: Floats) -> Floats:
+def confinement(groups: Groups, start: Start, gathered: Floats) -> Floats:
     """For each particle, the radius of the ball that holds the polymers and these free particles, or 0."""
-    inside = np.arange(len(start.kind)) < layout.beads
+    inside = np.arange(len(start.kind)) < groups.beads
     for kind in np.flatnonzero(gathered):
         inside[np.flatnonzero(start.kind == kind)[: int(gathered[kind])]] = True
-    radius = (np.sum(layout.kinds.diameters[start.kind[inside]] ** 3) / BALL_PACKING) ** (1 / 3) / 2
-    if layout.bodies:
-        radius = np.cbrt(radius**3 + layout.fixed.radius**3)
+    radius = (np.sum(groups.kinds.diameters[start.kind[inside]] ** 3) / BALL_PACKING) ** (1 / 3) / 2
+    if groups.bodies:
+        radius = np.cbrt(radius**3 + groups.rigid.radius**3)
     return np.asarray(inside * radius)
 
 
-def _whole(numbers: Floats) -> Ints:
-    """Whole numbers whose running sums are those of `numbers`, rounded."""
-    return np.diff(np.rint(np.cumsum(numbers)), prepend=0).astype(int)
-
-
-def _bound_kinds(layout: Layout, expected: Floats, random: np.random.Generator) -> Ints:
-    beads = np.empty(layout.bound, int)
-    for site, (_, _, number) in enumerate(layout.sites):
-        options = layout.kinds_of_site(site)
-        numbers = _whole(expected[options] * number / expected[options].sum())
-        beads[layout.site_of_bead == site] = random.permutation(np.repeat(options, numbers))
-    return beads
-
-
-def _free_numbers(layout: Layout, expected: Floats, bound_charge: int) -> Ints:
-    charges = layout.kinds.charges[: len(expected)]
-    if not layout.constant_ph:
-        return _neutralised(expected, charges * layout.kinds.real[: len(expected)], bound_charge)
-    # But for Na+, each species has a whole number, and rounding a running sum keeps that.
-    numbers = _whole(np.where(np.arange(len(expected)) == SODIUM, 0, expected))
-    if not layout.implicit:
-        numbers[SODIUM] = -(numbers @ charges + bound_charge)
-    return numbers
-
-
-def _neutralised(expected: Floats, charges: Ints, bound_charge: int) -> Ints:
-    """Whole numbers near `expected`. The commonest ions that can take up the net charge do so."""
-    numbers = np.rint(expected).astype(int)
-    while net := int(numbers @ charges + bound_charge):
-        change = -np.sign(net * charges)
-        possible = (charges != 0) & (np.abs(charges) <= abs(net)) & (numbers + change >= 0)
-        kind = np.argmax(np.where(possible, expected, -1))
-        numbers[kind] += change[kind]
-    return numbers
+def _resident_kinds(groups: Groups, expected: Floats, random: np.random.Generator) -> Ints:
+    kinds = np.empty(groups.residents, int)
+    for index, site in enumerate(groups.sites):
+        numbers = whole(expected[site.kinds] * site.number / expected[site.kinds].sum())
+        kinds[groups.site_of_slot == index] = random.permutation(np.repeat(site.kinds, numbers))
+    return kinds

@@ -279,6 +279,11 @@ class Point:
         return self.system is not None and self.system.ensemble == "constant-pH"
 
     @property
+    def simulated(self) -> tuple[System | None, ...]:
+        """The boxes that are sampled. None stands for the reservoir's own."""
+        return tuple(dict.fromkeys([self.system] if self.constant_ph else [None, self.system]))
+
+    @property
     def species(self) -> tuple[Species, ...]:
         """The species of the particles that move. At constant pH, H+ and OH- are implicit."""
         free, bound = self.reservoir.solution.species, self.system.species if self.system else ()

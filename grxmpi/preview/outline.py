@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from grxmpi.box.layout import Layout
-from grxmpi.box.reactions import plain_reactions
 from grxmpi.chemistry.reactions import equation
 from grxmpi.console import duration
 from grxmpi.model.labels import label, short_key, shown_values
@@ -107,7 +106,7 @@ def _reactions(layout: Layout) -> Iterator[str]:
         f"∅ ⇌ {sort.name}, in any state, with the ions that keep the box neutral" for sort in layout.molecules
     ]
     lines += dict.fromkeys(
-        equation(reaction, names) for reaction in plain_reactions(layout, layout.ideal.ln_c)
+        equation(reaction, names) for reaction in layout.ensemble.plain_reactions(layout.ideal.ln_c)
     )
     yield f"{len(lines)} reaction(s)" + ", in which free particles come from the reservoir or go to it" * (
         not layout.constant_ph

@@ -25,7 +25,8 @@ from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
-from grxmpi.box.layout import SQUEEZE, Layout
+from grxmpi.box.ensembles.volume import SQUEEZE
+from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import SODIUM
 from grxmpi.model.point import physics_key
 from grxmpi.simulation import balance, second_start, tuning

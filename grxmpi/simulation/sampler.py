@@ -12,7 +12,6 @@ from grxmpi.analysis.columns import Columns
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
-from grxmpi.box.reactions import all_reactions
 from grxmpi.box.strain import strain_of
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves import MOVES
@@ -47,7 +46,7 @@ class Sampler:
         """
         self.box, layout, self.meters = box, box.layout, list(meters)
         self.columns = columns or Columns.restored(layout, {})
-        self.setup = Setup(box, layout, ln_a, pressure, Attraction(layout), all_reactions(layout, ln_a))
+        self.setup = Setup(box, layout, ln_a, pressure, Attraction(layout), layout.ensemble.reactions(ln_a))
         self.moves = {move.name: move(self.setup) for move in MOVES if move.applies(self.setup)}
         self.virtual_volume: Any = None
         """Measures the pressure in a cycle without dynamics, in the boxes that need it."""

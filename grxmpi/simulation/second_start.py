@@ -13,14 +13,12 @@ from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.attraction import Attraction
-from grxmpi.box.layout import SQUEEZE, Layout
+from grxmpi.box.layout import Layout
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation, long_run_variance
 from grxmpi.statistics.blocks import Blocks
 
-COLLAPSED = 0.2
-"""The packing fraction at which a gel starts."""
 SETTLING_CYCLES = 30
 COMPACTING_CYCLES, COMPACTING_COST = 1000, 3.0
 """Sticky polymers draw together for so many cycles, or if that is less, for so many counted seconds."""
@@ -37,8 +35,7 @@ COMPARED = ("number", "rg2", "ree2", "volume", "energy", "contacts")
 
 def collapsed(layout: Layout) -> Layout:
     """The layout of the second start, in which an isobaric box starts small."""
-    edge = max((layout.bead_volume / COLLAPSED) ** (1 / 3), layout.bonds.tightest_box / SQUEEZE)
-    return layout.resized(min(edge, layout.box)) if layout.isobaric else layout
+    return layout.resized(layout.volume.collapsed.edge)
 
 
 def start(sampler: Sampler, expected: Floats, first: Sampler) -> None:

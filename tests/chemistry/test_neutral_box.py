@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.stats import binom, poisson
 
-from grxmpi.box.reactions import all_reactions
 from grxmpi.chemistry.neutral_box import box_over_bulk
 from grxmpi.chemistry.reactions import stoichiometry
 from tests.support import layout_of
@@ -29,7 +28,7 @@ def test_one_reaction_joins_the_neutral_compositions_with_a_single_monovalent_io
         "reservoir: {pH: 7, solutes: {M: 10 mM, X: 10 mM}}"
     )
     charges = layout.kinds.charges
-    changes = stoichiometry(all_reactions(layout, layout.ideal.ln_c), len(charges)).astype(int)
+    changes = stoichiometry(layout.ensemble.reactions(layout.ideal.ln_c), len(charges)).astype(int)
     steps = {tuple(change) for change in np.vstack([changes, -changes])}
     states = {
         state

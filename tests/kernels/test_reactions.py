@@ -7,7 +7,6 @@ from scipy.special import gammaln
 
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
-from grxmpi.box.reactions import all_reactions, plain_reactions
 from grxmpi.chemistry.reactions import stoichiometry
 from grxmpi.sweep.load import parse_sweep
 from tests.support import assert_mean, layout_of
@@ -31,8 +30,10 @@ def is_swap(reaction):
 def test_every_reaction_has_its_exact_distribution(unify, tmp_path):
     point = parse_sweep(SWEEP, tmp_path / "sweep.yaml").points[0]
     layout = Layout(point.reservoir, point.system, unify)
-    reactions, kinds = plain_reactions(layout, layout.ideal.ln_c), len(layout.kinds)
-    bridges = [one for one in all_reactions(layout, layout.ideal.ln_c)[len(reactions) :] if not is_swap(one)]
+    reactions, kinds = layout.ensemble.plain_reactions(layout.ideal.ln_c), len(layout.kinds)
+    bridges = [
+        one for one in layout.ensemble.reactions(layout.ideal.ln_c)[len(reactions) :] if not is_swap(one)
+    ]
     reactions += bridges if unify else []  # without unified kinds they only repeat
     box, start = Box(layout, "1"), np.full(kinds, 4)
     ln_z = np.log(np.random.default_rng(1).uniform(3, 6, kinds))
@@ -56,7 +57,7 @@ def test_every_reaction_has_its_exact_distribution(unify, tmp_path):
 
 def test_swaps_visit_every_pattern_of_charges_equally():
     layout = layout_of(SWEEP, "species.Z={type: acid, pKa: 4}", "system.polymers.0.count=1")
-    (swap,) = filter(is_swap, all_reactions(layout, layout.ideal.ln_c))
+    (swap,) = filter(is_swap, layout.ensemble.reactions(layout.ideal.ln_c))
     box, (acid, base) = Box(layout, "1"), layout.kinds_of_site(0)
     box.particles.load([base] * 2 + [acid] * 4)
     move = Reactions(box.trial, [swap])

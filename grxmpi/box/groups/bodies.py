@@ -1,130 +1,83 @@
-"""The fixed bodies of one box, as arrays in σ.
+"""Fixed rigid bodies. Lengths are in σ.
 
-A body's sites, which are its beads that are charged or titrate, are particles: the Coulomb sum and the
-reactions treat them as they do a polymer's beads. All its beads, sites or not, repel the moving particles
-through a term of their own. So the kinds of the sites have no size among the particles.
+A body's beads that are charged or titrate are particles: the Coulomb sum and the reactions treat them as they
+do a polymer's beads. All its beads, particles or not, repel the moving particles through a term of their own.
+So the kinds of a body have no size among the particles.
 """
 
 import dataclasses
-import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from grxmpi._kernels.energy.bodies import BodyContacts
-from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.arrays import Floats, Ints
+from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.chemistry.species import Species
 from grxmpi.model.body import FILLER, Body
-from grxmpi.model.terms.contacts import Pair
+from grxmpi.model.cell import Cell
 
-if TYPE_CHECKING:
-    from grxmpi.box.layout import Layout
+LEAST_SPACING = 0.3
+"""Keeps the spacing of a body's charges above 0 where one lies at its centre."""
 
 
-def site_species(body: Body, sigma_nm: float, others: Sequence[Species]) -> dict[str, Species]:
-    """The species of a body's sites, as the particles' kinds have them.
+def species_in(body: Body, sigma_nm: float, others: Sequence[Species]) -> list[Species]:
+    """The species of a body's particles, by name, as the kinds have them.
 
     Steps and estimates of binding go by a kind's diameter, so it is kept within those of the `others`.
     """
     diameters, sized = [one.diameter for one in others], body.sized(sigma_nm)
-    return {
-        one.name: dataclasses.replace(one, diameter=min(max(one.diameter, min(diameters)), max(diameters)))
-        for one in {sized[site].name: sized[site] for site in body.sites}.values()
-    }
+    return [
+        dataclasses.replace(one, diameter=min(max(one.diameter, min(diameters)), max(diameters)))
+        for _, one in sorted({sized[bead].name: sized[bead] for bead in body.sites}.items())
+    ]
 
 
-class Bodies:
-    """Each array lists the bodies in turn, and each body's copies in turn."""
+class BodyGroup(Group):
+    loose = False
 
-    def __init__(self, layout: "Layout") -> None:
-        self._layout, nm = layout, layout.model.sigma_nm
-        self.species: list[Species] = []
+    def __init__(self, start: Numbering, body: Body, species: Sequence[Species], sigma_nm: float) -> None:
+        sequence = tuple(body.beads[bead].species for bead in body.sites)
+        super().__init__(start, body.name, body.count, sequence, species)
+        self.body, self._sigma_nm, self.reported = body, sigma_nm, bool(sequence)
+
+    def centres(self, cell: Cell) -> Floats:
+        """The place of each copy. All are turned the same way."""
+        return np.asarray(np.multiply(self.body.centres, cell.edges))
+
+    @property
+    def spacing(self) -> float:
+        """The distance between neighbouring charges, were they spread over a sphere."""
+        squares = np.square([self.body.beads[bead].place for bead in self.body.sites]).sum(axis=1)
+        return max(math.sqrt(4 * math.pi * squares.mean() / len(squares)) / self._sigma_nm, LEAST_SPACING)
+
+
+class RigidBeads:
+    """All the beads of a box's bodies. Each array lists the bodies in turn, and each one's copies in turn."""
+
+    def __init__(self, groups: Sequence[BodyGroup], sigma_nm: float) -> None:
+        self._groups, self.species = groups, list[Species]()
         """The species of each bead, with the bead's own diameter."""
-        arms, centres, sites = [np.empty((0, 3))], [np.empty((0, 3))], [np.empty(0, int)]
-        for body in layout.bodies:
+        arms, particles = [np.empty((0, 3))], [np.empty(0, int)]
+        for body in (group.body for group in groups):
             starts = len(self.species) + len(body.beads) * np.arange(body.count)
-            sites.append(np.add.outer(starts, np.array(body.sites, int)).ravel())
-            self.species += body.sized(nm) * body.count
-            arms.append(np.tile([bead.place for bead in body.beads], (body.count, 1)) / nm)
-            centres.append(np.repeat(body.centres, len(body.beads), axis=0) * layout.box)
+            particles.append(np.add.outer(starts, np.array(body.sites, int)).ravel())
+            self.species += body.sized(sigma_nm) * body.count
+            arms.append(np.tile([bead.place for bead in body.beads], (body.count, 1)) / sigma_nm)
         self.arms: Floats = np.concatenate(arms)
         """Each bead's place from the centre of its body."""
-        self.places: Floats = self.arms + np.concatenate(centres)
-        """Each bead's place. A body is whole, so it may reach out of the box."""
-        self.sites: Ints = np.concatenate(sites)
-        """The bead of each site."""
+        self.particles: Ints = np.concatenate(particles)
+        """The beads that are particles, in the order of their slots."""
         self.shown = np.flatnonzero([one.name != FILLER for one in self.species])
         """The beads but for those that only fill a protein's interior."""
         self.diameters = np.array([one.diameter for one in self.species])
 
-    def ticks(self, places: Floats) -> Ints:
-        """Places as the kernels hold them."""
-        return np.asarray(np.rint(places / (self._layout.box / 2**32)).astype(np.int64) % 2**32)
+    def places(self, cell: Cell) -> Floats:
+        """A body is whole, so it may reach out of the cell."""
+        centres = [np.repeat(group.centres(cell), len(group.body.beads), axis=0) for group in self._groups]
+        return np.asarray(self.arms + np.concatenate([np.empty((0, 3)), *centres]))
 
     @property
     def radius(self) -> float:
         """That of the sphere about its centre which holds any one body."""
         return float(np.max(np.linalg.norm(self.arms, axis=1) + self.diameters / 2, initial=0))
-
-    @functools.cached_property
-    def _potentials(self) -> dict[Species, list[dict[int, Pair]]]:
-        """For each state of each sort of bead, its potential with each kind that moves."""
-        layout = self._layout
-        moving = {kind: layout.kinds.examples[kind] for kind in np.flatnonzero(layout.mobile).tolist()}
-        return {
-            species: [
-                {kind: layout.model.contacts.between(state, other) for kind, other in moving.items()}
-                for state in species.states
-            ]
-            for species in dict.fromkeys(self.species)
-        }
-
-    @functools.cached_property
-    def pairs(self) -> set[Pair]:
-        """The distinct potentials between the bodies' beads and the moving particles."""
-        return {pair for states in self._potentials.values() for state in states for pair in state.values()}
-
-    @functools.cached_property
-    def sticks_to(self) -> Flags:
-        """The kinds that have a well at some bead of a body."""
-        states = [state for own in self._potentials.values() for state in own]
-        sticky = {kind for state in states for kind, pair in state.items() if pair.depth}
-        return np.isin(range(len(self._layout.kinds)), list(sticky))
-
-    def sticky_for(self, kinds: Ints) -> Flags:
-        """The beads that have a well for one of these moving kinds, in any of their states."""
-        sticky = {
-            species: any(state[kind].depth for state in states for kind in set(kinds))
-            for species, states in self._potentials.items()
-        }
-        return np.array([sticky[species] for species in self.species], bool)
-
-    def contacts(self, graph: Any) -> Any:
-        """The kernel of those potentials."""
-        layout, table, first, reach = self._layout, list[Any](), {}, {}
-        nothing = np.eye(len(Pair(1.0).parameters))[0]
-        for species, states in self._potentials.items():
-            first[species] = len(table)
-            reach[species] = max(pair.reach for state in states for pair in state.values())
-            for state in states:
-                table.append(
-                    [state[k].parameters if k in state else nothing for k in range(len(layout.kinds))]
-                )
-        types = np.array([first[species] for species in self.species])
-        protonated = np.array([layout.kinds_of_site(site)[0] for site in range(len(layout.sites))], int)
-        kinds = protonated[layout.site_of_bead[layout.beads :]]
-        reaches = [reach[species] for species in self.species]
-        kernel = BodyContacts(
-            graph, self.places, types, table, reaches, self.sites, types[self.sites] - kinds
-        )
-        if any(state != states[0] for states in self._potentials.values() for state in states):
-            kernel.follow_states()
-        return kernel
-
-    def spacing(self, index: int) -> float:
-        """The distance between neighbouring sites of one sort of body, were they spread over a sphere."""
-        body = self._layout.bodies[index]
-        squares = np.square([body.beads[site].place for site in body.sites]).sum(axis=1)
-        return max(math.sqrt(4 * math.pi * squares.mean() / len(squares)) / self._layout.model.sigma_nm, 0.3)

@@ -1,30 +1,28 @@
-"""The sorts of molecule that a box exchanges, in the terms of its kinds."""
+"""The molecules that a box exchanges."""
 
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
+from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.box.groups.topology import Topology
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.model.point import Molecule
 
 
-class MoleculeType:
-    def __init__(self, molecule: Molecule, kinds: Kinds, first_kind: int) -> None:
-        """The kinds of its beads' species start at `first_kind`, and follow in their order."""
-        self.name, self.species = molecule.polymer.name, molecule.species
+class MoleculeGroup(Group):
+    """Its copies come and go, so it has no slots of its own."""
+
+    def __init__(self, start: Numbering, molecule: Molecule, kinds: Kinds) -> None:
+        super().__init__(start, molecule.polymer.name, 0, molecule.polymer.sequence, molecule.species)
+        self.species = molecule.species
         self.topology = Topology([molecule.polymer], molecule.polymer.links[0].bond)
         self.states = kinds.of_state[[state.species == self.name for state in kinds.states]]
         """The kinds that count the molecule's states, from the fully protonated one down."""
-        sizes = np.array([len(species.microstates) for species in self.species])
-        self.sites = np.split(first_kind + np.arange(sizes.sum()), np.cumsum(sizes)[:-1])
-        """The kinds of each species."""
-        names = [species.name for species in self.species]
-        self.site_of_bead = np.array([names.index(name) for name in molecule.polymer.sequence])
-        self.protonated = np.array([site[0] for site in self.sites])[self.site_of_bead]
-        self.sizes = sizes[self.site_of_bead]
+        self.protonated = np.array([kinds[0] for kinds in self.kinds_of_particles])
+        self.sizes = np.array(list(map(len, self.kinds_of_particles)))
         """The number of states of each bead."""
-        self._ladders = [np.array(self.species[site].microladder(0)) for site in self.site_of_bead]
-        self._lost = [np.array(self.species[site].lost) for site in self.site_of_bead]
+        self._ladders = [np.array(self.species[site].microladder(0)) for site in self.site_of_particle]
+        self._lost = [np.array(self.species[site].lost) for site in self.site_of_particle]
         # ln of the weight of the ways in which the beads from i on lose m protons, as [i, m]
         self._ways = np.full((len(self) + 1, len(self.states) + self.sizes.max()), -np.inf)
         self._ways[-1, 0] = 0
@@ -33,7 +31,7 @@ class MoleculeType:
             self._ways[i, lost] = np.logaddexp.reduce(self._options(i, lost), axis=1)
 
     def __len__(self) -> int:
-        return len(self.site_of_bead)
+        return len(self.site_of_particle)
 
     def _options(self, bead: int, lost: Ints) -> Floats:
         """ln of the weight of each state of a bead. A negative index finds the padding."""

@@ -1,32 +1,30 @@
 """The bonds of a layout's polymers and molecules, with the pair potentials of their beads."""
 
 import functools
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from grxmpi.arrays import Ints
+from grxmpi.box.groups.groups import Groups
 from grxmpi.box.groups.topology import Topology
+from grxmpi.box.terms.pair_table import PairTable
+from grxmpi.model.point import Model
 from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.contacts import LEAST_BOX_IN_REACHES, NO_PAIR, Pair
 from grxmpi.model.terms.term import Bond
-
-if TYPE_CHECKING:
-    from grxmpi.box.layout import Layout
 
 LEAST_BOX = 2.3
 """The least edge of a box, in diameters: a particle must not touch two images of another."""
 
 
 class BondTable:
-    def __init__(self, layout: "Layout") -> None:
-        self._diameters, self._pairs = layout.kinds.diameters, layout.pairs
-        self._interacting = layout.model.interactions == "full"
-        self._touch = self._interacting and not layout.model.contacts.exclude_bonded
-        protonated = np.array([layout.kinds_of_site(site)[0] for site in range(len(layout.sites))], int)
-        self._parts = [(layout.topology, protonated[layout.site_of_bead[: layout.beads]])]
+    def __init__(self, model: Model, groups: Groups, pairs: PairTable) -> None:
+        self._diameters, self._pairs = groups.kinds.diameters, pairs
+        self._interacting = model.interactions == "full"
+        self._touch = self._interacting and not model.contacts.exclude_bonded
+        self._parts = [(groups.topology, groups.protonated[: groups.beads])]
         """The polymers and each species of molecule, with the first kind of each bead."""
-        self._parts += [(molecule.topology, molecule.protonated) for molecule in layout.molecules]
+        self._parts += [(molecule.topology, molecule.protonated) for molecule in groups.molecules]
         self.types = list(dict.fromkeys(bond for topology, _ in self._parts for bond in topology.springs))
         """The kernels number bonds by their places in this list."""
 

@@ -121,12 +121,12 @@ class Terms:
 
 def _charged_polymers(layout: Layout) -> tuple[ewald.ChargedPolymer, ...]:
     """The charges of each sign on each sort of polymer, molecule and body."""
-    spans = layout.spans[np.unique(layout.groups, return_index=True)[1][: len(layout.reported)]]
+    spans = layout.spans[np.unique(layout.topology.groups, return_index=True)[1][: len(layout.reported)]]
     sites = [layout.kinds_of_site(site) for site in range(len(layout.sites))]
     polymers = [[sites[site] for site in layout.site_of_bead[first : last + 1]] for first, last in spans]
     if layout.gel:  # a strand goes on into others at its nodes
         polymers[-1] *= 2
-    polymers += [[sort.sites[site] for site in sort.site_of_bead] for sort in layout.molecules]
+    polymers += [sort.kinds_of_particles for sort in layout.molecules]
     bond = min((springs.likeliest(*bond).length for bond in layout.bonds.distinct), default=1.0)
     rows, charged = [(polymer, bond) for polymer in polymers], []
     for group in (group for group in layout.named if group >= len(layout.polymers)):

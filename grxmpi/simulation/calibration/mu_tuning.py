@@ -18,7 +18,6 @@ from grxmpi.arrays import Arrays, Flags, Floats, nest, unnest
 from grxmpi.box.activities import Activities, davies_gammas, principal_errors
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
-from grxmpi.box.reactions import plain_reactions
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 from grxmpi.chemistry.theory import DAVIES_LIMIT, sodium_chloride
 from grxmpi.model.point import Reservoir
@@ -53,7 +52,7 @@ class MuTuning:
         self.box = Box(layout, key)
         sampler = Sampler(self.box, layout.ideal.ln_c)
         # With salt, which it needs, the plain reactions connect all compositions.
-        plain = sampler.setup._replace(reactions=plain_reactions(layout, layout.ideal.ln_c))
+        plain = sampler.setup._replace(reactions=layout.ensemble.plain_reactions(layout.ideal.ln_c))
         reacting = sampler.moves["reaction"] = Reactions(plain)
         kernels = {name: move.kernel for name, move in sampler.moves.items()}
         self.reactions, self.exchange, self.changes = (

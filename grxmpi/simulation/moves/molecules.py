@@ -36,7 +36,7 @@ def chances(layout: Layout, numbers: Floats) -> Floats:
     """The probabilities with which a new bead's state is drawn: as often as the box has had that state."""
     result = np.zeros(len(numbers))
     for sort in layout.molecules:
-        for site in sort.sites:
+        for site in (one.kinds for one in sort.sites):
             ideal = layout.ideal.numbers[site] / layout.ideal.numbers[site].sum()
             weights = numbers[site] + IDEAL_SHARE * ideal + 1e-6
             result[site] = weights / weights.sum()

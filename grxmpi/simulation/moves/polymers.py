@@ -30,7 +30,7 @@ def _mean_length(layout: Layout) -> float:
 
 def _loose(layout: Layout, of_sorts: list[bool]) -> Flags:
     """The polymers of these sorts that are no part of a gel."""
-    return np.asarray(np.array(of_sorts, bool)[layout.groups] & ~layout.topology.tethered)
+    return np.asarray(np.array(of_sorts, bool)[layout.topology.groups] & ~layout.topology.tethered)
 
 
 class OfConformations(Move):
@@ -58,7 +58,7 @@ class Pivot(OfConformations):
         self.moved = 1 + max([_mean_length(layout), *map(len, layout.molecules)]) / 4
         arms = list(map(arms_of, [*layout.polymers, *(one.polymer for one in layout.reservoir.molecules)]))
         return pivot.Pivot(
-            self.box.trial, layout.spans[own, 0], layout.groups[own], arms, len(layout.polymers), 1.0
+            self.box.trial, layout.spans[own, 0], layout.topology.groups[own], arms, len(layout.polymers), 1.0
         )
 
     def first_trials(self) -> float:
@@ -128,7 +128,7 @@ class Crankshaft(OfConformations):
 
     def build(self, setup: Setup) -> Any:
         layout, own, paths, longest = self.layout, self.polymers(setup), [], []
-        for group, first in zip(layout.groups[own], layout.spans[own, 0], strict=True):
+        for group, first in zip(layout.topology.groups[own], layout.spans[own, 0], strict=True):
             polymer = layout.polymers[group]
             for path in stretches_of(polymer):
                 paths.append(first + np.array(path))

@@ -8,7 +8,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.box import Box
-from grxmpi.box.groups.molecules import MoleculeType
+from grxmpi.box.groups.molecules import MoleculeGroup
 from grxmpi.box.guests import Guest, kinds_of_beads
 from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import NONE
@@ -110,7 +110,7 @@ class Scene:
             options, shape = [np.array([guest.kind])], np.zeros((1, 3))
         elif guest.molecule is not None:
             sort = self.layout.molecules[guest.molecule]
-            options = [sort.sites[site] for site in sort.site_of_bead]
+            options = sort.kinds_of_particles
             shape = self._shape(copies[np.argmin(depths)]) if len(copies) else self._grown(sort)
         elif guest.polymer is not None and depths.min() <= HELD:
             slots, options = copies[np.argmin(depths)], kinds_of_beads(self.layout, guest.polymer)
@@ -183,7 +183,7 @@ class Scene:
     def _shape(self, slots: Ints) -> Floats:
         return self.box.graph.unwrapped(slots[0], slots[-1]) if len(slots) > 1 else np.zeros((1, 3))
 
-    def _grown(self, sort: MoleculeType) -> Floats:
+    def _grown(self, sort: MoleculeGroup) -> Floats:
         """A conformation of a molecule that the box lacks. Each bead takes the roomiest of a few places."""
         shape, bonds = np.zeros((len(sort), 3)), self.layout.bonds.of(sort.topology, sort.protonated)
         for bead, bond in zip(range(1, len(sort)), bonds, strict=False):

@@ -1,0 +1,101 @@
+"""The interface of an ensemble: what a box exchanges with its reservoir. docs/development.md has a guide."""
+
+import functools
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.box.groups.groups import Groups
+from grxmpi.chemistry.reactions import NONE, Reaction
+from grxmpi.model.point import Model
+
+
+class Ensemble(ABC):
+    """`ln_a` and `ln_c` have the activity and the mol/L of each state of the reservoir."""
+
+    name: ClassVar[str]
+    """As `system.ensemble` has it."""
+    merges_states: ClassVar[bool]
+    """Whether free states that feel the same forces may be one kind."""
+    first_held: ClassVar[int | None] = 0
+    """The reservoir's states before this one are no particles of the box. With None, none of them is."""
+    neutraliser: ClassVar[int] = NONE
+    """The kind that comes and goes only to keep the box neutral, so that its number is in no acceptance."""
+
+    def __init__(self, groups: Groups, molar: float) -> None:
+        self.groups, self.kinds, self.solution = groups, groups.kinds, groups.kinds.solution
+        self.molar = molar
+        """The particles in this box at 1 mol/L."""
+
+    @classmethod
+    def serves(cls, model: Model, name: str) -> bool:
+        return name == cls.name
+
+    @functools.cached_property
+    def held(self) -> Flags:
+        """The states that are particles in this box."""
+        first = self.kinds.free_states if self.first_held is None else self.first_held
+        return np.arange(len(self.kinds.states)) >= first
+
+    @functools.cached_property
+    def free(self) -> Flags:
+        """The kinds of the box's free particles."""
+        kinds = np.arange(len(self.kinds))
+        held = np.isin(kinds, self.kinds.of_state[self.held])
+        return np.asarray(held & self.kinds.real & (kinds < self.kinds.free))
+
+    @property
+    def sites_alone(self) -> bool:
+        """Whether nothing moves in the box, which holds only the charges of bodies."""
+        return not (self.groups.beads or self.free.any())
+
+    @property
+    @abstractmethod
+    def exchanged(self) -> Flags:
+        """The kinds whose numbers follow the reservoir's activities."""
+
+    @property
+    def conserved(self) -> list[Ints]:
+        """The kinds of each species whose total number is fixed."""
+        return [site.kinds for site in self.groups.sites]
+
+    def ln_z(self, ln_a: Floats) -> Floats:
+        """The activity of each kind, scaled so that z is a free kind's number in an ideal open box."""
+        ln_z = self.kinds.ln_activities(ln_a)
+        ln_z[..., : self.kinds.free] += np.log(self.molar)
+        return ln_z
+
+    @abstractmethod
+    def plain_reactions(self, ln_a: Floats) -> list[Reaction]:
+        """The reactions that the chemistry gives, among the box's kinds."""
+
+    @abstractmethod
+    def reactions(self, ln_a: Floats) -> list[Reaction]:
+        """The plain reactions, and after them those that bridge the gaps between compositions."""
+
+    @abstractmethod
+    def ideal_numbers(self, ln_c: Floats) -> Floats:
+        """The number of each kind without interactions."""
+
+    @abstractmethod
+    def first_numbers(self, expected: Floats, charge: int) -> Ints:
+        """Whole numbers of the free kinds to start with, near `expected`, beside groups with that charge."""
+
+    def partition(self, inside: Floats, outside: Floats) -> dict[str, Floats]:
+        """For each state and species that is exchanged. Both arrays have mol/L as [row, free state]."""
+        return {}
+
+    def donnan_potential(self, inside: Floats, outside: Floats) -> Floats | None:
+        """In kT/e, if the box has one."""
+        return None
+
+    def ph(self, inside: Floats, outside: Floats) -> Floats:
+        """The pH in the box."""
+        return np.full(len(inside), self.solution.ph, float)
+
+
+def whole(numbers: Floats) -> Ints:
+    """Whole numbers whose running sums are those of `numbers`, rounded."""
+    return np.diff(np.rint(np.cumsum(numbers)), prepend=0).astype(int)

@@ -1,0 +1,68 @@
+"""The grand-reaction ensemble: the box exchanges ions and solutes with the reservoir."""
+
+import numpy as np
+
+from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.box.ensembles.ensemble import Ensemble
+from grxmpi.chemistry import theory
+from grxmpi.chemistry.bridges import bridges, deprotonations
+from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, PROTON, SODIUM, Reaction, reaction_network
+from grxmpi.chemistry.solution import Solute
+from grxmpi.chemistry.species import LN10
+
+
+class Open(Ensemble):
+    name, merges_states = "grand-reaction", True
+
+    @property
+    def exchanged(self) -> Flags:
+        return np.arange(len(self.kinds)) < self.kinds.free
+
+    def plain_reactions(self, ln_a: Floats) -> list[Reaction]:
+        return reaction_network(self.kinds, absent=set(np.flatnonzero(ln_a == -np.inf).tolist()))
+
+    def reactions(self, ln_a: Floats) -> list[Reaction]:
+        kinds, plain = self.kinds, self.plain_reactions(ln_a)
+        ions = np.flatnonzero(self.free & (kinds.charges != 0) & np.isfinite(self.ln_z(ln_a))).tolist()
+        return plain + bridges(kinds, ions, deprotonations(kinds, False), plain)
+
+    def ideal_numbers(self, ln_c: Floats) -> Floats:
+        """By Donnan theory."""
+        sites = [Solute(site.species, site.number / self.molar) for site in self.groups.sites]
+        phase = theory.donnan(self.solution, ln_c, sites)
+        numbers = self.kinds.total(np.r_[phase.free, phase.bound] * self.molar)
+        for group in self.groups.molecules:
+            beads = np.bincount(group.site_of_particle) * numbers[group.states].sum()
+            for site, number in zip(group.sites, beads, strict=True):
+                shares = theory.microfractions(site.species, self.solution.ph, np.array(phase.ln_xi))
+                numbers[site.kinds] = number * shares
+        return numbers
+
+    def first_numbers(self, expected: Floats, charge: int) -> Ints:
+        """The commonest ions that can take up the net charge do so."""
+        numbers, charges = np.rint(expected).astype(int), (self.kinds.charges * self.free)[: len(expected)]
+        while net := int(numbers @ charges + charge):
+            change = -np.sign(net * charges)
+            possible = (charges != 0) & (np.abs(charges) <= abs(net)) & (numbers + change >= 0)
+            kind = np.argmax(np.where(possible, expected, -1))
+            numbers[kind] += change[kind]
+        return numbers
+
+    def partition(self, inside: Floats, outside: Floats) -> dict[str, Floats]:
+        species = np.array([state.species for state in self.solution.states])
+        values = {state.name: inside[:, i] / outside[:, i] for i, state in enumerate(self.solution.states)}
+        for name in dict.fromkeys(species.tolist()):
+            values[name] = inside @ (species == name) / (outside @ (species == name))
+        return values
+
+    def donnan_potential(self, inside: Floats, outside: Floats) -> Floats:
+        """H+ or OH- stands in for an absent Na+ or Cl-."""
+        ratios = inside / outside
+        cation, anion = (
+            np.where(outside[:, ion] > 0, ratios[:, ion], ratios[:, stand_in])
+            for ion, stand_in in ((SODIUM, PROTON), (CHLORIDE, HYDROXIDE))
+        )
+        return np.asarray(np.log(anion / cation) / 2)
+
+    def ph(self, inside: Floats, outside: Floats) -> Floats:
+        return super().ph(inside, outside) + self.donnan_potential(inside, outside) / LN10
