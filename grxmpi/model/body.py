@@ -60,20 +60,20 @@ def parse_table(table: str) -> tuple[Bead, ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Body(ABC):
-    """`count` copies of one body, all turned the same way, on a simple cubic lattice that fills the box."""
+    """`count` copies of one body, all turned the same way, on a lattice with as many along each edge."""
 
     name: str = key(..., "name", "the body's name in the results")
     count: int = key(
         1,
         "whole",
-        "copies on a cubic lattice: 1, 8, 27 and so on",
+        "copies on a lattice, as many along each edge: 1, 8, 27 and so on",
         1,
         MOST_COPIES,
         more="More copies at the same concentration cure a box with [too few "
         "ions](bodies.md#concentrated-solutions).",
     )
     position: Position | None = None
-    """The first copy's centre, in shares of the box's edge. Without one it is in the middle of its cell."""
+    """The first copy's centre, in shares of the box's edges. Without one it is in the middle of its cell."""
     species: tuple[Species, ...] = ()
     """Those of its beads, sorted by name."""
 
@@ -103,13 +103,13 @@ class Body(ABC):
 
     @property
     def planes(self) -> list[list[float]]:
-        """Along x, y and z: the planes of the copies' lattice, in shares of the box's edge."""
+        """Along x, y and z: the planes of the copies' lattice, in shares of the box's edges."""
         side = round(self.count ** (1 / 3))
         return [[first + i / side for i in range(side)] for first in self.position or (0.5 / side,) * 3]
 
     @property
     def centres(self) -> list[Position]:
-        """Of each copy, in shares of the box's edge."""
+        """Of each copy, in shares of the box's edges."""
         xs, ys, zs = self.planes
         return [(x, y, z) for x in xs for y in ys for z in zs]
 

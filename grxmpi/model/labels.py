@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable
 
+from grxmpi.model.cell import CUBE, Cell
 from grxmpi.model.point import Axis, Sweep
 
 LONGEST_TEXT, LONGEST_NAME = 30, 200
@@ -41,6 +42,12 @@ def shown_values(axis: Axis, digits: int = 6) -> list[str]:
     """The axis's value at each point, as a table shows it."""
     shown = [axis.shown(index, digits) for index in range(len(axis.values))]
     return shown if axis.units else list(map(short_texts(axis.key, shown).__getitem__, shown))
+
+
+def box_size(cell: Cell, sigma_nm: float, digits: int = 4) -> str:
+    """Such as `30 nm` for a cube, or `10 × 10 × 60 nm`."""
+    edges = [cell.edge] if cell.aspect == CUBE else cell.edges
+    return " × ".join(f"{edge * sigma_nm:.{digits}g}" for edge in edges) + " nm"
 
 
 def at_points(first: str, count: int) -> str:

@@ -39,6 +39,9 @@ STRETCH = 0.9
 """The longest mean bond of a gel, as a share of a FENE bond's reach."""
 BOX_IN_DIAMETERS = 2.3
 """A little over twice the WCA cutoff of 2^(1/6) diameters, so that a bead meets one image of another."""
+EDGE_RATIO = 1000
+"""The most that a box's longest edge may be of its shortest. A coordinate is a 32-bit share of its edge, so
+a step along the longest edge is then still 2⁻²² of the shortest: about what a 32-bit distance resolves."""
 PROBLEMS = 100
 """Reading stops after this many errors."""
 TARGETS = 64

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from grxmpi.errors import InputError
 from grxmpi.sweep import limits
+from grxmpi.sweep.fields.edges import EDGES, Edges
 from grxmpi.sweep.fields.numeric import Steps
 from grxmpi.sweep.fields.sections import ByName, ListOf, Section
 from grxmpi.sweep.fields.setting import Field
@@ -35,7 +36,7 @@ def apply_override(root: Node, override: str, problems: Problems) -> Node:
 def _set(node: Node, spec: Field | None, path: list[str], value: Node) -> Node:
     if not path:
         return value
-    if isinstance(spec, Section):
+    if isinstance(spec, Section) or (isinstance(spec, Edges) and path[0].lower() in EDGES):
         node = spec.spelled_out(node)
     if isinstance(spec, ListOf | Steps) and path[0].isdigit() and not isinstance(node, Items):
         node = Items(node.line, () if is_null(node) else (node,))

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from grxmpi.chemistry.solution import Solute, Solution
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, CHLORIDE, SODIUM, Species, fused, joined, merged
 from grxmpi.model.body import BeadTable, Body, Sphere
+from grxmpi.model.cell import Cell
 from grxmpi.model.keys import Key, keys_of
 from grxmpi.model.point import Axis, Calibration, Model, Molecule, Point, Profiles, Reservoir, Run, System
 from grxmpi.model.residues import groups_of
@@ -22,6 +23,7 @@ from grxmpi.model.terms.coulomb import bjerrum_nm
 from grxmpi.model.terms.term import Bond
 from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import DIMENSIONS
+from grxmpi.sweep.fields.edges import EDGES
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.masses import molarity
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
@@ -289,27 +291,32 @@ class _Builder:
         )
         if system.ensemble != "constant-pH":  # it has only the activity's scale, so the key changes nothing
             system = replace(system, ph_scale=System.ph_scale)
-        box = self._box(section, system, reservoir)
-        return replace(
-            system, box=box, bodies=tuple(self._body(one, species, box) for one in self._specs.bodies)
-        )
+        edges = section.get("box").members
+        cell = self._cell(edges) if edges else Cell(self._cube_edge(section, system, reservoir))
+        bodies = tuple(self._body(one, species, cell) for one in self._specs.bodies)
+        return replace(system, box=cell.edge, aspect=cell.aspect, bodies=bodies)
 
-    def _body(self, spec: BodySpec, species: dict[str, Species], box: float) -> Body:
+    def _body(self, spec: BodySpec, species: dict[str, Species], cell: Cell) -> Body:
         entry, common = spec.entry, self.declared(Body, spec.entry)
         names = self._once((spec,), lambda: sorted(set(spec.beads)))
         common["species"] = tuple(species.get(name) or Species(name) for name in names)
         if "position" in entry:
             side = round(common["count"] ** (1 / 3))
             common["position"] = tuple(
-                self._length(one) / box if self._quantity(one).unit else self.number(one) / side
-                for one in entry["position"].value
+                self._length(one) / edge if self._quantity(one).unit else self.number(one) / side
+                for one, edge in zip(entry["position"].value, cell.edges, strict=True)
             )
         if "sphere" in entry:
             diameter = self.number(entry["sphere"]["diameter"])
             return Sphere(**common, diameter_nm=diameter, core=spec.beads[-1], surface=spec.beads[:-1])
         return BeadTable(**common, table=entry["contents"]["table"].written)
 
-    def _box(self, section: Setting, system: System, reservoir: Reservoir) -> float:
+    def _cell(self, edges: dict[str, Setting]) -> Cell:
+        x, y, z = (self._length(edges[name]) for name in EDGES)
+        edge = x if x == y == z else (x * y * z) ** (1 / 3)  # a root would round a cube's edge
+        return Cell(edge, (x / edge, y / edge, z / edge))
+
+    def _cube_edge(self, section: Setting, system: System, reservoir: Reservoir) -> float:
         if system.equilibrium:
             return self._sizes.start(reservoir, system)
         if "box" in section:

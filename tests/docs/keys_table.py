@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from grxmpi.sweep.fields.edges import Edges
 from grxmpi.sweep.fields.numeric import ByCharge, Coordinates, Number, Steps
 from grxmpi.sweep.fields.sections import Section
 from grxmpi.sweep.fields.text_fields import Keyword, Switch
@@ -26,6 +27,7 @@ UNITS = [
 def values(field):
     field = field.step if isinstance(field, Steps) else field
     field = field.number if isinstance(field, ByCharge) else field
+    field = field.cube if isinstance(field, Edges) else field
     if isinstance(field, Coordinates):
         return "three lengths, or shares from 0 to 1"
     if isinstance(field, Switch):

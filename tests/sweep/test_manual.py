@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from grxmpi.sweep import limits
+from grxmpi.sweep.fields.edges import Edges
 from grxmpi.sweep.fields.numeric import Number, Steps
 from grxmpi.sweep.fields.text_fields import Keyword
 from grxmpi.sweep.schema import SWEEP, json_schema
@@ -35,6 +36,8 @@ def test_values_and_defaults(row):
     assert default.strip("`") == ("required" if field.required else field.default or "")
     if isinstance(field, Steps):
         field = field.step
+    if isinstance(field, Edges):
+        field = field.cube
     if isinstance(field, Keyword):
         assert tuple(re.findall(r"(?:^|, )`(.*?)`", values)) == field.choices
     if isinstance(field, Number):
@@ -50,7 +53,7 @@ def test_limits():
     names = "FILE_BYTES NESTING ALIASES NODES POINTS VARIANTS SPECIES SOLUTES PKA_STEPS CHARGE "
     names += " POLYMERS SEQUENCE_LENGTH INPUT_BYTES BODIES RESIDUES PAIR_SETTINGS MOLECULES MOLECULE_BEADS"
     names += " MOLECULE_PROTONS MOLECULE_CHARGE"
-    names += " PAIRS TARGETS BEADS IONS FRAME_PARTICLES PACKING_FRACTION"
+    names += " PAIRS TARGETS BEADS IONS FRAME_PARTICLES PACKING_FRACTION EDGE_RATIO"
     expected = [getattr(limits, name) for name in names.split()]
     assert [most for _, most in table("Limits")] == [f"{limit:,}" for limit in expected]
 

@@ -1,7 +1,9 @@
 """A gel: a periodic polymer network. Its strands are rows of beads, and its nodes polymers of one bead."""
 
+import math
 from dataclasses import dataclass
 
+from grxmpi.model.cell import Cell
 from grxmpi.model.keys import key
 from grxmpi.model.shapes.shape import Polymer
 
@@ -14,7 +16,7 @@ MOST_CELLS = 16
 
 @dataclass(frozen=True)
 class Gel:
-    """A diamond lattice of `cells`³ cubic cells, each with 8 nodes and 16 strands."""
+    """A diamond lattice of `cells`³ cells of the box's shape, each with 8 nodes and 16 strands."""
 
     name: str = key(
         ...,
@@ -25,7 +27,11 @@ class Gel:
     )
     strand: tuple[str, ...] = key(..., "sequence", "the beads between two nodes, such as A*40")
     node: str = key(..., "name", "the species of the beads at which strands meet")
-    cells: int = key(1, "whole", "cubic cells along an edge of the box", 1, MOST_CELLS)
+    cells: int = key(1, "whole", "the lattice's cells along each edge of the box", 1, MOST_CELLS)
+
+    def straight_bond(self, cell: Cell) -> float:
+        """The length of a straight strand's bonds. Each strand spans a quarter of a cell's diagonal."""
+        return math.hypot(*cell.edges) / (4 * self.cells) / (len(self.strand) + 1)
 
     @property
     def parts(self) -> tuple[Polymer, Polymer]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from grxmpi.chemistry.species import states_of
+from grxmpi.model.labels import box_size
 from grxmpi.model.point import Point
 from grxmpi.model.terms.contacts import LEAST_BOX_IN_REACHES
 from grxmpi.sweep import limits
@@ -63,7 +64,7 @@ def check_bodies(root: Setting, specs: PolymerSpecs, problems: Problems) -> None
 def check_places(root: Setting, points: Sequence[Point], problems: Problems) -> None:
     """Checks that the bodies fit the box. Each kind of problem is reported for the first point with it."""
     distinct = {
-        (one.system.bodies, one.system.box, one.reservoir.model, frozenset(one.species)): one
+        (one.system.bodies, one.system.cell, one.reservoir.model, frozenset(one.species)): one
         for one in points
         if one.system and one.bodies
     }
@@ -77,7 +78,8 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
     import numpy as np  # it is slow to import
 
     assert point.system
-    model, edge = point.reservoir.model, point.system.box * point.reservoir.model.sigma_nm
+    model, cell = point.reservoir.model, point.system.cell
+    edges = [edge * model.sigma_nm for edge in cell.edges]
     if not point.species and not any(body.sites for body in point.bodies):
         yield (
             0,
@@ -86,21 +88,21 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
         )
     if model.interactions == "ideal":
         return
-    shapes, box = [], f"a box of {edge:.4g} nm"
+    shapes, box = [], f"a box of {box_size(cell, model.sigma_nm)}"
     for index, body in enumerate(point.bodies):
         beads = body.sized(model.sigma_nm)
         places = np.array([bead.place for bead in body.beads])
         shapes.append((places, np.array([one.diameter for one in beads]) * model.sigma_nm / 2))
         moving = {model.contacts.particle_parameters(one): one for one in states_of(point.species)}.values()
         pairs = [model.contacts.between(a, b) for a in states_of(set(beads)) for b in moving]
-        if pairs and edge <= (
+        if pairs and min(edges) <= (
             least := LEAST_BOX_IN_REACHES * max(pair.reach for pair in pairs) * model.sigma_nm
         ):
             yield (
                 index,
                 "reach",
-                f"needs a box of over {least:.4g} nm, and has {box}; enlarge the box, or lower the "
-                "concentration",
+                f"needs a box of over {least:.4g} nm along each edge, and has {box}; enlarge the box, "
+                "or lower the concentration",
             )
             return
         if pairs and (softest := min(pairs, key=lambda pair: pair.core)).core < LEAST_CORE:
@@ -122,7 +124,7 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
         extent = np.add(
             *(np.max(np.abs(places) + radii[:, None], axis=0) for places, radii in (shapes[i], shapes[j]))
         )
-        steps = [_steps(*axis, edge) for axis in zip(first.planes, second.planes, extent, strict=True)]
+        steps = [_steps(*axis) for axis in zip(first.planes, second.planes, extent, edges, strict=True)]
         shifts = (np.array(shift) for shift in itertools.product(*steps) if any(shift) or i != j)
         if any(_touching(shapes[i], shapes[j], shift) for shift in shifts):
             cause = "its own image" if i == j else first.name

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from grxmpi.model.labels import box_size
 from grxmpi.model.point import Point, Reservoir, System
 from grxmpi.model.terms import potential_of
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
-from grxmpi.sweep.sizes import Size, Sizes, largest_diameter, least_edge, stretched_box
+from grxmpi.sweep.sizes import Size, Sizes, largest_diameter, least_edge
 from grxmpi.sweep.syntax.problems import Problems
 
 
@@ -80,22 +81,27 @@ def _check_hubs(sizes: Mapping[PolymerSpec, Size], problems: Problems) -> None:
 
 def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) -> Iterator[tuple[str, str]]:
     """The kind of each problem with the box's size, and its message."""
-    nm = reservoir.model.sigma_nm
-    box = f"a {'starting ' if system.equilibrium else ''}box of {system.box * nm:.4g} nm"
+    cell, nm = system.cell, reservoir.model.sigma_nm
+    box = f"a {'starting ' if system.equilibrium else ''}box of {box_size(cell, nm)}"
+    edge = "each edge of " * (cell.shortest < cell.edge) + box
+    if (ratio := round(max(cell.edges) / cell.shortest, 6)) > limits.EDGE_RATIO:
+        cause = f"is {ratio:.6g} times as long as it is thin, and the limit is {limits.EDGE_RATIO}"
+        yield "ratio", f"{box} {cause}; check the units, or bring its edges closer together"
+        return
     more = "cells" if system.network else "polymers" if system.polymers else "copies by 'count'"
     enlarge = "enlarge the box" if by_edge else f"lower the concentration or add {more}"
-    if system.box <= limits.BOX_IN_DIAMETERS * (largest := largest_diameter(reservoir, system)):
+    if cell.shortest <= limits.BOX_IN_DIAMETERS * (largest := largest_diameter(reservoir, system)):
         cause = f"must exceed {limits.BOX_IN_DIAMETERS} times the largest diameter, {largest * nm:.4g} nm"
-        yield "diameter", f"{box} {cause}; {enlarge}"
-    elif system.box <= (least := least_edge(reservoir, system)):
+        yield "diameter", f"{edge} {cause}; {enlarge}"
+    elif cell.shortest <= (least := least_edge(reservoir, system)):
         yield (
             "reach",
-            f"{box} must exceed twice the range of the pair forces, so {least * nm:.4g} nm; {enlarge}",
+            f"{edge} must exceed twice the range of the pair forces, so {least * nm:.4g} nm; {enlarge}",
         )
-    if system.box <= 2 * (longest := sizes.longest(reservoir, system)).step:
+    if cell.shortest <= 2 * (longest := sizes.longest(reservoir, system)).step:
         what = "backbone and side bond together" if longest.branched else "bond"
-        yield "bond", f"{box} must exceed twice the longest {what}, {longest.step * nm:.4g} nm; {enlarge}"
-    if (packing := sizes.filled(reservoir, system) / system.box**3) > limits.PACKING_FRACTION:
+        yield "bond", f"{edge} must exceed twice the longest {what}, {longest.step * nm:.4g} nm; {enlarge}"
+    if (packing := sizes.filled(reservoir, system) / cell.volume) > limits.PACKING_FRACTION:
         yield (
             "packing",
             f"the {'beads' if system.network else 'polymers'} would fill {packing:.3g} of {box}, and the "
@@ -103,13 +109,14 @@ def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) 
             + ("enlarge the box" if by_edge else "lower the concentration"),
         )
     if system.network and (potential := potential_of(system.bond)).has_max_length:
-        taut = stretched_box(system.network, potential.longest(0))
-        if system.box > limits.STRETCH * taut:
+        stretch = system.network.straight_bond(cell) / potential.longest(0)
+        if stretch > limits.STRETCH:
+            largest_cell = cell.resized(cell.edge * limits.STRETCH / stretch)
             shrink = "shrink the box" if by_edge else "raise the concentration"
             yield (
                 "stretch",
-                f"{box} stretches the network's bonds to {system.box / taut:.1%} of a FENE bond's reach, and "
-                f"the limit is {limits.STRETCH:.0%}, at {limits.STRETCH * taut * nm:.4g} nm; "
+                f"{box} stretches the network's bonds to {stretch:.1%} of a FENE bond's reach, and "
+                f"the limit is {limits.STRETCH:.0%}, at {box_size(largest_cell, nm)}; "
                 f"{'add cells' if system.equilibrium else shrink}, or lengthen the strands",
             )
     if (ions := _ions(system, reservoir)) > limits.IONS:
@@ -130,4 +137,4 @@ def _ions(system: System, reservoir: Reservoir) -> float:
     if system.ensemble == "grand-reaction":
         electrolyte += 10**-solution.ph + 10 ** (solution.ph - solution.pkw)
     total = 2 * electrolyte + sum(s.concentration * (s.species.beads or 1) for s in solution.solutes)
-    return total * reservoir.model.molar * system.box**3
+    return total * reservoir.model.molar * system.cell.volume

@@ -28,6 +28,7 @@ _MEANT = {
 }
 _MEANT |= dict.fromkeys(("n", "num", "number", "points"), "count") | {"steps": ""}
 """The words that other programs have for those keys. `steps` may mean either of two."""
+AXIS_WORDS = (*_AXIS_KEYS, *_MEANT)
 _CHARGE = re.compile("[-+]?[0-9]{1,2}")
 _FORMS = "write {from, to, step}, {from, to, count}, {from, to, count, log: true} or {values: [...]}"
 

@@ -70,7 +70,7 @@ BODY = Section(
         ),
         "position": Coordinates(
             Number(COORDINATE, -1e6, 1e6),
-            help="[x, y, z] of its centre, as lengths or as shares of the box's edge",
+            help="[x, y, z] of its centre, as lengths or as shares of the box's edges",
             more="Each of several bodies needs one. With copies, a share is one of the lattice's cell. A "
             "coordinate "
             "becomes an axis as `{values: [...]}`.",

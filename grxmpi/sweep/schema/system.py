@@ -10,6 +10,7 @@ from grxmpi.model.shapes.shape import Polymer, Shape
 from grxmpi.model.shapes.structure import Structure
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.declared import declared
+from grxmpi.sweep.fields.edges import Edges
 from grxmpi.sweep.fields.numeric import Number
 from grxmpi.sweep.fields.sections import ListOf, Section
 from grxmpi.sweep.fields.setting import Field
@@ -90,14 +91,11 @@ SYSTEM = Section(
             help="beads per volume",
             more="It sets the cube's volume. Give this, `concentration` or `box`.",
         ),
-        "box": Number(
-            LENGTH,
-            0,
-            1e6,
-            positive=True,
-            word="equilibrium",
-            help="the edge of the cube, or 'equilibrium' for that at the reservoir's pressure",
-            more="See [A box at equilibrium](sweep-file.md#a-box-at-equilibrium).",
+        "box": Edges(
+            Number(LENGTH, 0, 1e6, positive=True, word="equilibrium"),
+            help="a cube's edge, the three edges {x, y, z}, or 'equilibrium' for the reservoir's pressure",
+            more="See [Three edges](sweep-file.md#three-edges) and "
+            "[A box at equilibrium](sweep-file.md#a-box-at-equilibrium).",
         ),
     }
     | declared(System),
