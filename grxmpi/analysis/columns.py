@@ -13,13 +13,13 @@ import numpy as np
 from grxmpi._kernels.measure.meter import MeanNumbers, Numbers, Thermodynamics
 from grxmpi._kernels.measure.polymers import Contacts, Sizes
 from grxmpi.analysis import insertions
-from grxmpi.analysis.observables import OBSERVABLES
-from grxmpi.analysis.observables.observable import Means
 from grxmpi.arrays import Arrays, Floats, Ints, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
+from grxmpi.results.observable import Means
+from grxmpi.results.registry import OBSERVABLES
 
 MOST_SERIES, MOST_SERIES_IN_ALL = 16, 32
 """The most size series for one sort of polymer, and for the box. Further polymers share series."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from grxmpi.analysis import insertions, mixing, observables, wells
+from grxmpi.analysis import insertions, mixing, wells
 from grxmpi.analysis.estimates import Batch, Estimates, estimate
 from grxmpi.analysis.rare_states import is_counted
 from grxmpi.analysis.samples import Samples
@@ -17,6 +17,7 @@ from grxmpi.box.attraction import Attraction
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import Reaction
 from grxmpi.model.point import Profiles
+from grxmpi.results import registry
 from grxmpi.statistics import stopping
 from grxmpi.statistics.pool import Pool
 from grxmpi.statistics.stopping import HEAD, LEAST_TIMES
@@ -90,9 +91,9 @@ class StoppingRule:
         return convergence.cycles / max(self.share_done(convergence.cycles, convergence), 1e-4)
 
 
-def headline_scale(layout: Layout, name: observables.Name, value: float) -> float:
+def headline_scale(layout: Layout, name: registry.Name, value: float) -> float:
     """What `run.precision` is a share of. Infinite for a result that does not decide when to stop."""
-    observable = observables.OBSERVABLES.get(name[0])
+    observable = registry.OBSERVABLES.get(name[0])
     return observable.scale(layout, name[1], value) if observable else math.inf
 
 
@@ -138,18 +139,18 @@ class Diagnostics:
         self.scales = np.where(chosen & ~self.headline, own, self.scales)
         self.headline, self.secondary = chosen, (self.headline | self.secondary) & ~chosen
 
-    def scale_of(self, name: observables.Name) -> float:
+    def scale_of(self, name: registry.Name) -> float:
         """What `run.precision` is a share of, or infinity if `name` is no headline result."""
         scales = dict(zip(self.found.keys, np.where(self.headline, self.scales, np.inf), strict=True))
         return float(scales.get(name, np.inf))
 
-    def _estimate(self, pool: Pool) -> Estimates[observables.Name]:
+    def _estimate(self, pool: Pool) -> Estimates[registry.Name]:
         layout, columns = self.sampled.layout, self.sampled.columns
         named = {target.observable for target in self.targets}
 
-        def own(batch: Batch) -> observables.Values:
+        def own(batch: Batch) -> registry.Values:
             means = columns.means(layout, batch.means[0], batch.ln_a)
-            values = observables.evaluate(means, lambda one: one.sampled or one.name in named)
+            values = registry.evaluate(means, lambda one: one.sampled or one.name in named)
             return values | ({("contacts", "polymers"): means["contacts"][:, 0]} if columns.contacts else {})
 
         found = estimate(own, [(layout, columns, pool)], self.sampled.activities)
@@ -183,7 +184,7 @@ class Diagnostics:
         recurrence = recurrence if attraction.two_states else min(recurrence, cheap)
         return max(ample, recurrence, LIFETIMES * self.sampled.lifetime), cheap
 
-    def _relative_errors(self, found: Estimates[observables.Name]) -> Floats:
+    def _relative_errors(self, found: Estimates[registry.Name]) -> Floats:
         return np.asarray(np.sqrt(found.sampling[self.headline]) / self.scales[self.headline])
 
     @property
@@ -202,7 +203,7 @@ class Diagnostics:
         return self.sampled.pool.count / float(np.max(self.found.slowest[self.headline], initial=1))
 
     @property
-    def slowest_secondary(self) -> tuple[observables.Name, float]:
+    def slowest_secondary(self) -> tuple[registry.Name, float]:
         """The slowest non-headline result, and the length in its autocorrelation times."""
         worst = int(np.argmax(self.found.slowest * self.secondary))
         return self.found.keys[worst], self.sampled.pool.count / float(self.found.slowest[worst])

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from grxmpi.analysis.checks import ionic_strength
 from grxmpi.arrays import Arrays, Flags, Floats, Ints
-from grxmpi.chemistry import theory
+from grxmpi.chemistry import ionic_strength, theory
 from grxmpi.chemistry.species import LN10, Species
 from grxmpi.model.point import Point, Sweep
 from grxmpi.statistics import crossing

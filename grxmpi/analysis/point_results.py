@@ -7,9 +7,6 @@ import numpy as np
 from grxmpi.analysis import mixing, ph_scale
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.estimates import Batch, Estimates, estimate
-from grxmpi.analysis.observables import Values, evaluate
-from grxmpi.analysis.observables.activities import ActivityCoefficient, LnActivity
-from grxmpi.analysis.observables.observable import Means
 from grxmpi.analysis.rare_states import RareInReservoir, RareInSystem
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
@@ -18,6 +15,9 @@ from grxmpi.arrays import Floats
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import SODIUM
+from grxmpi.results.observable import Means
+from grxmpi.results.observables.activities import ActivityCoefficient, LnActivity
+from grxmpi.results.registry import Values, evaluate
 
 Path = tuple[str, str, str]
 """The key of a result: side, observable and name."""

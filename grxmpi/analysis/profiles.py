@@ -7,12 +7,12 @@ import numpy as np
 
 from grxmpi._kernels.measure.charges import SiteMeans
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS, OtherState
-from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
-from grxmpi.analysis.shape_profiles import FormFactor, Radial
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles, physics_key
+from grxmpi.results.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
+from grxmpi.results.profiles.shapes import FormFactor, Radial
 from grxmpi.statistics.blocks import Blocks
 
 MOST_BLOCKS = 128

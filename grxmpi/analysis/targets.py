@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from grxmpi.analysis.observables import OBSERVABLES
+from grxmpi.results.registry import OBSERVABLES
 
 SIDES = ("reservoir", "system")
 

@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi.report import equilibrium, histories, swelling
-from grxmpi.report.answers import answers
-from grxmpi.report.convergence import Convergence, convergence, results_of_one
-from grxmpi.report.grid import Grid, axis_name, axis_value
-from grxmpi.report.measurements import measurements
-from grxmpi.report.methods import Methods, methods
-from grxmpi.report.pictures import pictures
+from grxmpi.report.methods.paragraph import Methods, methods
 from grxmpi.report.plot import Plot, Section, Table
-from grxmpi.report.source import Source
+from grxmpi.report.reading.grid import Grid, axis_name, axis_value
+from grxmpi.report.reading.source import Source
+from grxmpi.report.sections import equilibrium, histories, swelling
+from grxmpi.report.sections.answers import answers
+from grxmpi.report.sections.convergence import Convergence, convergence, results_of_one
+from grxmpi.report.sections.measurements import measurements
+from grxmpi.report.sections.pictures import pictures
 from grxmpi.report.wording import listed, value
 from grxmpi.storage.reading import open_results
 from grxmpi.storage.warnings import read_warnings

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from grxmpi.report import pictures
 from grxmpi.report.contents import Report
 from grxmpi.report.drawing import as_svg
 from grxmpi.report.plot import Plot, Section, Table
+from grxmpi.report.sections import pictures
 
 STYLE = """
 :root { color-scheme: light; --ink: #1c2530; --soft: #56616e; --rule: #dde2e8; --accent: #0b5c94; }

@@ -10,9 +10,9 @@ from typing import Any
 from grxmpi import flags
 from grxmpi.console import duration
 from grxmpi.model.labels import bare_key, short_texts
-from grxmpi.report.answers import answer_lines
-from grxmpi.report.headlines import headlines
-from grxmpi.report.source import Source
+from grxmpi.report.reading.headlines import headlines
+from grxmpi.report.reading.source import Source
+from grxmpi.report.sections.answers import answer_lines
 from grxmpi.report.wording import with_error
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
 from grxmpi.storage.warnings import sweep_warnings

@@ -5,11 +5,8 @@ import numpy as np
 from grxmpi import flags
 from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics
-from grxmpi.analysis.observables import OBSERVABLES, evaluate
-from grxmpi.analysis.observables.mechanics import Edge, Swelling
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.analysis.point_results import PointResults, ideal_results
-from grxmpi.analysis.profile import Profile
 from grxmpi.analysis.profiles import MOST_BLOCKS, UNITS, profiles_of, unseen_errors
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
@@ -18,6 +15,9 @@ from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.flags import Note
 from grxmpi.model.point import Point, Run
+from grxmpi.results.observables.mechanics import Edge, Swelling
+from grxmpi.results.profile import Profile
+from grxmpi.results.registry import OBSERVABLES, evaluate
 from grxmpi.run.scheduler import PointTasks
 from grxmpi.simulation.replica import with_survey
 from grxmpi.statistics.blocks import Blocks, pooled

@@ -1,11 +1,11 @@
 """Refuses `run.targets` that name no result of the sweep."""
 
-from grxmpi.analysis.observables import OBSERVABLES
 from grxmpi.analysis.point_results import Path, ideal_results
 from grxmpi.analysis.targets import Target
 from grxmpi.box.layout import Layout
 from grxmpi.errors import InputError
 from grxmpi.model.point import Point, Sweep
+from grxmpi.results.registry import OBSERVABLES
 from grxmpi.sweep.syntax.problems import clip, suggest
 
 MOST_POINTS = 50

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.analysis.convergence import Diagnostics
-from grxmpi.analysis.observables import OBSERVABLES
-from grxmpi.analysis.observables.composition import Composition
-from grxmpi.analysis.observables.sizes import Size
+from grxmpi.results.observables.composition import Composition
+from grxmpi.results.observables.sizes import Size
+from grxmpi.results.registry import OBSERVABLES
 from grxmpi.statistics.stopping import HEAD, LEAST_TIMES
 
 LEAST_SHARE, LEAST_WITH_DYNAMICS, MOST_SHARE = 0.15, 0.04, 0.88

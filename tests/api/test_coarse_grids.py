@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import grxmpi
-from grxmpi.analysis.checks import ionic_strength
-from grxmpi.chemistry import theory
+from grxmpi.chemistry import ionic_strength, theory
 from grxmpi.sweep.load import parse_sweep
 
 BUNDLE = {

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from grxmpi.analysis.profile import Shells
 from grxmpi.box.layout import Layout
+from grxmpi.results.profile import Shells
 from grxmpi.sweep.load import parse_sweep
 from tests.support import SIGMAS, run
 

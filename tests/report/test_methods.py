@@ -4,9 +4,9 @@ import h5py
 import pytest
 
 from grxmpi.analysis.convergence import LEAST_TIMES
-from grxmpi.report.methods import methods as write_methods
-from grxmpi.report.methods import value
-from grxmpi.report.source import Source
+from grxmpi.report.methods.paragraph import methods as write_methods
+from grxmpi.report.methods.paragraph import value
+from grxmpi.report.reading.source import Source
 
 FULL = "model.interactions=full"
 GEL = ["system.polymers=null", "system.network={strand: A*4, node: A}"]

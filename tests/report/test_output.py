@@ -8,9 +8,10 @@ import matplotlib
 import numpy as np
 import pytest
 
-from grxmpi.report import contents, equilibrium
+from grxmpi.report import contents
 from grxmpi.report.drawing import as_svg, draw
 from grxmpi.report.plot import Curve, Plot
+from grxmpi.report.sections import equilibrium
 
 MARKUP = r"<b>$\frac{$ & _x</b>"
 

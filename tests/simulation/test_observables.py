@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import grxmpi
-from grxmpi.analysis.observables import OBSERVABLES
-from grxmpi.analysis.observables.observable import Observable
 from grxmpi.cli import main
 from grxmpi.report.contents import read_report
+from grxmpi.results.observable import Observable
+from grxmpi.results.registry import OBSERVABLES
 from tests.support import SIGMAS, datasets, run
 
 GAUSSIAN = """

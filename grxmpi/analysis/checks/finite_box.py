@@ -4,10 +4,7 @@ import math
 
 import numpy as np
 
-from grxmpi.analysis import observables
 from grxmpi.analysis.columns import Columns
-from grxmpi.analysis.observables.composition import Composition
-from grxmpi.analysis.observables.observable import Means
 from grxmpi.arrays import Floats
 from grxmpi.box.finite_size import box_shift
 from grxmpi.box.layout import Layout
@@ -16,6 +13,9 @@ from grxmpi.chemistry.reactions import BUILT_IN_IONS
 from grxmpi.chemistry.species import LN10
 from grxmpi.model.point import Run
 from grxmpi.model.shapes.shape import MOST_BEADS
+from grxmpi.results import registry
+from grxmpi.results.observable import Means
+from grxmpi.results.observables.composition import Composition
 
 WORST_BIAS = 0.02
 """The largest tolerated bias of an amount or an ionization, as a share of its bulk value."""
@@ -40,7 +40,7 @@ def _unscreened(layout: Layout, factor: int) -> float:
     return max(1 + box_shift(kappa, edge) * kappa**2 * edge**3 / (2 * math.pi), 0)
 
 
-def capacitance_biases(layout: Layout, factor: int = 1) -> dict[observables.Name, float]:
+def capacitance_biases(layout: Layout, factor: int = 1) -> dict[registry.Name, float]:
     """The share of each carrier's capacitance that a neutral box lacks, by ideal theory.
 
     The rest of the box has to make up for each change of its charge, and can do so only by its own variance.
@@ -59,7 +59,7 @@ def capacitance_biases(layout: Layout, factor: int = 1) -> dict[observables.Name
     }
 
 
-def biases(layout: Layout, factor: int = 1) -> dict[observables.Name, tuple[float, float]]:
+def biases(layout: Layout, factor: int = 1) -> dict[registry.Name, tuple[float, float]]:
     """Ionizations and concentrations in the box and in bulk, by the exact ideal sum.
 
     The box has `factor` times the polymers and the volume.
@@ -82,13 +82,13 @@ def biases(layout: Layout, factor: int = 1) -> dict[observables.Name, tuple[floa
     with np.errstate(divide="ignore", invalid="ignore"):
         c = np.array([box, bulk])[:, kinds.of_state] * kinds.shares(layout.ideal.ln_c)
         means = Means(layout, Columns.restored(layout, {}), np.empty((2, 0)), c)
-        values = observables.evaluate(means, lambda observable: isinstance(observable, Composition))
+        values = registry.evaluate(means, lambda observable: isinstance(observable, Composition))
     names = [("ionization", one.name) for _, one, _ in layout.sites if one.pka]
     names += [("concentration", one.name) for one in layout.solution.species]
     return {name: (values[name][0], values[name][1]) for name in names if values[name][1] > 0}
 
 
-def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None) -> str:
+def few_ions(layout: Layout, errors: dict[registry.Name, float] | None = None) -> str:
     """The cause and cure of a finite-size bias, or nothing. `errors` are relative, but for ionizations."""
     if not layout.system or layout.implicit:
         return ""
@@ -101,7 +101,7 @@ def few_ions(layout: Layout, errors: dict[observables.Name, float] | None = None
         if -bias > max(3 * (errors or {}).get(name, math.inf), LEAST_BIAS["capacitance"])
     ]
 
-    def too_large(factor: int) -> dict[observables.Name, float]:
+    def too_large(factor: int) -> dict[registry.Name, float]:
         shares = capacitance_biases(layout, factor) if lowered else {}
         found = {name: float(shares[name]) for name in lowered if -shares[name] > LEAST_BIAS["capacitance"]}
         for name, (box, bulk) in biases(layout, factor).items():

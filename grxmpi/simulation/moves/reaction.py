@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 import grxmpi._kernels.moves.reaction as reaction
-from grxmpi.analysis.observables.composition import FEWEST_PARTICLES
 from grxmpi.arrays import Arrays, Floats
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.chemistry.reactions import NONE, SODIUM, stoichiometry
+from grxmpi.results.observables.composition import FEWEST_PARTICLES
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 from grxmpi.simulation.moves.weights import Relaxation, with_swaps
 

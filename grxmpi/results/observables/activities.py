@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from grxmpi.analysis.observables.observable import TOTAL, Means, Observable
 from grxmpi.arrays import Floats
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
+from grxmpi.results.observable import TOTAL, Means, Observable
 
 
 class OfReservoir(Observable):

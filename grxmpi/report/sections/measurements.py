@@ -8,11 +8,11 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.model.labels import short_texts
-from grxmpi.report.equilibrium import by_axis
-from grxmpi.report.grid import Grid, axis_name, with_units
-from grxmpi.report.headings import Column, Measured, read_headings
 from grxmpi.report.plot import Curve, Plot, Section
-from grxmpi.report.source import LONGEST_LABEL, Source
+from grxmpi.report.reading.grid import Grid, axis_name, with_units
+from grxmpi.report.reading.source import LONGEST_LABEL, Source
+from grxmpi.report.sections.equilibrium import by_axis
+from grxmpi.report.sections.headings import Column, Measured, read_headings
 from grxmpi.sweep.files.spreadsheet import Table, is_summary, read_table
 from grxmpi.sweep.syntax import units
 from grxmpi.sweep.syntax.problems import clip, nearest

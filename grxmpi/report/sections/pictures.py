@@ -7,8 +7,8 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.export.saved import SavedReplica, as_sampled, saved_replica
 from grxmpi.export.snapshot import types_of
-from grxmpi.report.grid import Grid, spread
 from grxmpi.report.plot import Picture, Section
+from grxmpi.report.reading.grid import Grid, spread
 from grxmpi.storage.reading import StatesInFile
 
 MOST_PICTURES, MOST_BEADS, MOST_IONS, PIXELS = 4, 3000, 500, 300

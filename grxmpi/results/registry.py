@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 
-from grxmpi.analysis.observables.observable import Means, Observable
 from grxmpi.arrays import Floats
 from grxmpi.discovery import subclasses_in
+from grxmpi.results.observable import Means, Observable
 
 OBSERVABLES: dict[str, Observable] = {
     cls.name: cls()
     for cls in subclasses_in(
-        __name__, Observable, first=("activities", "composition", "fluctuations", "sizes", "mechanics")
+        "grxmpi.results.observables",
+        Observable,
+        first=("activities", "composition", "fluctuations", "sizes", "mechanics"),
     )
 }
 Name = tuple[str, str]

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from grxmpi.analysis.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles, physics_key
+from grxmpi.results.profile import MOST_PAIRS, PAIR_COST, SAMPLE_COST, Profile, Shells, shares_of
 
 WAVES, LEAST_DIRECTIONS, MOST_DIRECTIONS = 48, 1, 16
 WAVE_COST = 2e-8

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from grxmpi.arrays import Flags, Ints
-from grxmpi.report.source import Source
-from grxmpi.report.theory import theory_of
+from grxmpi.report.reading.source import Source
+from grxmpi.report.reading.theory import theory_of
 
 PH = "reservoir.pH"
 MOST_MARKS, MOST_CURVES, MOST_SLICES = 125, 6, 3

@@ -3,20 +3,25 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from grxmpi._kernels.measure.meter import Callback
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Floats, Ints
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 
-if TYPE_CHECKING:
-    from grxmpi.analysis.columns import Columns
-
 TOTAL = "total"
 """The name of a result that is of the whole box."""
+
+
+class NamedColumns(Protocol):
+    """Where each quantity lies in a sample."""
+
+    def __getitem__(self, name: str) -> Ints: ...
+    def __contains__(self, name: str) -> bool: ...
+    def volume(self, samples: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Means:
     """
 
     layout: Layout
-    columns: "Columns"
+    columns: NamedColumns
     samples: Floats
     """The mean sample."""
     c: Floats

@@ -11,7 +11,7 @@ from grxmpi.arrays import Floats, Ints
 from grxmpi.box.layout import Layout
 from grxmpi.errors import InputError
 from grxmpi.model.point import Point
-from grxmpi.report.source import Source
+from grxmpi.report.reading.source import Source
 from grxmpi.sweep.load import from_settings
 
 STEPS = 72

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from grxmpi.analysis.observables.observable import TOTAL, Means, Observable
 from grxmpi.arrays import Floats
+from grxmpi.results.observable import TOTAL, Means, Observable
 
 
 class Energy(Observable):

@@ -12,9 +12,9 @@ from grxmpi.model.shapes import peptide as peptides
 from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
 from grxmpi.model.terms.contacts import Contacts
 from grxmpi.model.terms.coulomb import Coulomb
-from grxmpi.report.composition import Composition, Part, Settings
-from grxmpi.report.grid import axis_name
-from grxmpi.report.source import DISSOLVED, Source
+from grxmpi.report.reading.composition import Composition, Part, Settings
+from grxmpi.report.reading.grid import axis_name
+from grxmpi.report.reading.source import DISSOLVED, Source
 from grxmpi.report.wording import listed, value
 from grxmpi.sweep import bodies
 from grxmpi.sweep.syntax.sequence import parse_sequence

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from grxmpi.model.residues import TYPES
-from grxmpi.report.source import Source
+from grxmpi.report.reading.source import Source
 
 
 class Headline(NamedTuple):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from grxmpi.console import duration
-from grxmpi.report.grid import axis_name, spread, with_units
-from grxmpi.report.headlines import headlines
 from grxmpi.report.plot import Table
-from grxmpi.report.source import CONVERGED, DISSOLVED, VERDICTS, Source
+from grxmpi.report.reading.grid import axis_name, spread, with_units
+from grxmpi.report.reading.headlines import headlines
+from grxmpi.report.reading.source import CONVERGED, DISSOLVED, VERDICTS, Source
 from grxmpi.report.wording import with_error
 
 MOST_ROWS, MOST_HEADLINES, LONGEST_NOTE = 200, 2, 600

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from grxmpi.analysis.observables.observable import Means, Observable
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
+from grxmpi.results.observable import Means, Observable
 
 
 class Size(Observable):

@@ -11,7 +11,7 @@ from grxmpi import flags
 from grxmpi.arrays import Floats
 from grxmpi.model.labels import short_texts
 from grxmpi.model.point import Sweep
-from grxmpi.report.composition import Composition
+from grxmpi.report.reading.composition import Composition
 from grxmpi.storage.curves import Curve, read_curves
 from grxmpi.storage.reading import read_dataset, read_flags
 from grxmpi.sweep.load import from_settings

@@ -6,14 +6,14 @@ import itertools
 import numpy as np
 
 from grxmpi.analysis.curves import sites_of
-from grxmpi.analysis.observables import OBSERVABLES
 from grxmpi.arrays import Ints
 from grxmpi.chemistry.species import LN10
 from grxmpi.chemistry.theory import fractions
 from grxmpi.model.residues import TYPES
-from grxmpi.report.grid import PH, Grid, with_units
 from grxmpi.report.plot import Curve, Plot, Section, section
-from grxmpi.report.source import Source
+from grxmpi.report.reading.grid import PH, Grid, with_units
+from grxmpi.report.reading.source import Source
+from grxmpi.results.registry import OBSERVABLES
 
 WATER = ("H+", "OH-")
 MOST_NAMES = 10

@@ -3,10 +3,10 @@
 import numpy as np
 
 from grxmpi.model.residues import TYPES
-from grxmpi.report.equilibrium import MOST_NAMES, WATER, activity_coefficients, piece
-from grxmpi.report.grid import Grid, with_units
 from grxmpi.report.plot import Curve, Plot, Section, section
-from grxmpi.report.source import Source
+from grxmpi.report.reading.grid import Grid, with_units
+from grxmpi.report.reading.source import Source
+from grxmpi.report.sections.equilibrium import MOST_NAMES, WATER, activity_coefficients, piece
 
 MOST_EXAMPLES = 4
 SERIES = {

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.model.residues import TYPES
-from grxmpi.report.grid import MOST_CURVES, PH, axis_name, spread, with_units
 from grxmpi.report.plot import Curve, Plot, Section, Table
-from grxmpi.report.source import Source
+from grxmpi.report.reading.grid import MOST_CURVES, PH, axis_name, spread, with_units
+from grxmpi.report.reading.source import Source
 from grxmpi.report.wording import listed, with_error
 from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from grxmpi.report.equilibrium import by_axis, pressures
-from grxmpi.report.grid import Grid
 from grxmpi.report.plot import Plot, Section, section
+from grxmpi.report.reading.grid import Grid
+from grxmpi.report.sections.equilibrium import by_axis, pressures
 
 SIZE_KEYS = ("system.box", "system.monomer_concentration")
 CLOSE_UP = 0.25

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from grxmpi._kernels.measure.charges import ChargeMoments, Dipoles
-from grxmpi.analysis.observables.observable import Means, Observable
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
+from grxmpi.results.observable import Means, Observable
 
 
 def _titrating(layout: Layout) -> list[int]:

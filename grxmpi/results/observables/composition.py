@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from grxmpi.analysis.observables.observable import Means, Observable
 from grxmpi.arrays import Flags, Floats
 from grxmpi.box.layout import Layout
+from grxmpi.results.observable import Means, Observable
 
 FEWEST_PARTICLES = 10
 """The fewest particles of a state whose concentration is a headline result."""

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from grxmpi.errors import InputError
-from grxmpi.report.grid import axis_name
-from grxmpi.report.source import Source
+from grxmpi.report.reading.grid import axis_name
+from grxmpi.report.reading.source import Source
 from grxmpi.sweep.files.spreadsheet import Table
 from grxmpi.sweep.syntax.problems import clip
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from grxmpi.analysis.observables.observable import TOTAL, Means, Observable
 from grxmpi.arrays import Floats
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, PROTON, SODIUM
 from grxmpi.chemistry.species import LN10
+from grxmpi.results.observable import TOTAL, Means, Observable
 
 
 def _free(means: Means) -> tuple[Floats, Floats]:

@@ -1,0 +1,1 @@
+"""What a results file holds, as the report needs it."""

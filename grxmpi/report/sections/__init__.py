@@ -1,0 +1,1 @@
+"""Chooses the plots, tables and pictures of each section of the report."""

@@ -1,0 +1,1 @@
+"""What a sweep finds: numbers, profiles and answers along an axis. `result.py` has their interface."""

@@ -1,0 +1,1 @@
+"""The numbers. Each subclass of `Observable` in this folder is found by itself."""

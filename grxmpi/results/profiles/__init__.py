@@ -1,0 +1,1 @@
+"""The profiles. Each subclass of `Profile` in this folder is found by itself."""
