@@ -184,7 +184,7 @@ class NamedFiles:
         return earlier
 
     def _protein(self, path: Path, read_as: str, chains: list[str], disulfides: str, metals: str) -> Settings:
-        from grxmpi.sweep.files.protein import (
+        from grxmpi.sweep.proteins.protein import (
             has_backbone,
             read_protein,
         )  # gemmi and NumPy are slow to import

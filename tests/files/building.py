@@ -3,7 +3,7 @@
 import numpy as np
 
 from grxmpi.model.residues import BOUND_CHARGES, TYPES
-from grxmpi.sweep.files.protein import read_protein
+from grxmpi.sweep.proteins.protein import read_protein
 from tests.structures import pdb
 
 

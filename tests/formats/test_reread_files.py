@@ -7,7 +7,7 @@ from grxmpi.api.recall import saved_settings
 from grxmpi.cli import main
 from grxmpi.errors import FINISHED, InputError
 from grxmpi.sweep import named_files
-from grxmpi.sweep.files import protein
+from grxmpi.sweep.proteins import protein
 from tests.formats.samples import set_out
 
 SAYS = "would now be read otherwise"

@@ -7,7 +7,7 @@ import numpy as np
 
 from grxmpi.model.body import FILLER
 from grxmpi.model.residues import DEFAULT_SET, NAMES, PKA_SETS
-from grxmpi.sweep.files.protein import read_protein
+from grxmpi.sweep.proteins.protein import read_protein
 from tests.referee.truths import bodies
 from tests.validation.harness import Row, near
 

@@ -1,1 +1,1 @@
-"""Readers of the files that a sweep names."""
+"""Readers of the sequences, tables and graphs of beads that a sweep names."""

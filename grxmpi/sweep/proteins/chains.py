@@ -12,9 +12,9 @@ import numpy as np
 
 from grxmpi.model.residues import METALS
 from grxmpi.model.shapes.shape import Position
-from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, named_code
-from grxmpi.sweep.files.neighbours import close_pairs
-from grxmpi.sweep.files.residue import BACKBONE_ATOMS, LAST_OXYGEN, Residue
+from grxmpi.sweep.proteins.amino_acids import C_CAP, N_CAP, named_code
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.residue import BACKBONE_ATOMS, LAST_OXYGEN, Residue
 
 PEPTIDE_BOND, ALPHA_STEP = 0.2, 0.43
 """The longest distances in nm: from C to N, and from α carbon to α carbon."""

@@ -15,8 +15,8 @@ from grxmpi.model.body import FARTHEST
 from grxmpi.model.residues import ALIASES, METALS, NAMES
 from grxmpi.model.shapes.shape import Position
 from grxmpi.sweep.files.opening import unpacked
-from grxmpi.sweep.files.residue import Atom, Residue, rejoined
-from grxmpi.sweep.files.structure_text import MOST_ATOMS, parsed, too_many
+from grxmpi.sweep.proteins.residue import Atom, Residue, rejoined
+from grxmpi.sweep.proteins.structure_text import MOST_ATOMS, parsed, too_many
 from grxmpi.sweep.syntax.problems import clip
 
 FOR_ASSEMBLY = "for the whole of that, give its assembly file in the mmCIF format"

@@ -1,7 +1,7 @@
 """The atoms of the standard amino acids, and which of them a residue is."""
 
 from grxmpi.model.residues import ALIASES, NAMES, TYPES
-from grxmpi.sweep.files.residue import BACKBONE_ATOMS, Residue
+from grxmpi.sweep.proteins.residue import BACKBONE_ATOMS, Residue
 
 N_CAP, C_CAP = {"CAY", "CY", "OY"}, {"NT", "CAT"}
 """The atoms of a cap, which CHARMM puts within the end residue."""

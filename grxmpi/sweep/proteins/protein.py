@@ -16,18 +16,18 @@ from grxmpi.model.residues import ALIASES, C_TERMINUS, HELD, MASSES, N_TERMINUS,
 from grxmpi.model.shapes.peptide import BACKBONE
 from grxmpi.model.shapes.shape import Position
 from grxmpi.sweep import limits
-from grxmpi.sweep.files.amino_acids import NOT_SIDE, code_of
-from grxmpi.sweep.files.atoms import Atoms, read_atoms
 from grxmpi.sweep.files.bead_table import Contents
-from grxmpi.sweep.files.chains import Chain, amino_acids, chains_of, peptide_bonds
-from grxmpi.sweep.files.interior import fillers
-from grxmpi.sweep.files.ligands import WATERS, listed, sort_out
-from grxmpi.sweep.files.links import Links, find_links
-from grxmpi.sweep.files.neighbours import close_pairs
 from grxmpi.sweep.files.opening import AGAIN
-from grxmpi.sweep.files.remarks import Remarks
-from grxmpi.sweep.files.residue import Residue, name_oxygens
-from grxmpi.sweep.files.wrapping import check_whole, make_whole
+from grxmpi.sweep.proteins.amino_acids import NOT_SIDE, code_of
+from grxmpi.sweep.proteins.atoms import Atoms, read_atoms
+from grxmpi.sweep.proteins.chains import Chain, amino_acids, chains_of, peptide_bonds
+from grxmpi.sweep.proteins.interior import fillers
+from grxmpi.sweep.proteins.ligands import WATERS, listed, sort_out
+from grxmpi.sweep.proteins.links import Links, find_links
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.remarks import Remarks
+from grxmpi.sweep.proteins.residue import Residue, name_oxygens
+from grxmpi.sweep.proteins.wrapping import check_whole, make_whole
 from grxmpi.sweep.syntax.problems import clip
 
 BACKBONE_DIAMETER, ATOM_DIAMETER = 0.14, 0.2

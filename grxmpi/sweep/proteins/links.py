@@ -12,11 +12,11 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.model.residues import C_TERMINUS, N_TERMINUS
-from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, named_code
-from grxmpi.sweep.files.atoms import Listed
-from grxmpi.sweep.files.chains import CAPS, Chain
-from grxmpi.sweep.files.neighbours import close_pairs
-from grxmpi.sweep.files.residue import LAST_OXYGEN, Residue
+from grxmpi.sweep.proteins.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, named_code
+from grxmpi.sweep.proteins.atoms import Listed
+from grxmpi.sweep.proteins.chains import CAPS, Chain
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.residue import LAST_OXYGEN, Residue
 
 SLACK = 0.04
 """How much longer than the sum of its atoms' covalent radii a bond may be, in nm."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.model.residues import METALS
-from grxmpi.sweep.files.chains import CAPS
-from grxmpi.sweep.files.links import bonded_to, is_metal
-from grxmpi.sweep.files.neighbours import close_pairs
-from grxmpi.sweep.files.residue import Residue
+from grxmpi.sweep.proteins.chains import CAPS
+from grxmpi.sweep.proteins.links import bonded_to, is_metal
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.residue import Residue
 
 COORDINATION = 0.3
 """The farthest that a bound metal ion is from an atom of the protein, in nm."""

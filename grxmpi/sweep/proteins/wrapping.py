@@ -8,10 +8,10 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
-from grxmpi.sweep.files.amino_acids import named_code
-from grxmpi.sweep.files.chains import ALPHA_STEP
-from grxmpi.sweep.files.neighbours import close_pairs
-from grxmpi.sweep.files.residue import Atom, Residue
+from grxmpi.sweep.proteins.amino_acids import named_code
+from grxmpi.sweep.proteins.chains import ALPHA_STEP
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.residue import Atom, Residue
 
 RESIDUE_REACH = 1.2
 """No atom of an amino acid is farther from its α carbon, in nm."""

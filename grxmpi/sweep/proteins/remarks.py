@@ -6,13 +6,13 @@ from collections import Counter
 import numpy as np
 
 from grxmpi.model.residues import ALIASES, C_TERMINUS, N_TERMINUS, TYPES
-from grxmpi.sweep.files.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, lacks_atoms, named_code
-from grxmpi.sweep.files.atoms import FOR_ASSEMBLY, Atoms
-from grxmpi.sweep.files.chains import ALPHA_STEP, Chain
-from grxmpi.sweep.files.ligands import counted, listed
-from grxmpi.sweep.files.links import Links
-from grxmpi.sweep.files.neighbours import close_pairs
-from grxmpi.sweep.files.residue import LAST_OXYGEN, Residue
+from grxmpi.sweep.proteins.amino_acids import C_CAP, N_CAP, code_of, foreign_atoms, lacks_atoms, named_code
+from grxmpi.sweep.proteins.atoms import FOR_ASSEMBLY, Atoms
+from grxmpi.sweep.proteins.chains import ALPHA_STEP, Chain
+from grxmpi.sweep.proteins.ligands import counted, listed
+from grxmpi.sweep.proteins.links import Links
+from grxmpi.sweep.proteins.neighbours import close_pairs
+from grxmpi.sweep.proteins.residue import LAST_OXYGEN, Residue
 
 BRIDGED_ALPHAS = 0.75
 """The farthest apart that the α carbons of a disulfide are, in nm."""

@@ -1,0 +1,1 @@
+"""From a PDB or mmCIF file to a protein's beads. `protein.py` leads through the steps."""
