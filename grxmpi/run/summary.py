@@ -19,7 +19,7 @@ from grxmpi.results.observables.mechanics import Edge, Swelling
 from grxmpi.results.profile import Profile
 from grxmpi.results.registry import OBSERVABLES, evaluate
 from grxmpi.run.scheduler import PointTasks
-from grxmpi.simulation.replica import with_survey
+from grxmpi.simulation.upgrades import with_survey
 from grxmpi.statistics.blocks import Blocks, pooled
 from grxmpi.storage.packing import unpack
 from grxmpi.storage.task_keys import activities_of

@@ -15,6 +15,7 @@ from grxmpi.errors import InputError, SimulationError
 from grxmpi.model.point import Reservoir, System, physics_key
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.replica import Replica, forgetting_cycles
+from grxmpi.simulation.upgrades import upgrade
 from grxmpi.statistics.stopping import LEAST_TIMES
 from grxmpi.storage.packing import pack, unpack
 from grxmpi.storage.task_keys import activities_of
@@ -154,6 +155,7 @@ class Job:
             return Calibrator(task.reservoir, seed, state)
         layout = Layout(task.reservoir, task.system)
         replica = Replica(layout, activities_of(calibration), task.sampler, task.rule, seed, state)
+        upgrade(replica, state)
         if self.assignment.fork:
             replica.fork()
         return replica

@@ -55,6 +55,8 @@ class Sampler:
             self.virtual_volume = VirtualVolume(box.trial, strain_of(box))
         self.langevin: Any = dynamics.langevin_of(box, pressure) if with_dynamics else None
         self.step_cost = dynamics.step_cost(box) if with_dynamics else 0.0
+        self.ln_gamma = 0.0
+        """That of the ion which keeps the box neutral, as the reactions' constants include it."""
         self.steps_run = 0
         """The steps of dynamics over which the heat has been summed."""
         self.scores = np.zeros(0)
@@ -67,6 +69,13 @@ class Sampler:
     def reactions(self) -> Reactions | None:
         move = self.moves.get(Reactions.name)
         return move if isinstance(move, Reactions) else None
+
+    def set_ln_gamma(self, ln_gamma: float) -> None:
+        self.ln_gamma, ensemble = ln_gamma, self.box.layout.ensemble
+        if ln_gamma and self.reactions:
+            ln_z = ensemble.ln_z(self.setup.ln_a)
+            ln_z[ensemble.neutraliser] = ln_gamma
+            self.reactions.kernel.set_activities(ln_z)
 
     @property
     def reaction_cost(self) -> float:

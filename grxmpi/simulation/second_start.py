@@ -13,7 +13,6 @@ from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.attraction import Attraction
-from grxmpi.box.layout import Layout
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation, long_run_variance
@@ -31,11 +30,6 @@ FAR, OUTLASTING = 5.0, 3.0
 autocorrelation times. Plain relaxation does that only from a hundred standard deviations away."""
 COMPARED = ("number", "rg2", "ree2", "volume", "energy", "contacts")
 """The columns that tell two starts apart. The pressure's noise differs from one sampler to the other."""
-
-
-def collapsed(layout: Layout) -> Layout:
-    """The layout of the second start, in which an isobaric box starts small."""
-    return layout.resized(layout.volume.collapsed.edge)
 
 
 def start(sampler: Sampler, expected: Floats, first: Sampler) -> None:

@@ -19,7 +19,8 @@ from grxmpi.analysis.convergence import CHECK_GROWTH, FIRST_CHECK, Convergence, 
 from grxmpi.box.layout import Layout
 from grxmpi.run import replica_pool, task
 from grxmpi.simulation.calibration.calibrator import Calibrator
-from grxmpi.simulation.replica import CHUNK_COST, Replica, forgetting_cycles
+from grxmpi.simulation.chain import CHUNK_COST
+from grxmpi.simulation.replica import Replica, forgetting_cycles
 from grxmpi.storage.packing import pack, unpack
 from grxmpi.sweep.load import load_sweep
 from tests.cluster import virtual

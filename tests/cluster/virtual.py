@@ -11,7 +11,7 @@ from grxmpi.parallel.messages import Order
 from grxmpi.run import coordinator, task, worker
 from grxmpi.run.results_writer import ResultsWriter
 from grxmpi.run.scheduler import Scheduler
-from grxmpi.simulation import replica
+from grxmpi.simulation import chain
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.replica import Replica
 from grxmpi.storage.reading import Checkpoint, read_checkpoint
@@ -112,7 +112,7 @@ def counted_work():
 
     def charged_advance(self):
         clock.work(0.01)
-        with mock.patch.object(replica, "CHUNK_COST", max(16, self.samples.count // 200) * self.sampler.cost):
+        with mock.patch.object(chain, "CHUNK_COST", max(16, self.samples.count // 200) * self.sampler.cost):
             advance(self)
 
     def charged_calibration(self):

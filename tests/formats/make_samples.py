@@ -60,7 +60,7 @@ def packed_sample(sweep: Path, ending: str) -> bytes:
         for record in earlier:
             if record.phase != "done":
                 advance(scheduler, record, "done")
-        with mock.patch("grxmpi.simulation.replica.CHUNK_COST", 1e-12):  # a step is then one cycle
+        with mock.patch("grxmpi.simulation.chain.CHUNK_COST", 1e-12):  # a step is then one cycle
             advance(scheduler, last, ENDINGS[ending][index % len(ENDINGS[ending])])
     return lzma.compress(ResultsWriter(scheduler, 1, "none").image(), preset=9)
 

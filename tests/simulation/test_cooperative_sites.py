@@ -85,7 +85,7 @@ def test_a_run_with_opposed_starts_goes_on_bit_for_bit(salt):
         broken = Replica(
             broken.first_layout, broken.activities, "mc", broken.rule, "1", unpack(pack(broken.state))
         )
-    assert broken.opposed and pack(broken.state) == pack(finished(unbroken).state)
+    assert broken.starts.opposed and pack(broken.state) == pack(finished(unbroken).state)
 
 
 def test_a_site_that_never_changed_has_the_error_of_an_unseen_state(tmp_path):

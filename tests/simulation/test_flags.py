@@ -44,7 +44,7 @@ def test_a_chain_with_two_starts_goes_on_bit_for_bit():
     starts = 1
     while not broken.done:
         broken.advance()
-        starts = max(starts, 1 + bool(broken.other))
+        starts = max(starts, 1 + bool(broken.starts.second))
         state = unpack(pack(broken.state))
         broken = Replica(broken.first_layout, broken.activities, "mc", broken.rule, "1", state)
     assert starts == 2

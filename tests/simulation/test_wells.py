@@ -10,7 +10,8 @@ from grxmpi import flags
 from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.wells import hidden
-from grxmpi.simulation.replica import Replica, with_survey
+from grxmpi.simulation.replica import Replica
+from grxmpi.simulation.upgrades import with_survey
 from grxmpi.simulation.wells import record
 from grxmpi.simulation.wells.poses import Probe, Surroundings, energies_at
 from grxmpi.statistics import nested

@@ -9,7 +9,7 @@ from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics, StoppingRule
 from grxmpi.analysis.samples import Samples
 from grxmpi.model.point import Run
-from grxmpi.simulation import replica as replica_module
+from grxmpi.simulation import chain
 from grxmpi.statistics.autocorrelation import correlation
 from grxmpi.statistics.pool import Pool
 from tests.simulation.test_replica import finished, replica_of
@@ -37,7 +37,7 @@ def two_modes(length, columns):
 
 def at_stopping(all_series, precision, cost, monkeypatch):
     """Gap / error, and whether it is flagged, of a chain whose squared size follows each series."""
-    monkeypatch.setattr(replica_module, "CHUNK_COST", 1e9)
+    monkeypatch.setattr(chain, "CHUNK_COST", 1e9)
     rule = StoppingRule(precision / 2 / MEAN)
     replica, found = replica_of(CHAIN, sampler="mc", rule=rule), []
     columns, steady = replica.columns, replica.sampler.run(1)

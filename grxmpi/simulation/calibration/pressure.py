@@ -11,6 +11,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory
 from grxmpi.model.point import Reservoir, physics_key
 from grxmpi.simulation.replica import Replica
+from grxmpi.simulation.upgrades import upgrade
 from grxmpi.statistics.pool import Pool
 
 MOST_COST = 600.0
@@ -25,6 +26,7 @@ class PressureMeasurement:
         self.replica = Replica(
             Layout(reservoir), activities, "mc", StoppingRule(0.0), physics_key("pressure", key), state
         )
+        upgrade(self.replica, state)
         self.result: Activities | None = None
         self.progress = 0.0
 
