@@ -17,9 +17,9 @@ def write_structures(results: Path, folder: Path | None = None) -> str:
     for replica in saved_replicas(saved):
         last, count = replica.last(), count + 1
         with _drafted(folder / f"{replica.name}.gsd") as draft:
-            write_gsd(draft, replica.layout, [last])
+            write_gsd(draft, replica.layout.groups, replica.layout.model.sigma_nm, [last])
         with _drafted(folder / f"{replica.name}.data") as draft:
-            write_lammps(draft, replica.layout, last)
+            write_lammps(draft, replica.layout.groups, replica.layout.model, last)
     if not count:
         raise InputError(f"{results} holds no configuration yet. Let the run reach its next checkpoint.")
     return f"{folder} has a .gsd and a .data file for {count} of {len(saved.sweep.points)} point(s)."
@@ -31,7 +31,7 @@ def write_trajectories(saved: Saved, results: Path, folder: Path | None = None) 
     for replica in saved_replicas(saved):
         if frames := replica.frames():
             with _drafted(folder / f"{replica.name}.gsd") as draft:
-                write_gsd(draft, replica.layout, frames)
+                write_gsd(draft, replica.layout.groups, replica.layout.model.sigma_nm, frames)
             count += 1
     if not count:
         raise InputError(

@@ -2,16 +2,18 @@
 
 import itertools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.box.groups.groups import Groups
 from grxmpi.box.layout import Layout
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.species import State, states_of
 from grxmpi.export.bonding import bonding
-
-TICKS = 2**32
-"""The kernels hold a coordinate as a whole number of these parts of the box's edge."""
+from grxmpi.model.cell import TICKS, Cell
 
 
 @dataclass(frozen=True)
@@ -19,59 +21,64 @@ class Snapshot:
     """The beads of the polymers and bodies come first. Then molecules by sort, and free particles by type."""
 
     cycle: int
-    edge: float
-    """The box's edge, in σ."""
+    cell: Cell
     molecules: Ints
     """The number of molecules of each sort."""
     types: Ints
-    """Each particle's index in `types_of(layout)`."""
+    """Each particle's index in `types_of(groups)`."""
+    diameters: Floats
+    """In σ. A body's bead may have its own."""
     places: Floats
-    """Each particle's coordinates, from 0 to 1 across the box."""
+    """Each particle's coordinates, as shares of the edges."""
     images: Ints
-    """The periodic images in which each polymer and molecule is whole, and each strand meets a node."""
+    """The periodic images in which each polymer, body and molecule is whole, and each strand meets a node."""
 
 
-def types_of(layout: Layout) -> list[State]:
+def types_of(groups: Groups) -> list[State]:
     """A state that is both free and on polymers is one type. A molecule has only those of its beads."""
-    kinds = layout.kinds
-    moving = itertools.compress(kinds.states, layout.mobile[kinds.of_state])
-    fixed = states_of(one for body in layout.bodies for one in body.species)
-    return list({state.name: state for state in (*moving, *fixed)}.values())
+    moving = itertools.compress(groups.kinds.states, groups.mobile[groups.kinds.of_state])
+    rigid = states_of(one for group in groups.bodies for one in group.body.species)
+    return list({state.name: state for state in (*moving, *rigid)}.values())
 
 
 def snapshot(layout: Layout, ln_a: Floats, particles: Arrays, cycle: int, key: str) -> Snapshot:
     """`particles` is a box's configuration. `key`, in hexadecimal, seeds the labels."""
-    random = np.random.default_rng([int(key, 16), cycle])
-    index = {state.name: i for i, state in enumerate(types_of(layout))}
-    types = np.array([index.get(state.name, -1) for state in layout.kinds.states])[
-        _states(layout, ln_a, particles["kind"], random)
-    ]
-    fixed, shown, sites = layout.fixed, layout.fixed.shown, slice(layout.beads, layout.bound)
-    of_bodies = np.array([index.get(one.name, -1) for one in fixed.species], int)
-    of_bodies[fixed.sites] = types[sites]
-    types, position = (
-        np.concatenate([own[: sites.start], beads[shown], own[sites.stop :]])
-        for own, beads in ((types, of_bodies), (particles["position"], fixed.ticks(fixed.places)))
-    )
-    sorts, bound = np.asarray(particles.get("sorts", ()), int), layout.beads + len(shown)
-    carried = np.repeat(sorts, np.array([len(sort) for sort in layout.molecules], int)[sorts])
-    ranks = np.concatenate(
-        [np.full(bound, -1), carried, len(layout.molecules) + types[bound + len(carried) :]]
-    )
-    order, molecules = np.argsort(ranks, kind="stable"), np.bincount(sorts, minlength=len(layout.molecules))
-    images = _images(position[order], bonding(layout, molecules).parents)
-    images[layout.beads : bound] = np.rint(
-        fixed.places[shown] / layout.box - position[layout.beads : bound] / TICKS
-    )
-    edge = float(particles.get("edge", layout.box))
-    return Snapshot(cycle, edge, molecules, types[order], position[order] / TICKS, images)
+    groups, cell = layout.groups, layout.cell.resized(float(particles.get("edge", layout.cell.edge)))
+    named, rigid = types_of(groups), groups.rigid
+    index = {state.name: i for i, state in enumerate(named)}
+    states = _states(groups.kinds, ln_a, particles["kind"], np.random.default_rng([int(key, 16), cycle]))
+    types = np.array([index.get(state.name, -1) for state in groups.kinds.states])[states]
+    rigid_types = np.array([index.get(one.name, -1) for one in rigid.species], int)
+    rigid_types[rigid.particles] = types[groups.beads : groups.residents]
+
+    sorts = np.asarray(particles.get("sorts", ()), int)
+    molecules = np.bincount(sorts, minlength=len(groups.molecules))
+    visitors = groups.residents + _order_of_visitors(groups, sorts, types[groups.residents :])
+
+    def in_order(of_slots: NDArray[Any], of_rigid: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([of_slots[: groups.beads], of_rigid[rigid.shown], of_slots[visitors]])
+
+    whole = rigid.places(cell)
+    folded = cell.to_ticks(whole)
+    ticks = in_order(particles["position"], folded)
+    # A body's beads hang on nothing, so they have the images of their own places.
+    images = _images(ticks, bonding(groups, molecules, layout.model.sigma_nm).parents)
+    images += in_order(np.zeros((len(types), 3), int), cell.crossings(whole - cell.to_places(folded)))
+    diameters = in_order(np.array([state.diameter for state in named])[types], rigid.diameters)
+    return Snapshot(cycle, cell, molecules, in_order(types, rigid_types), diameters, ticks / TICKS, images)
 
 
-def _states(layout: Layout, ln_a: Floats, kind: Ints, random: np.random.Generator) -> Ints:
+def _order_of_visitors(groups: Groups, sorts: Ints, types: Ints) -> Ints:
+    """Of the particles that come and go: the molecules' beads by sort, then the free particles by type."""
+    carried = np.repeat(sorts, np.array([group.length for group in groups.molecules], int)[sorts])
+    return np.argsort(np.r_[carried, len(groups.molecules) + types[len(carried) :]], kind="stable")
+
+
+def _states(kinds: Kinds, ln_a: Floats, kind: Ints, random: np.random.Generator) -> Ints:
     """The states that one kind stands for feel the same forces, so each particle draws one by activity."""
-    shares, states = layout.kinds.shares(ln_a), np.empty(len(kind), int)
+    shares, states = kinds.shares(ln_a), np.empty(len(kind), int)
     for present in np.unique(kind):
-        options, chosen = np.flatnonzero(layout.kinds.of_state == present), kind == present
+        options, chosen = np.flatnonzero(kinds.of_state == present), kind == present
         states[chosen] = random.choice(options, chosen.sum(), p=shares[options] / shares[options].sum())
     return states
 

@@ -83,20 +83,22 @@ def test_structures(grxmpi, results):
 def crowd(results, count):
     """The beads at pH 2, with `count` cations, all in the box's highest corner."""
     chain = next(saved_replicas(read_saved(results)))
-    kind = np.r_[chain.state["box/kind"][: chain.layout.beads], [chain.layout.kinds.of_state[0]] * count]
+    kind = np.r_[
+        chain.state["box/kind"][: chain.layout.groups.beads], [chain.layout.kinds.of_state[0]] * count
+    ]
     particles = {"kind": kind, "position": np.full((len(kind), 3), 2**32 - 1, np.uint32)}
     return chain.layout, snapshot(chain.layout, chain.ln_a, particles, count, chain.key)
 
 
 def test_labels_are_shared_out_by_activity(results):
     layout, one = crowd(results, 40_000)
-    names = np.array([state.name for state in types_of(layout)])[one.types[layout.beads :]]
+    names = np.array([state.name for state in types_of(layout.groups)])[one.types[layout.groups.beads :]]
     assert set(names) == {"H+", "NA"} and np.mean(names == "H+") == pytest.approx(0.25, abs=0.01)
 
 
 def test_frames_of_different_sizes_get_one_size(results, tmp_path):
     layouts, snapshots = zip(*(crowd(results, count) for count in (3, 50, 1, 50)), strict=True)
-    write_gsd(tmp_path / "t.gsd", layouts[0], snapshots)
+    write_gsd(tmp_path / "t.gsd", layouts[0].groups, 0.355, snapshots)
     with gsd.hoomd.open(tmp_path / "t.gsd") as file:
         assert len({frame.particles.N for frame in file}) == 1
         for frame, one in zip(file, snapshots, strict=True):

@@ -89,7 +89,7 @@ def in_gsd_and_mdanalysis(path, longest):
 
 def coefficients(data, layout):
     """The beads' diameters, and the bonds as the file's comments give them. LAMMPS's harmonic k is half."""
-    diameters = [state.diameter for state in types_of(layout)]
+    diameters = [state.diameter for state in types_of(layout.groups)]
     for (i, a), (j, b) in itertools.combinations_with_replacement(enumerate(diameters, 1), 2):
         yield f"pair_coeff {i} {j} 1 {(a + b) / 2} {2 ** (1 / 6) * (a + b) / 2}"
     for number, style, k, r0 in re.findall(
@@ -107,7 +107,9 @@ def in_lammps(lammps, data, layout):
         script = script.replace("fene harmonic", "fene")
     done = subprocess.run([lammps, "-log", "none"], input=script, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert ("Inconsistent image flags" in done.stdout) == bool(layout.gel)
+    assert ("Inconsistent image flags" in done.stdout) == any(
+        one.percolates for one in layout.groups.polymers
+    )
     return map(float, re.search(r"(?m)^found (.*)", done.stdout)[1].split())
 
 
@@ -127,8 +129,10 @@ def open_all(settings, longest, lammps, folder):
             f"{chain.name}: {count} particles in gsd, MDAnalysis and LAMMPS; "
             f"energy {box.system.energy:.3f} kT, and {energy:.3f} kT in LAMMPS"
         )
-        carried = sum(len(chain.layout.molecules[sort]) - 1 for sort in chain.state.get("box/sorts", ()))
-        assert (atoms, bonds) == (count, len(chain.layout.topology.bonds) + carried)
+        carried = sum(
+            len(chain.layout.groups.molecules[sort]) - 1 for sort in chain.state.get("box/sorts", ())
+        )
+        assert (atoms, bonds) == (count, len(chain.layout.groups.topology.bonds) + carried)
         assert abs(energy - box.system.energy) < 0.05
         counts = in_gsd_and_mdanalysis(Path(folder, "s.trajectories", f"{chain.name}.gsd"), longest)
         print(f"  and a trajectory in gsd and MDAnalysis, with {counts} particles")

@@ -39,7 +39,7 @@ def pictures(grid: Grid) -> Section:
 
 def _picture(replica: SavedReplica, label: str) -> Picture:
     layout, last = replica.layout, replica.last()
-    types, nm = types_of(layout), layout.model.sigma_nm
+    types, nm = types_of(layout.groups), layout.model.sigma_nm
     charges = np.array([state.charge for state in types])[last.types]
     radii = np.array([state.diameter for state in types])[last.types] / 2
     shown = layout.fixed.shown
@@ -53,7 +53,7 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
         whole = (last.places + last.images)[:fixed]
         centre = (whole.min(axis=0) + whole.max(axis=0)) / 2
         places = np.vstack([whole - centre, (last.places[fixed:] - centre + 0.5) % 1 - 0.5])
-        reach = 1.25 * np.max(np.linalg.norm(places[:fixed], axis=1) + radii[:fixed] / last.edge)
+        reach = 1.25 * np.max(np.linalg.norm(places[:fixed], axis=1) + radii[:fixed] / last.cell.edge)
         if reach < CLOSE_UP * half or reach > half:
             half, is_whole_box = reach, False
     elif not layout.gel:  # each polymer whole, with its middle in the box
@@ -69,7 +69,9 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
     kept = np.r_[beads, ions[:: max(-(-len(ions) // MOST_IONS), 1)]]
     kept = kept[np.argsort(seen[kept, 2])]
     width = (
-        f"box of {last.edge * nm:.3g} nm" if is_whole_box else f"{2 * half * last.edge * nm:.3g} nm across"
+        f"box of {last.cell.edge * nm:.3g} nm"
+        if is_whole_box
+        else f"{2 * half * last.cell.edge * nm:.3g} nm across"
     )
     corners = (
         (np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ TURN.T / half if is_whole_box else np.empty((0, 3))
@@ -78,7 +80,7 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
     return Picture(
         caption,
         seen[kept, :2],
-        radii[kept] / last.edge / half,
+        radii[kept] / last.cell.edge / half,
         np.sign(charges[kept]),
         kept >= bound,
         corners[:, :2],
