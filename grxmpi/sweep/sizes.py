@@ -17,6 +17,7 @@ from grxmpi.sweep import limits
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
 
 START_PACKING = 0.13
+"""An isobaric box's first packing, by judgement: denser is harder to fill, looser slower to shrink."""
 START_EXTENSION = 0.4
 """The extension at which an isobaric gel starts, as a share of a strand's contour length."""
 START_MARGIN = 1.6

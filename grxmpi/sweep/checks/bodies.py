@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 CLOSEST_SITES = 0.03
 """The least distance between two charges of a body, in nm. Closer ones are a mistake in a table."""
+TOUCHING = 0.999
+"""The share of their contact distance within which spheres overlap, so that rounded places may touch."""
 MOST_PAIRS = 4096
 """The distances between spheres that are worked out at once."""
 
@@ -161,5 +163,5 @@ def _touching(first: "tuple[Floats, Floats]", second: "tuple[Floats, Floats]", s
             waiting += [(places[half], radii[half], others, sizes) for half in np.array_split(order, 2)]
         else:
             distances = np.linalg.norm(places[:, None] - others, axis=2)
-            count += int(np.sum(distances < 0.999 * (radii[:, None] + sizes)))
+            count += int(np.sum(distances < TOUCHING * (radii[:, None] + sizes)))
     return count

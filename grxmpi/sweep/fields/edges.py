@@ -51,9 +51,7 @@ class Edges(Field):
             if missing := [name for name in EDGES if name not in given]:
                 return f"has no {' and no '.join(map(repr, missing))}; give all three edges, like {_EXAMPLE}"
             if any(isinstance(one, Scalar) and one.text.lower() == self.cube.word for one in given.values()):
-                return (
-                    f"only a cube can be at '{self.cube.word}'; give each edge a length, or that word alone"
-                )
+                return f"only a cube can be at '{self.cube.word}'; give three lengths, or that word alone"
         return ""
 
     def shape(self) -> dict[str, Any]:

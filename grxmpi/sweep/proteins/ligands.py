@@ -13,8 +13,8 @@ from grxmpi.sweep.proteins.links import bonded_to, is_metal
 from grxmpi.sweep.proteins.neighbours import close_pairs
 from grxmpi.sweep.proteins.residue import Residue
 
-COORDINATION = 0.3
-"""The farthest that a bound metal ion is from an atom of the protein, in nm."""
+COORDINATION, NEARBY = 0.3, 0.45
+"""The farthest from an atom of the protein, in nm: a bound metal ion, and a charged ligand that counts."""
 WATERS = {"HOH", "DOD", "WAT", "SOL", "TIP", "H2O", "T3P", "P3M", "SPC", "TP3", "T4P"}
 MOST_NAMED = 6
 
@@ -93,6 +93,6 @@ def _cofactors(dropped: list[Residue], protein: list[Residue]) -> dict[Residue, 
         if {"C", "P"} <= elements or any(map(is_metal, elements)):
             charged += [(one, atom.place) for atom in one.atoms.values()]
     places = np.array([atom.place for one in protein for atom in one.atoms.values()])
-    touching = close_pairs(np.array([place for _, place in charged]), places, 1.5 * COORDINATION)[0]
+    touching = close_pairs(np.array([place for _, place in charged]), places, NEARBY)[0]
     near = {charged[i][0] for i in set(touching)}
     return {one: found.get(one, []) for one in molecules if one in found or one in near}

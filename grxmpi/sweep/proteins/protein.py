@@ -32,8 +32,8 @@ from grxmpi.sweep.syntax.problems import clip
 
 BACKBONE_DIAMETER, ATOM_DIAMETER = 0.14, 0.2
 """In nm: of the beads on the backbone; and of a metal ion, or a side chain of one atom."""
-GUESSED_SIDE = 0.2
-"""How far from its α carbon the bead of a side chain without atoms is put, in nm."""
+GUESSED_SIDE, GUESSED_END = 0.2, 0.15
+"""How far from its α carbon a side chain without atoms is put, in nm; and a missing N or C, a bond away."""
 ATOM_MASSES = {"C": 12, "N": 14, "O": 16, "P": 31, "S": 32}
 
 
@@ -169,7 +169,7 @@ def _end(chain: list[Residue], atom: str) -> Position:
         return chain[0].atoms[atom].place
     end = np.array(chain[0].alpha)
     along = end - chain[1].alpha if chain[1:] else np.array([1.0 if atom == "N" else -1.0, 0, 0])
-    return _position(end + 0.15 * along / max(float(np.linalg.norm(along)), 1e-9))
+    return _position(end + GUESSED_END * along / max(float(np.linalg.norm(along)), 1e-9))
 
 
 def _side_chain(residue: Residue) -> tuple[Position, float] | None:

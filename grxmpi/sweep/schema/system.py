@@ -67,11 +67,7 @@ _NETWORK = Section(
 
 SYSTEM = Section(
     {
-        "polymers": ListOf(
-            POLYMER,
-            limits.POLYMERS,
-            help="a list of name, count and sequence",
-        ),
+        "polymers": ListOf(POLYMER, limits.POLYMERS, help="a list of name, count and sequence"),
         "network": _NETWORK,
         "bodies": ListOf(BODY, limits.BODIES, help="a list of fixed proteins and colloids"),
         "concentration": Number(
