@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi.analysis import insertions, mixing, wells
 from grxmpi.analysis.estimates import Batch, Estimates, estimate
+from grxmpi.analysis.measuring import watched_in
 from grxmpi.analysis.rare_states import is_counted
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import measured
@@ -116,7 +117,7 @@ class Diagnostics:
         self.headline = np.isfinite(self.scales) & common
         self.secondary = ~self.headline & np.array(
             [
-                kind in ("concentration", "energy", "contacts", *sampled.columns.watched)
+                kind in ("concentration", "energy", "contacts", *watched_in(sampled.columns))
                 for kind, _ in found.keys
             ]
         )

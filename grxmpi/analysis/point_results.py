@@ -7,6 +7,7 @@ import numpy as np
 from grxmpi.analysis import mixing, ph_scale
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.estimates import Batch, Estimates, estimate
+from grxmpi.analysis.measuring import columns_of_results
 from grxmpi.analysis.rare_states import RareInReservoir, RareInSystem
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
@@ -33,7 +34,7 @@ def ideal_results(layouts: list[Layout], at_volume: bool) -> dict[Path, Floats]:
     ln_c, sides = layouts[0].ideal.ln_c[None], [Values(), Values()]
     bulk = None
     for side, layout in enumerate(layouts):
-        columns = Columns.of_results(layout)
+        columns = columns_of_results(layout)
         samples = np.zeros((1, len(columns)))
         samples[:, columns["number"]] = layout.ideal.numbers
         samples[:, columns["volume"]] = layout.box**3 if at_volume else np.nan

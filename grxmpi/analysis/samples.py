@@ -39,9 +39,7 @@ class Samples:
         self.pool = Pool(samples, self.columns.parts, self.columns.at_end)
         self.mean: Floats = self.pool.moments.mean
         self.activities = activities
-        self.layout = (
-            layout.resized(float(self.columns.volume(self.mean) ** (1 / 3))) if layout.isobaric else layout
-        )
+        self.layout = layout.resized(layout.volume.around(float(self.columns.volume(self.mean))).edge)
         """The layout at the mean volume."""
         reactions = layout.ensemble.reactions(activities.ln_a) if reactions is None else reactions
         self.changes = stoichiometry(reactions, len(layout.kinds))

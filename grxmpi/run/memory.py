@@ -83,12 +83,11 @@ def peak_bytes(layout: "Layout") -> float:
     """What a rank needs for one box, beside its libraries and a saved state."""
     from grxmpi.box.terms.terms import tabulated_sites  # with NumPy, which must not load before MPI has
 
+    bodies = layout.groups.bodies
     return (
         float(layout.ideal.particles.sum()) * PEAK[layout.model.interactions]
         + COUPLING * tabulated_sites(layout) ** 2
-        + sum(
-            BODY_BEAD * body.count * len(body.beads) + BODY_SITE * len(body.sites) for body in layout.bodies
-        )
+        + sum(BODY_BEAD * one.count * len(one.body.beads) + BODY_SITE * one.length for one in bodies)
     )
 
 

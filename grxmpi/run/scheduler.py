@@ -97,7 +97,8 @@ class Scheduler:
             Task(key, point.reservoir), calibration_cost(point.reservoir)
         )
         system = self._replicas(calibration, point.system) if point.system else []
-        return PointTasks(calibration, [] if point.constant_ph else self._replicas(calibration, None), system)
+        reservoir = self._replicas(calibration, None) if None in point.simulated else []
+        return PointTasks(calibration, reservoir, system)
 
     def _replicas(self, calibration: Record, system: System | None) -> list[Record]:
         """The records of a box's replicas. Of a fixed number each stops alone, so timing changes nothing."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.convergence import CHECK_GROWTH, Diagnostics, StoppingRule
+from grxmpi.analysis.measuring import watched_in
 from grxmpi.analysis.profiles import Recorder, profiles_of
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Arrays, Floats, Ints, nest, unnest
@@ -160,7 +161,7 @@ class Chain(ABC):
     def _watched(self) -> Ints:
         """The columns that must settle in the warm-up."""
         kinds = self.columns["number"]
-        others = self.columns.named("rg2", "ree2", "volume", "energy", "contacts", *self.columns.watched)
+        others = self.columns.named("rg2", "ree2", "volume", "energy", "contacts", *watched_in(self.columns))
         return np.asarray(np.r_[kinds[self.samples.moments.mean[kinds] >= 1], others])
 
     def _adapt(self) -> bool:

@@ -6,25 +6,46 @@ from grxmpi.analysis.convergence import SIMPLE_SAMPLES, StoppingRule
 from grxmpi.box.layout import Layout
 from grxmpi.model.point import Reservoir
 
+# All these numbers are fitted to the times of the sweeps in jobs/. No result depends on them.
+LOOP, IDEAL_LOOP, FORMULA = 3e-5, 3e-6, 0.01
+"""A loop of μ-tuning with and without forces, and a calibration that is only a formula."""
+RELAXING, ACTIVITIES, PRESSURE, WIDOM = 0.3, 4e-6, 1.5e-5, 3
+"""A calibration's start; its activities and its pressure at a tolerance of 1; and Widom's over Bennett's."""
+TRIALS, STILL, DYNAMICS = 3e-6, 4e-7, 1e-5
+"""For each particle of a cycle: its trials, those without forces or without motion, and its trajectory."""
+LARGE_BOX, GROWTH = 1000, 0.3
+"""The particles at which trials cost twice that, and the power with which the excess grows."""
+LEAST_TAU, SQUARES_PER_CYCLE, PIVOTED = 2.0, 200, 20
+"""Cycles: τ without polymers; a polymer adds its beads squared over the second, or with pivots its beads
+times the third over the second."""
 CROSS_LINKED = 3
 """A microgel relaxes like a row of beads whose contour is this many times shorter than its own."""
+MANY_IONS, SPEEDING = 1500, 0.75
+"""With more particles a cycle is longer, and τ falls with this power of their number."""
+VOLUME_MOVES, PISTON = 4, 0.4
+"""Factors on τ in an isobaric box."""
+NETWORK, PER_PACKING, LOOSENING, DIVALENT = 2.0, 300, 3, 3
+"""The factor on τ where polymers fill the box; what packing adds in an isobaric one; how much less that is
+for each species of molecule; and the factor for divalent ions, which make it collapse."""
+SIZE_SCATTER, NUMBER_SCATTER, VOLUME_SCATTER, MOLECULE_SCATTER = 0.3, 0.04, 0.1, 0.25
+"""Of one sample, as a share of its mean. That of a size is for one polymer."""
+LEAST_TIMES, WARM_UP_TIMES, LEAST_WARM_UP, WARM_UP_SHARE = 65, 12, 100, 0.3
+"""The autocorrelation times of production and of the warm-up; its least cycles; its share of a fixed run."""
 
 
 def calibration_cost(reservoir: Reservoir) -> float:
-    if reservoir.model.interactions == "ideal":
-        return _activities_cost(reservoir)
-    beads = sum(len(molecule.polymer.sequence) for molecule in reservoir.molecules)
-    pressure = 1.5e-5 / reservoir.calibration.tolerance**2 * reservoir.sets_pressure
-    return _activities_cost(reservoir) * (1 + beads) + pressure
-
-
-def _activities_cost(reservoir: Reservoir) -> float:
-    settings = reservoir.calibration
+    settings, forces = reservoir.calibration, reservoir.model.interactions == "full"
+    activities = FORMULA
     if settings.method in ("mu-tuning", "mu-tuning-exact"):
-        return settings.loops * (3e-5 if reservoir.model.interactions == "full" else 3e-6)
-    if settings.method in ("auto", "widom") and reservoir.model.interactions == "full":
-        return (0.3 + 4e-6 / settings.tolerance**2) * (3 if settings.method == "widom" else 1)
-    return 0.01
+        activities = settings.loops * (LOOP if forces else IDEAL_LOOP)
+    elif settings.method in ("auto", "widom") and forces:
+        activities = (RELAXING + ACTIVITIES / settings.tolerance**2) * (
+            WIDOM if settings.method == "widom" else 1
+        )
+    if not forces:
+        return activities
+    beads = sum(len(molecule.polymer.sequence) for molecule in reservoir.molecules)
+    return activities * (1 + beads) + PRESSURE / settings.tolerance**2 * reservoir.sets_pressure
 
 
 class ReplicaCost(NamedTuple):
@@ -41,33 +62,35 @@ def replica_cost(layout: Layout, sampler: str, rule: StoppingRule) -> float:
 
 
 def replica_phases(layout: Layout, sampler: str, rule: StoppingRule) -> ReplicaCost:
-    """The numbers in these formulas are fitted to the sweeps in jobs/."""
-    interacting, count = layout.model.interactions == "full", layout.ideal.particles.sum()
-    moving = interacting and not layout.sites_alone
-    cycle = count * (3e-6 * (1 + (count / 1000) ** 0.3) if moving else 4e-7)
-    bonded, tau = len(layout.topology.bonds) > 0, 2.0
-    if bonded and interacting:
-        cycle += 0 if sampler == "mc" else count * 1e-5
-        # A box with more ions has longer cycles, in which its polymers get further.
-        longest = 1 + max(one.contour / (CROSS_LINKED if one.closures[1:] else 1) for one in layout.polymers)
-        pivots = layout.implicit and sampler != "langevin"
-        tau += longest * (min(longest, 20) if pivots else longest) / 200 * min(1, 1500 / count) ** 0.75
-    volume = 1 if not layout.isobaric else 4 if sampler == "mc" or layout.molecules else 0.4
-    tau *= (volume + len(layout.molecules)) * _crowding(layout)
+    groups, isobaric, count = layout.groups, layout.volume.isobaric, layout.ideal.particles.sum()
+    forces, molecules = layout.model.interactions == "full", len(groups.molecules)
+    moving = forces and not layout.ensemble.sites_alone
+    cycle = count * (TRIALS * (1 + (count / LARGE_BOX) ** GROWTH) if moving else STILL)
+    bonded, tau = len(groups.topology.bonds) > 0, LEAST_TAU
+    if bonded and forces:
+        cycle += 0 if sampler == "mc" else count * DYNAMICS
+        tau += _polymer_tau(layout, sampler) * min(1, MANY_IONS / count) ** SPEEDING
+    volume = 1 if not isobaric else VOLUME_MOVES if sampler == "mc" or molecules else PISTON
+    tau *= (volume + molecules) * (_crowding(layout) if forces and layout.volume.filled else 1)
     if rule.cycles:
-        return ReplicaCost(0.3 * cycle * rule.cycles, cycle * rule.cycles, cycle * tau)
-    scatter = 0.3 / len(layout.spans) ** 0.5 if bonded else 0.04  # of one sample, as a share of its mean
-    scatter = max(scatter, 0.1 * layout.isobaric, 0.25 * bool(layout.molecules))
-    cycles = max(tau * max(65, (scatter / rule.precision) ** 2), SIMPLE_SAMPLES)
-    return ReplicaCost(cycle * max(100, 12 * tau), cycle * cycles, cycle * tau)
+        return ReplicaCost(WARM_UP_SHARE * cycle * rule.cycles, cycle * rule.cycles, cycle * tau)
+    scatter = SIZE_SCATTER / len(groups.topology.spans) ** 0.5 if bonded else NUMBER_SCATTER
+    scatter = max(scatter, VOLUME_SCATTER * isobaric, MOLECULE_SCATTER * bool(molecules))
+    cycles = max(tau * max(LEAST_TIMES, (scatter / rule.precision) ** 2), SIMPLE_SAMPLES)
+    return ReplicaCost(cycle * max(LEAST_WARM_UP, WARM_UP_TIMES * tau), cycle * cycles, cycle * tau)
+
+
+def _polymer_tau(layout: Layout, sampler: str) -> float:
+    polymers = [group.polymer for group in layout.groups.polymers]
+    longest = 1 + max(one.contour / (CROSS_LINKED if one.closures[1:] else 1) for one in polymers)
+    pivots = sampler != "langevin" and not layout.ensemble.free.any()
+    return longest * (min(longest, PIVOTED) if pivots else longest) / SQUARES_PER_CYCLE
 
 
 def _crowding(layout: Layout) -> float:
     """How much more slowly a gel or a dense phase relaxes than free polymers do."""
-    if layout.model.interactions == "ideal" or not (layout.gel or layout.isobaric):
-        return 1.0
-    if not layout.isobaric:
-        return 2.0
-    divalent = layout.ideal.particles @ (abs(layout.kinds.charges) > 1) >= 1  # such ions make it collapse
-    packing = layout.bead_volume / layout.box**3
-    return (2 + 300 * packing / (1 + 3 * len(layout.molecules))) * (3 if divalent else 1)
+    if not layout.volume.isobaric:
+        return NETWORK
+    divalent = layout.ideal.particles @ (abs(layout.kinds.charges) > 1) >= 1
+    packing = layout.groups.bead_volume / layout.cell.volume / (1 + LOOSENING * len(layout.groups.molecules))
+    return (NETWORK + PER_PACKING * packing) * (DIVALENT if divalent else 1)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.convergence import (
     FIRST_CHECK,
     PATIENCE,
@@ -13,6 +12,7 @@ from grxmpi.analysis.convergence import (
     StoppingRule,
     convergence_of,
 )
+from grxmpi.analysis.measuring import columns_wanted
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
@@ -59,7 +59,7 @@ class Replica(Chain):
 
     def _start(self) -> None:
         layout = self.first_layout
-        self._build(layout, Columns.wanted(layout, self.activities))
+        self._build(layout, columns_wanted(layout, self.activities))
         self.box.fill(layout.ideal.at(self.activities.ln_c))
         self.start_tuning()
 

@@ -9,6 +9,7 @@ import numpy as np
 from grxmpi._kernels.measure.cycle import Cycle
 from grxmpi._kernels.moves.volume import VirtualVolume
 from grxmpi.analysis.columns import Columns
+from grxmpi.analysis.measuring import meters_for, tries_for
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
@@ -26,6 +27,8 @@ INSERTION_SHARE, LARGE_INSERTION_SHARE = 0.04, 0.4
 """The share of a cycle's work for test insertions: usually, and where headline results rest on them."""
 NOISY_BONDS = 0.25
 """With more bonds than this for each particle, their noise would swamp the pressure from the plain virial."""
+VIRTUAL_REBUILDS = 4
+"""The work of a cycle's end where virtual changes of volume measure the pressure, in plain rebuilds."""
 INSERTED = 0.6
 """The work of a test insertion, in moved particles."""
 
@@ -50,8 +53,9 @@ class Sampler:
         self.moves = {move.name: move(self.setup) for move in MOVES if move.applies(self.setup)}
         self.virtual_volume: Any = None
         """Measures the pressure in a cycle without dynamics, in the boxes that need it."""
-        noisy = len(layout.topology.bonds) > NOISY_BONDS * box.terms.charges.count and not layout.implicit
-        if (layout.molecules or layout.isobaric or layout.gel or noisy) and not layout.bodies:
+        groups, particles = layout.groups, box.terms.charges.count
+        noisy = len(groups.topology.bonds) > NOISY_BONDS * particles and layout.ensemble.free.any()
+        if (groups.molecules or layout.volume.filled or noisy) and not groups.bodies:
             self.virtual_volume = VirtualVolume(box.trial, strain_of(box))
         self.langevin: Any = dynamics.langevin_of(box, pressure) if with_dynamics else None
         self.step_cost = dynamics.step_cost(box) if with_dynamics else 0.0
@@ -101,7 +105,7 @@ class Sampler:
 
     def with_molecules(self, trials: Mapping[str, float]) -> dict[str, float]:
         """Adds the trials that change the shapes and places of the molecules, and leave their charges."""
-        if not (molecules := self.box.layout.molecules):
+        if not (molecules := self.box.layout.groups.molecules):
             return dict(trials)
         count = max(self.box.molecules.count, 1)
         beads = count * max(map(len, molecules))
@@ -119,18 +123,18 @@ class Sampler:
         self.steps, box, system = steps, self.box, self.box.layout.system
         if steps:
             self.langevin.length = steps
-        rebuild = self.rebuild_cost * (4 if self.virtual_volume and not steps else 1)
+        rebuild = self.rebuild_cost * (VIRTUAL_REBUILDS if self.virtual_volume and not steps else 1)
         moves = sum(count * self.moves[name].cost for name, count in self.trials.items())
         self.cost = float(moves + rebuild + steps * self.step_cost)
         """The cost of a cycle, in seconds of a typical core."""
         share = LARGE_INSERTION_SHARE if not system or system.ph_scale == "activity" else INSERTION_SHARE
-        self.insertion_tries = self.columns.tries_for(share * self.cost / seconds_for(box, INSERTED))
+        self.insertion_tries = tries_for(self.columns, share * self.cost / seconds_for(box, INSERTED))
         self.cycle = Cycle(
             box.system,
             [(self.moves[name].kernel, count // rounds) for name, count in self.trials.items()],
             rounds,
             self.langevin if steps else self.virtual_volume,
-            self.columns.meters(box, self.insertion_tries) + self.meters,
+            meters_for(self.columns, box, self.insertion_tries) + self.meters,
         )
 
     def run(self, cycles: int) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from grxmpi.analysis.columns import squared_radii
+from grxmpi.analysis.measuring import squared_radii
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
 from grxmpi.errors import SimulationError
@@ -17,14 +17,25 @@ from grxmpi.simulation.moves.reaction import Reactions
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
 
-TUNING_TRIALS = 20_000
+TUNING_TRIALS, TUNING_ROUNDS = 20_000, 6
+"""The trials of a round, and the rounds. Each may halve or double a step, so they span a factor of 50."""
+STEP_ROUNDS, ROUNDS_BEFORE_STEPS = 4, 4
+"""The rounds that tune the time step, and the rounds of trials that first remove the start's overlaps."""
+TEST_STEPS, TEST_PARTICLES = 1500, 1000
+"""The trajectory that shows the heat of so many particles. That of more is shorter, by the square root."""
+MOST_SHORTENING, LEAST_SHORTENING, AFTER_BLOW_UP = 0.75, 0.95, 0.8
+"""Factors on the time step: the bounds of one that is chosen by the heat, and that after a blow-up."""
+TINY_STEP = 20
+"""Dynamics is given up at a time step so many times below the safe one."""
 HOTTEST = 0.005
 """The share by which the error of the time steps may raise the temperature."""
 HEAT_MEMORY = 0.8
 """The share of the heat's sum that is kept from one check of the warm-up to the next."""
 HEAT_NOISE = 4.0
 """The variance of the heat over its mean, in kT, as measured on the showcase. Theory gives at least 2."""
-LEAST_REACTIONS = 16
+LEAST_REACTIONS, SPARE_REACTIONS, RELAXATION_RANGE = 16, 100, 4
+"""The trials in which the composition relaxes are taken to be at least LEAST_REACTIONS, and within a factor
+of RELAXATION_RANGE of the number of particles, with SPARE_REACTIONS more for a tiny box."""
 RARE_BLOW_UPS = 0.002
 """The share of trajectories that may blow up and be undone before the time step is shortened."""
 RACE_LAPS, LAP_COST, MOST_STRIDES = 4, 0.02, 32
@@ -41,6 +52,8 @@ FIRST_GUESS = 250
 STEPS_PER_SQUARE, LONG_STEPS = 0.125, 320
 """A trajectory has so many steps for each squared bead of a polymer, up to LONG_STEPS: a quarter of the
 polymer's autocorrelation time. Reactions between shorter ones would cost the ions their momentum."""
+MOST_PER_SQUARE, STEPS_OVER_REACTIONS = 0.25, 5
+"""The most steps for each squared bead; and the work of a trajectory, over that of one relaxation."""
 REBUILD_SHARE = 0.25
 """In a dilute box a trajectory is longer, so that working out the energy anew adds at most this share."""
 LOCAL_TRIALS, LEAST_LOCAL = 4, 200
@@ -51,8 +64,6 @@ share for reactions comes from less motion, down to LEAST_MOTION of the usual am
 LEAST_MOTION = 0.25
 CHEAP_REACTIONS = 200
 """A cycle keeps its usual reaction trials up to this number. They cost little, and rare states need them."""
-ISOBARIC_STEPS = 160
-"""The trajectory of an isobaric box. Its salt must follow its volume, so reactions may not wait longer."""
 MIXES = ("langevin", "mc")
 """The mixes that race. Reptation between trajectories is no faster, and heats the bonds that it turns."""
 
@@ -62,7 +73,7 @@ def method_for(layout: Layout, asked: str) -> str:
     rings = layout.model.interactions == "full" and any(polymer.closures for polymer in layout.polymers)
     if (layout.gel or rings) and asked == "auto":
         return "langevin"
-    if not len(layout.topology.bonds) or (asked == "auto" and layout.model.interactions == "ideal"):
+    if not len(layout.groups.topology.bonds) or (asked == "auto" and layout.model.interactions == "ideal"):
         return "mc"
     return asked
 
@@ -72,10 +83,10 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 
     The rounds of Monte Carlo trials add each cycle's energy to `energies`.
     """
-    rounds = 1 if sampler.box.layout.sites_alone else 6  # fixed sites have no step to tune
+    rounds = 1 if sampler.box.layout.ensemble.sites_alone else TUNING_ROUNDS  # fixed sites have no step
     stages: list[Callable[[Sampler], None]] = [functools.partial(_tune_trials, energies=energies)] * rounds
     if method != "mc":
-        stages[4:4] = [_tune_time_step] * 4
+        stages[ROUNDS_BEFORE_STEPS:ROUNDS_BEFORE_STEPS] = [_tune_time_step] * STEP_ROUNDS
     if method == "auto":
         stages += [_race] * (RACE_LAPS * len(MIXES))
     stages[round_ - 1](sampler)
@@ -94,8 +105,8 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 def can_balance(sampler: Sampler) -> bool:
     """Exchanged molecules, a changing volume and binding have slow changes of their own to serve."""
     layout = sampler.box.layout
-    others = layout.molecules or layout.isobaric or sampler.setup.attraction.between_polymers
-    return bool(sampler.reactions and layout.beads and not others)
+    others = layout.groups.molecules or layout.volume.moves or sampler.setup.attraction.between_polymers
+    return bool(sampler.reactions and layout.groups.beads and not others)
 
 
 def retune(sampler: Sampler, numbers: Floats, needs: Needs | None) -> None:
@@ -115,25 +126,27 @@ def _tune_trials(sampler: Sampler, energies: Accumulator | None) -> None:
 def _tune_time_step(sampler: Sampler) -> None:
     """Shortens the time step if a trajectory heats the box. A smaller box needs a longer one to show it."""
     move = sampler.langevin
-    move.length = _whole_steps(1500 * min(1, 1000 / dynamics.moving_count(sampler.box)) ** 0.5)
+    move.length = _whole_steps(
+        TEST_STEPS * min(1, TEST_PARTICLES / dynamics.moving_count(sampler.box)) ** 0.5
+    )
     move.heat = 0
     move.run(1)
     excess = dynamics.excess_temperature(sampler.box, move, trajectories=1)
     if not shorten_if_unstable(sampler) and excess > HOTTEST:
-        move.step *= max((HOTTEST / excess) ** 0.2, 0.75)
+        move.step *= max((HOTTEST / excess) ** 0.2, MOST_SHORTENING)
 
 
 def _race(sampler: Sampler) -> None:
     """Scores the next mix by how far it moves the polymers' sizes for its work."""
-    layout, mix = sampler.box.layout, MIXES[len(sampler.scores) % len(MIXES)]
+    groups, mix = sampler.box.layout.groups, MIXES[len(sampler.scores) % len(MIXES)]
     _schedule(sampler, "langevin")
     stride = sampler.motion_cost * (MC_STRIDE if mix == "mc" else 1)
     _schedule(sampler, mix)
     share = stride / sampler.motion_cost
     trials = {name: count * min(share, 1) for name, count in sampler.trials.items()}
-    trials[Reactions.name] = min(trials.get(Reactions.name, 0), max(2 * layout.beads, LEAST_REACTIONS))
+    trials[Reactions.name] = min(trials.get(Reactions.name, 0), max(2 * groups.beads, LEAST_REACTIONS))
     sampler.schedule(trials, sampler.steps)
-    cycles, bonded = max(round(share), 1), layout.spans[:, 1] > layout.spans[:, 0]
+    cycles, bonded = max(round(share), 1), np.diff(groups.topology.spans)[:, 0] > 0
     sizes = [squared_radii(sampler.box)[bonded]]
     for _ in range(min(math.ceil(LAP_COST / (cycles * sampler.cost)), MOST_STRIDES)):
         sampler.run(cycles)
@@ -150,20 +163,22 @@ def _relaxation(sampler: Sampler) -> float:
         sampler.box.terms.charges.count,
         sampler.reactions.relaxation if sampler.reactions else 0,
     )
-    return min(max(relaxation, count / 4, LEAST_REACTIONS), 4 * count + 100)
+    least, most = max(count / RELAXATION_RANGE, LEAST_REACTIONS), RELAXATION_RANGE * count + SPARE_REACTIONS
+    return min(max(relaxation, least), most)
 
 
 def _schedule(sampler: Sampler, mix: str) -> None:
     layout, relaxation, steps = sampler.box.layout, _relaxation(sampler), 0
     if mix != "mc":
-        wanted_steps = 5 * relaxation * seconds_for(sampler.box, Reactions.moved) / sampler.step_cost
-        square = max(len(polymer.sequence) for polymer in layout.polymers) ** 2
+        trial = seconds_for(sampler.box, Reactions.moved)
+        wanted_steps = STEPS_OVER_REACTIONS * relaxation * trial / sampler.step_cost
+        square = max(group.length for group in layout.groups.polymers) ** 2
         if can_balance(sampler):
             wanted_steps = min(STEPS_PER_SQUARE * square, max(wanted_steps, LONG_STEPS))
             wanted_steps = max(wanted_steps, sampler.rebuild_cost / REBUILD_SHARE / sampler.step_cost)
-        steps = _whole_steps(min(ISOBARIC_STEPS if layout.isobaric else wanted_steps, square / 4))
-    if can_balance(sampler) and not layout.constant_ph:
-        relaxation = min(relaxation, max(LOCAL_TRIALS * layout.beads, LEAST_LOCAL))
+        steps = _whole_steps(min(layout.volume.steps(wanted_steps), MOST_PER_SQUARE * square))
+    if can_balance(sampler) and layout.ensemble.exchanged.any():
+        relaxation = min(relaxation, max(LOCAL_TRIALS * layout.groups.beads, LEAST_LOCAL))
     trials: dict[str, float] = {}
     for stage in Stage:
         effort = sum(number * sampler.moves[name].cost for name, number in trials.items())
@@ -200,7 +215,7 @@ def shorten_if_unstable(sampler: Sampler) -> bool:
     if not move or move.accepted >= (1 - RARE_BLOW_UPS) * move.attempted:
         return False
     move.accepted = move.attempted = 0
-    _shorten(sampler, 0.8)
+    _shorten(sampler, AFTER_BLOW_UP)
     return True
 
 
@@ -208,11 +223,11 @@ def shorten_if_hot(sampler: Sampler, lenience: float = 1.0) -> bool:
     """Shortens the time step if the heat summed so far is significantly above its limit, times `lenience`."""
     if not sampler.steps_run:
         return False
-    move, ions = sampler.langevin, dynamics.moving_count(sampler.box) - sampler.box.layout.beads
+    move, ions = sampler.langevin, dynamics.moving_count(sampler.box) - sampler.box.layout.groups.beads
     allowed = HOTTEST * dynamics.cooling(sampler.box, move, ions) * sampler.steps_run * move.step
     if move.heat <= lenience * allowed + 2 * math.sqrt(HEAT_NOISE * (lenience * allowed + 1)):
         return False
-    _shorten(sampler, min(max((allowed / move.heat) ** 0.25, 0.75), 0.95))
+    _shorten(sampler, min(max((allowed / move.heat) ** 0.25, MOST_SHORTENING), LEAST_SHORTENING))
     return True
 
 
@@ -225,7 +240,7 @@ def forget_heat(sampler: Sampler, kept: float) -> None:
 def _shorten(sampler: Sampler, factor: float) -> None:
     sampler.langevin.step *= factor
     forget_heat(sampler, 0)
-    if sampler.langevin.step < dynamics.safe_step(sampler.box) / 20:
+    if sampler.langevin.step < dynamics.safe_step(sampler.box) / TINY_STEP:
         raise SimulationError(
             "Langevin dynamics is unstable even at a tiny time step. Set run.sampler to mc."
         )

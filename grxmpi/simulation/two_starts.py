@@ -1,7 +1,7 @@
 """Where two states may be long-lived, a second chain warms up beside a replica until the two agree."""
 
-from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.convergence import StoppingRule
+from grxmpi.analysis.measuring import columns_wanted
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Arrays, nest, unnest
 from grxmpi.model.point import physics_key
@@ -19,7 +19,7 @@ class SecondStart(Chain):
 
     def _start(self) -> None:
         layout, first = self.first_layout, self._first.sampler
-        self._build(layout.resized(layout.volume.collapsed.edge), Columns.wanted(layout, self.activities))
+        self._build(layout.resized(layout.volume.collapsed.edge), columns_wanted(layout, self.activities))
         second_start.start(self.sampler, self.layout.ideal.at(self.activities.ln_c), first)
         if self.sampler.setup.attraction.complexes:
             self.start_tuning()

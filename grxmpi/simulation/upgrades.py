@@ -1,8 +1,8 @@
 """Brings the replicas of earlier releases up to today's checks."""
 
 from grxmpi.analysis import mixing
-from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.convergence import StoppingRule
+from grxmpi.analysis.measuring import columns_wanted
 from grxmpi.analysis.rare_states import RareInReservoir
 from grxmpi.analysis.samples import Samples, is_unchecked
 from grxmpi.arrays import Arrays, nest
@@ -24,7 +24,7 @@ def upgrade(replica: Replica, state: Arrays | None) -> None:
         ):
             replica.update_convergence()
             return
-    replica.rebuild(replica.layout, Columns.wanted(replica.first_layout, replica.activities))
+    replica.rebuild(replica.layout, columns_wanted(replica.first_layout, replica.activities))
     replica.start_tuning()
 
 

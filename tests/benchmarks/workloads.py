@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from grxmpi.analysis.columns import squared_radii
 from grxmpi.analysis.convergence import StoppingRule
+from grxmpi.analysis.measuring import squared_radii
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.replica import Replica
 from tests import synuclein

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 
+from grxmpi.analysis.measuring import meters_for
 from grxmpi.box.box import Box
 from grxmpi.simulation.moves import MOVES
 from grxmpi.simulation.sampler import Sampler
@@ -72,7 +73,7 @@ def test_it_leaves_the_equilibrium_of_the_other_moves_as_it_is(name):
     """A burst of it alone, from a sample of the whole cycle, changes nothing on average."""
     sampler = tuned(name)
     sampler.schedule({other: 8 * (other == "reaction") + 4 for other in sampler.moves}, 0)
-    meters = sampler.columns.meters(sampler.box, 0)
+    meters = meters_for(sampler.columns, sampler.box, 0)
     changes = []
     for _ in range(1500):
         before = sampler.run(1)[0]

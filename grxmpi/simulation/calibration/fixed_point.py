@@ -62,10 +62,11 @@ class FixedPoint:
         self.reservoir, self.solution = reservoir, reservoir.solution
         self.layout = Layout(reservoir)
         self.kinds, self.box = self.layout.kinds, Box(self.layout, key)
+        self.molecules = self.layout.groups.molecules
         self.of_state = self.kinds.of_state[: self.kinds.free_states]
         self.sampler = Sampler(self.box, self.layout.ideal.ln_c)
         self.sampler.virtual_volume = None  # it needs no pressure
-        self.rosenbluth: Any = rosenbluth_of(self.box) if self.layout.molecules else None
+        self.rosenbluth: Any = rosenbluth_of(self.box) if self.molecules else None
         self.result: Activities | None = None
         self.progress = 0.0
         self.pairs = Attraction(self.layout).pairs[: self.kinds.free, : self.kinds.free]
@@ -88,9 +89,9 @@ class FixedPoint:
         self.wanted = self.layout.ideal.at(self.ln_c)[: self.kinds.free]
         present = self.wanted > TRACE[0]
         self.paired = present & (self.pairs @ present)
-        self.open = bool(np.any(self.paired & (self.wanted < TRACE[1]))) and not self.layout.molecules
+        self.open = bool(np.any(self.paired & (self.wanted < TRACE[1]))) and not self.molecules
         if self.open:
-            self.sampler.moves["reaction"].kernel.set_activities(self.layout.ln_z(self.ln_c + guess))
+            self.sampler.moves["reaction"].kernel.set_activities(self.layout.ensemble.ln_z(self.ln_c + guess))
 
     def _start_round(self, guess: Floats) -> None:
         self._aim_at(guess)
@@ -121,10 +122,10 @@ class FixedPoint:
             if self.samples.count >= LEAST_SAMPLES:
                 self._judge()
         hopeless = self.trials > HOPELESS * MOST_TRIALS and self.samples.count > LEAST_SAMPLES
-        if self.layout.molecules and hopeless and self.relaxed and self.trials > self.progress * MOST_TRIALS:
+        if self.molecules and hopeless and self.relaxed and self.trials > self.progress * MOST_TRIALS:
             raise SimulationError(
                 f"the calibration would need more than {MOST_TRIALS:.0e} trials: too few insertions of "
-                f"{' or '.join(sort.name for sort in self.layout.molecules)} succeed. "
+                f"{' or '.join(sort.name for sort in self.molecules)} succeed. "
                 "Take a shorter or less charged molecule, or raise reservoir.calibration.tolerance."
             )
         if self.trials > MOST_TRIALS and not self.result:
@@ -136,7 +137,7 @@ class FixedPoint:
 
     def _shifts(self) -> tuple[Floats, Floats]:
         """What the box's size, and its whole numbers of particles, add to ln γ of each kind."""
-        free, coupling, box = slice(self.kinds.free), self.layout.model.coupling, self.layout.box
+        free, coupling, box = slice(self.kinds.free), self.layout.model.coupling, self.layout.cell.edge
         squares = self.kinds.charges[free] ** 2
         held = self.samples.moments.mean[-self.kinds.free :] if self.samples.count else self.box.numbers
         kappa, bulk = (
@@ -159,7 +160,7 @@ class FixedPoint:
         self.trials += sum(self.sampler.trials.values())
         numbers, sample = self.box.numbers[: self.kinds.free], np.zeros((3, self.kinds.free))
         sample[1:], usual = numbers, self.wanted if self.open else numbers
-        grown = self._grow(numbers.sum()) if self.layout.molecules else {}
+        grown = self._grow(numbers.sum()) if self.molecules else {}
         for kind, (number, centre) in enumerate(zip(numbers, self._centres(), strict=True)):
             tries = max(int(usual.sum()) // (4 if self.kinds.charges[kind] else 16), 16)
             bennett = not self.insertions_only and usual[kind] >= (
@@ -195,7 +196,7 @@ class FixedPoint:
         """The insertion energies of each state of each molecule: more of the common ones."""
         grown: dict[int, Floats] = {}
         shares = self.kinds.total(self._shares(np.exp(self.ln_c)))
-        for i, sort in enumerate(self.layout.molecules):
+        for i, sort in enumerate(self.molecules):
             tries = np.ceil(shares[sort.states] ** 0.5 * count / len(sort) + 1e-9).astype(int)
             kinds = sort.draw(np.repeat(np.arange(len(tries)), tries), self.box.random)
             energies = self.rosenbluth.insertion_energies(i, kinds)
@@ -238,7 +239,7 @@ class FixedPoint:
         elif shortfall <= 1:
             scatter = (self.samples.blocks - self.samples.moments.mean) @ weights
             scatter *= errors / np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
-            if self.layout.molecules:
+            if self.molecules:
                 rounding_error = self._shifts()[1] * ~self.kinds.real[: self.kinds.free]
                 scatter = np.vstack([scatter, rounding_error[self.of_state]])
             self.result = Activities.from_gammas(self.solution, ln_gamma, principal_errors(scatter))

@@ -71,7 +71,7 @@ class MuTuning:
         self.groups = np.array([names == name for name in ["Na+", "Cl-", *(s.species.name for s in solutes)]])
         """The states of Na+, of Cl- and of each solute."""
         salt = sodium_chloride(layout.solution, davies_gammas(layout.reservoir, DAVIES_LIMIT))
-        self.targets = layout.molar * np.array([salt, *(s.concentration for s in solutes)])
+        self.targets = layout.ensemble.molar * np.array([salt, *(s.concentration for s in solutes)])
         self.origin = np.where(self.groups[:2].any(axis=0), 0, layout.ideal.ln_c)
         """ln a where every μ is 0. An ion's μ is its ln a, and a solute's is over the ideal."""
         self.prior = self._ideal_response(layout.ideal.numbers[: len(names)])
@@ -175,7 +175,7 @@ class MuTuning:
         while self.loops < until:
             ln_a = self._ln_a(self.mu)
             for move in filter(None, (self.reactions, self.exchange)):
-                move.set_activities(self.layout.ln_z(ln_a))
+                move.set_activities(self.layout.ensemble.ln_z(ln_a))
             loops = min(max(1, self.loops // UPDATES_PER_RUN), self.settings.loops - self.loops)
             counts = self.loop.run(loops, bare=True)[:, : len(ln_a)]
             totals = counts @ self.groups.T
@@ -202,15 +202,18 @@ class MuTuning:
         numbers, mu, shares = self._stretch(first, last)
         mu = shares @ mu
         unified = Layout(self.reservoir).kinds  # states that feel the same forces share their counts
-        activity = unified.total(np.exp(self.origin + mu @ self.groups)) * self.layout.molar
+        activity = unified.total(np.exp(self.origin + mu @ self.groups)) * self.layout.ensemble.molar
         measured = np.log(np.maximum(activity, 1e-300) / np.maximum(unified.total(numbers), 1e-3))
         seen = unified.total(self._stretch(self._recent(), len(self.history))[0]) >= ENOUGH_TO_COUNT
         measured, seen = (values[unified.of_state[: len(numbers)]] for values in (measured, seen))
         if seen[SODIUM] and seen[CHLORIDE]:
             measured += self.charges * (measured[CHLORIDE] - measured[SODIUM]) / 2
         ln_gamma = np.where(seen, measured, davies_gammas(self.reservoir, 0.5))
-        expected, unseen = np.exp(self.origin + mu @ self.groups) * self.layout.molar, self._unseen_states()
-        for own in (sort.states for sort in self.layout.molecules):
+        expected, unseen = (
+            np.exp(self.origin + mu @ self.groups) * self.layout.ensemble.molar,
+            self._unseen_states(),
+        )
+        for own in (sort.states for sort in self.layout.groups.molecules):
             whole = math.log(expected[own].sum() / max(numbers[own].sum(), 1e-3))
             ln_gamma[own] = np.where(unseen[own], whole, measured[own])
         return np.array([self._ln_a(mu + self._step(numbers, mu, *self._response())), ln_gamma])
