@@ -14,7 +14,7 @@ from grxmpi.sweep.proteins.neighbours import close_pairs
 from grxmpi.sweep.proteins.residue import Residue
 
 COORDINATION, NEARBY = 0.3, 0.45
-"""The farthest from an atom of the protein, in nm: a bound metal ion, and a charged ligand that counts."""
+"""The farthest from an atom of the protein, in nm: a bound metal ion, and a cofactor that touches it."""
 WATERS = {"HOH", "DOD", "WAT", "SOL", "TIP", "H2O", "T3P", "P3M", "SPC", "TP3", "T4P"}
 MOST_NAMED = 6
 
