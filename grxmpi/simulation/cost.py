@@ -39,9 +39,8 @@ def calibration_cost(reservoir: Reservoir) -> float:
     if settings.method in ("mu-tuning", "mu-tuning-exact"):
         activities = settings.loops * (LOOP if forces else IDEAL_LOOP)
     elif settings.method in ("auto", "widom") and forces:
-        activities = (RELAXING + ACTIVITIES / settings.tolerance**2) * (
-            WIDOM if settings.method == "widom" else 1
-        )
+        activities = RELAXING + ACTIVITIES / settings.tolerance**2
+        activities *= WIDOM if settings.method == "widom" else 1
     if not forces:
         return activities
     beads = sum(len(molecule.polymer.sequence) for molecule in reservoir.molecules)

@@ -125,10 +125,8 @@ def _tune_trials(sampler: Sampler, energies: Accumulator | None) -> None:
 
 def _tune_time_step(sampler: Sampler) -> None:
     """Shortens the time step if a trajectory heats the box. A smaller box needs a longer one to show it."""
-    move = sampler.langevin
-    move.length = _whole_steps(
-        TEST_STEPS * min(1, TEST_PARTICLES / dynamics.moving_count(sampler.box)) ** 0.5
-    )
+    move, moving = sampler.langevin, dynamics.moving_count(sampler.box)
+    move.length = _whole_steps(TEST_STEPS * min(1, TEST_PARTICLES / moving) ** 0.5)
     move.heat = 0
     move.run(1)
     excess = dynamics.excess_temperature(sampler.box, move, trajectories=1)
