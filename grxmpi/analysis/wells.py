@@ -8,7 +8,7 @@ import numpy as np
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Floats
-from grxmpi.box.guests import Guest, guests_of
+from grxmpi.box.guests import Guest
 
 LEAST_ENTRIES = 20
 """The fewest entries into a well from which a run's scatter shows its share of the error."""
@@ -22,7 +22,7 @@ class Well(NamedTuple):
     """A region of low energy for one guest. Checkpoints hold these fields in this order."""
 
     guest: int
-    """By the order of `guests_of`."""
+    """By the order of `Binding.guests`."""
     search: int
     """The wells of one search lie inside one another. Those of different searches add up."""
     by_insertions: bool
@@ -47,7 +47,7 @@ class Hidden(NamedTuple):
 
 def surveyed(sampled: Samples) -> list[tuple[int, Guest]]:
     """The guests, each after its number. There are none if no survey has found a well."""
-    return list(enumerate(guests_of(sampled.layout))) if any(map(len, sampled.surveys)) else []
+    return list(enumerate(sampled.layout.binding.guests)) if any(map(len, sampled.surveys)) else []
 
 
 def hidden(sampled: Samples, guest: int, by_insertions: bool = False, entries: int = LEAST_ENTRIES) -> Hidden:
@@ -99,7 +99,7 @@ def hidden_errors(sampled: Samples) -> list[Floats]:
     for index, guest in surveyed(sampled):
         if guest.polymer is None and not layout.constant_ph:
             shares = np.zeros(len(sampled.mean))
-            shares[guest.counted_by(layout)] = hidden(sampled, index).share
+            shares[guest.counted_by] = hidden(sampled, index).share
             if guest.molecule is not None:
                 shares[layout.molecules[guest.molecule].kinds] = shares.max()
             if guest.kind is not None and guest.kind in sampled.columns.inserted:

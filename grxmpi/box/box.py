@@ -15,7 +15,6 @@ from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
 from grxmpi.box.start import BALL_PACKING, confinement, draw_start
-from grxmpi.box.terms.terms import Terms
 from grxmpi.box.vector_path import vector_path
 
 MOST_STEPS = 16
@@ -36,8 +35,9 @@ class Box:
         self.molecules: Any = _molecules_of(layout, self.graph) if layout.molecules else None
         edits = max([MOST_STEPS, *(len(polymer.sequence) for polymer in layout.polymers)])
         edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in layout.molecules)])
-        self.terms = Terms(layout, self.path, self.graph, edits)
-        self.system = System(self.graph, self.terms.kernels, self.molecules)
+        self.terms = layout.terms
+        self.kernels = self.terms.kernels(self.path, self.graph, edits)
+        self.system = System(self.graph, self.kernels, self.molecules)
         self.trial = Trial(self.system, self.stream, edits, self.terms.rejection_margin)
 
     def fill(self, expected: Floats, gathered: Floats | None = None, of_sites: Ints | None = None) -> None:

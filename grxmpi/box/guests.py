@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
-from grxmpi.box.attraction import Attraction
-from grxmpi.box.layout import Layout
+from grxmpi.box.groups.groups import Groups
 
 
 class Guest(NamedTuple):
@@ -16,29 +15,19 @@ class Guest(NamedTuple):
     name: str
     size: int
     """The number of its particles."""
+    kinds: Ints
+    """All that its particles can have."""
+    counted_by: list[int]
+    """The kinds whose numbers add up to its own. A polymer has none."""
+    copies: int = 0
+    """Of a polymer."""
     kind: int | None = None
     molecule: int | None = None
     polymer: int | None = None
 
-    def counted_by(self, layout: Layout) -> list[int]:
-        """The kinds whose numbers add up to its own. A polymer has none."""
-        if self.molecule is not None:
-            return list(layout.molecules[self.molecule].states)
-        return [] if self.kind is None else [self.kind]
-
-    def kinds(self, layout: Layout) -> Ints:
-        """All that its particles can have."""
-        if self.molecule is not None:
-            return layout.molecules[self.molecule].kinds
-        return np.unique(
-            [self.kind] if self.polymer is None else np.concatenate(kinds_of_beads(layout, self.polymer))
-        )
-
-    def number(self, layout: Layout, numbers: Floats) -> float:
+    def number(self, numbers: Floats) -> float:
         """How many there are in a box with these numbers of each kind."""
-        if self.polymer is not None:
-            return layout.polymers[self.polymer].count
-        return float(numbers[self.counted_by(layout)].sum())
+        return self.copies + float(numbers[self.counted_by].sum())
 
 
 class Approach(NamedTuple):
@@ -54,33 +43,18 @@ class Approach(NamedTuple):
     """For a step from where the guest is: its longest extent along an axis, in σ."""
 
 
-def guests_of(layout: Layout) -> list[Guest]:
-    """Those that the beads of a polymer, a molecule or a body attract. States refer to this order."""
-    if layout.model.interactions != "full" or not (layout.bound or layout.molecules or layout.bodies):
-        return []
-    attraction, kinds = Attraction(layout), layout.kinds
-    attracted = np.any(attraction.energies[:, attraction.bound] > 0, axis=1)
-    if layout.bodies:
-        attracted |= layout.fixed.sticks_to
+def all_guests(groups: Groups, free: Flags, with_polymers: bool) -> list[Guest]:
+    """The `free` kinds, the molecules, and the loose polymers."""
     guests = [
-        Guest(kinds.examples[kind].name, 1, kind=kind)
-        for kind in np.flatnonzero(attraction.free & attracted).tolist()
+        Guest(groups.kinds.examples[kind].name, 1, np.array([kind]), [kind], kind=kind)
+        for kind in np.flatnonzero(free).tolist()
     ]
     guests += [
-        Guest(sort.name, len(sort), molecule=i)
-        for i, sort in enumerate(layout.molecules)
-        if attracted[sort.kinds].any()
+        Guest(group.name, group.length, group.kinds, list(group.states), molecule=i)
+        for i, group in enumerate(groups.molecules)
     ]
-    loose = np.unique(layout.topology.groups[~layout.topology.tethered & attraction.between_polymers])
     return guests + [
-        Guest(layout.polymers[group].name, len(layout.polymers[group].sequence), polymer=int(group))
-        for group in loose
-        if attracted[np.concatenate(kinds_of_beads(layout, int(group)))].any()
+        Guest(group.name, group.length, group.kinds, [], group.count, polymer=group.index)
+        for group in groups.polymers
+        if group.loose and with_polymers
     ]
-
-
-def kinds_of_beads(layout: Layout, polymer: int) -> list[Ints]:
-    """The kinds that each bead of one sort of polymer can have."""
-    first, last = layout.spans_of(polymer)[0]
-    options = [layout.kinds_of_site(site) for site in range(len(layout.sites))]
-    return [options[site] for site in layout.site_of_bead[first : last + 1]]

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Floats
+from grxmpi.box.binding import Binding
 from grxmpi.box.ensembles import ensemble_for
 from grxmpi.box.ensembles.volume import FreeVolume, Volume
 from grxmpi.box.groups.groups import Groups
@@ -13,6 +14,8 @@ from grxmpi.box.ideal import CROWDED, IdealBox
 from grxmpi.box.legacy import Legacy
 from grxmpi.box.terms.bond_table import BondTable
 from grxmpi.box.terms.pair_table import PairTable
+from grxmpi.box.terms.term import Contents
+from grxmpi.box.terms.terms import Terms
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.reactions import BUILT_IN_IONS
 from grxmpi.model.cell import Cell
@@ -60,3 +63,17 @@ class Layout(Legacy):
     @functools.cached_property
     def bonds(self) -> BondTable:
         return BondTable(self.model, self.groups, self.pairs)
+
+    @functools.cached_property
+    def terms(self) -> Terms:
+        return Terms(self._contents, self.system.terms if self.system else ())
+
+    @functools.cached_property
+    def binding(self) -> Binding:
+        return Binding(self._contents, self.terms)
+
+    @property
+    def _contents(self) -> Contents:
+        return Contents(
+            self.model, self.groups, self.ensemble, self.volume, self.ideal, self.pairs, self.bonds
+        )

@@ -7,11 +7,10 @@ through a term of their own. So the kinds of the sites have no size among the pa
 
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from grxmpi._kernels.energy.bodies import BodyContacts
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.chemistry.species import Species
 from grxmpi.model.body import FILLER
@@ -86,28 +85,6 @@ class Bodies:
             for species, states in self._potentials.items()
         }
         return np.array([sticky[species] for species in self.species], bool)
-
-    def contacts(self, graph: Any) -> Any:
-        """The kernel of those potentials."""
-        layout, table, first, reach = self._layout, list[Any](), {}, {}
-        nothing = np.eye(len(Pair(1.0).parameters))[0]
-        for species, states in self._potentials.items():
-            first[species] = len(table)
-            reach[species] = max(pair.reach for state in states for pair in state.values())
-            for state in states:
-                table.append(
-                    [state[k].parameters if k in state else nothing for k in range(len(layout.kinds))]
-                )
-        types = np.array([first[species] for species in self.species])
-        protonated = np.array([layout.kinds_of_site(site)[0] for site in range(len(layout.sites))], int)
-        kinds = protonated[layout.site_of_bead[layout.beads :]]
-        reaches = [reach[species] for species in self.species]
-        kernel = BodyContacts(
-            graph, self.places, types, table, reaches, self.sites, types[self.sites] - kinds
-        )
-        if any(state != states[0] for states in self._potentials.values() for state in states):
-            kernel.follow_states()
-        return kernel
 
     def spacing(self, index: int) -> float:
         """The distance between neighbouring sites of one sort of body, were they spread over a sphere."""

@@ -170,6 +170,8 @@ class System:
     bodies: tuple[Body, ...] = ()
     aspect: Triple = CUBE
     """The box's three edges over `box`."""
+    terms: tuple[Term, ...] = ()
+    """The terms of the energy that the reservoir does not have."""
 
     @property
     def cell(self) -> Cell:

@@ -81,12 +81,10 @@ def _cgroup_files() -> Iterator[Path]:
 
 def peak_bytes(layout: "Layout") -> float:
     """What a rank needs for one box, beside its libraries and a saved state."""
-    from grxmpi.box.terms.terms import tabulated_sites  # with NumPy, which must not load before MPI has
-
     bodies = layout.groups.bodies
     return (
         float(layout.ideal.particles.sum()) * PEAK[layout.model.interactions]
-        + COUPLING * tabulated_sites(layout) ** 2
+        + COUPLING * layout.terms.electrostatics.tabulated**2
         + sum(BODY_BEAD * one.count * len(one.body.beads) + BODY_SITE * one.length for one in bodies)
     )
 

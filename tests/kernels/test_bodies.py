@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from grxmpi.box.terms import terms
+from grxmpi.box.terms import electrostatics
 from grxmpi.simulation import dynamics
 from tests.kernels import reference
 from tests.referee.truths import bodies
@@ -128,13 +128,13 @@ def test_the_forces_are_the_slope_of_the_energy(name):
 @pytest.mark.parametrize("edge", [6, 40])
 @pytest.mark.parametrize("tabulated", [True, False])
 def test_screened_sites_feel_every_image(edge, tabulated, monkeypatch):
-    monkeypatch.setattr(terms, "MOST_COUPLED", 100 * tabulated)
+    monkeypatch.setattr(electrostatics, "MOST_COUPLED", 100 * tabulated)
     changes = (
         "system.polymers=null",
         "model={electrostatics: debye-huckel, debye_length: 2 nm, accuracy: 1e-4}",
     )
     sampler = sampler_of(BOX, *changes, f"system.box={edge} nm")
-    assert (type(sampler.box.terms.kernels[0]).__name__ == "SiteCouplings") == tabulated
+    assert (type(sampler.box.kernels[0]).__name__ == "SiteCouplings") == tabulated
     sampler.reactions.kernel.run(2000)
     places, charges, _ = reference.configuration(sampler.box)
     places = sampler.box.layout.fixed.places[sampler.box.layout.fixed.sites] * 0.355

@@ -46,7 +46,7 @@ def test_the_tiles_of_the_table_join_up(edge, monkeypatch):
         "model={electrostatics: debye-huckel, debye_length: 2 nm, accuracy: 1e-4}",
     )
     box, places = Box(layout, "1"), layout.fixed.places[layout.fixed.sites] * layout.model.sigma_nm
-    assert np.allclose(box.terms.kernels[0].table, bodies.couplings(places, 0.71, 2, edge), atol=1e-3)
+    assert np.allclose(box.kernels[0].table, bodies.couplings(places, 0.71, 2, edge), atol=1e-3)
 
 
 def test_touching_spheres_of_any_sizes_are_all_counted():

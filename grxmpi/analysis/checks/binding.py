@@ -33,7 +33,7 @@ def _shifts_amount(results: PointResults, side: str, guest: Guest, share: float)
 
     own = defaultdict[str, float](float)
     for state, kind in zip(layout.solution.states, layout.kinds.of_state, strict=False):
-        if kind in guest.counted_by(layout):
+        if kind in guest.counted_by:
             own[state.species] += amount(state.name)[0]
     by_amount = sorted(own, key=own.__getitem__, reverse=True)
     for species in () if layout.constant_ph else by_amount:

@@ -31,7 +31,7 @@ def beyond_range(results: PointResults) -> list[Note]:
 def may_cohere(layout: Layout) -> bool:
     """Whether wells or opposite charges, their own or those of ions, could hold free polymers together."""
     attraction = Attraction(layout)
-    deep_wells = attraction.depths[attraction.bound].max(initial=0) >= STICKY_BLOCK
+    deep_wells = attraction.depths[attraction.carried].max(initial=0) >= STICKY_BLOCK
     if attraction.poor_solvent or deep_wells or attraction.bridging.any():
         return True
     bound = {state.charge for _, species, _ in layout.sites for state in species.states}

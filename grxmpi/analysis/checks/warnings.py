@@ -11,6 +11,7 @@ from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples
 from grxmpi.box.attraction import Attraction
+from grxmpi.box.binding import Binding
 from grxmpi.flags import Note
 from grxmpi.model.point import Run
 from grxmpi.statistics.stopping import LEAST_TIMES
@@ -117,7 +118,7 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
     return notes
 
 
-def _two_states(box: Samples, attraction: Attraction) -> str:
+def _two_states(box: Samples, attraction: Binding) -> str:
     if box.longest_stay < math.inf:
         return (
             f"the warm-up stayed for {box.longest_stay:.0f} cycles in a state that it then left, so the run "

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.box.layout import Layout
+from grxmpi.box.groups.groups import Groups
+from grxmpi.model.cell import Cell
 
 PATCH = 300
 """The most sites whose couplings are taken together. A mode that is unstable is so among close sites."""
@@ -19,15 +20,10 @@ CUTS = np.eye(3), np.array([[1, 1, 1], [1, -1, 0.5], [-1.5, 0.5, 2]])
 """Two sets of directions along which the sites are halved. A cluster that one cuts is whole in the other."""
 
 
-def are_cooperative(layout: Layout) -> bool:
-    sites = layout.sites[len(layout.polymer_sites) :]
-    if not layout.model.coupling or not any(species.pka for _, species, _ in sites):
-        return False
-    steps = np.array([len(species.pka) for _, species, _ in layout.sites])[
-        layout.site_of_bead[layout.beads :]
-    ]
-    own = np.c_[layout.fixed.places[layout.fixed.sites], steps / 2][steps > 0]
-    return layout.model.coupling * _softest_mode(own.tobytes()) < -1
+def are_cooperative(groups: Groups, cell: Cell, bjerrum_length: float) -> bool:
+    protons = np.array([len(site.species.pka) for site in groups.sites])[groups.site_of_slot[groups.beads :]]
+    own = np.c_[groups.rigid.places(cell)[groups.rigid.particles], protons / 2][protons > 0]
+    return bool(len(own)) and bjerrum_length * _softest_mode(own.tobytes()) < -1
 
 
 @functools.lru_cache(16)

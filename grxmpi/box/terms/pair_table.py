@@ -38,5 +38,5 @@ class PairTable:
 
     @property
     def depths(self) -> Floats:
-        """What two kinds gain at the bottom of their well, as [kind, kind]."""
-        return np.zeros((len(self._kinds),) * 2) if self.is_wca else self.parameters[..., -2]
+        """What two kinds gain at the bottom of their well, as [kind, kind]. The sites of bodies count."""
+        return self.parameters[..., -2]

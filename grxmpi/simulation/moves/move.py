@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
 from grxmpi.arrays import Arrays, Floats
-from grxmpi.box.attraction import Attraction
+from grxmpi.box.binding import Binding
 from grxmpi.box.box import Box
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
@@ -24,7 +24,7 @@ class Setup(NamedTuple):
     """The activity of each state of the reservoir."""
     pressure: float
     """The reservoir's pressure, which an isobaric box follows."""
-    attraction: Attraction
+    attraction: Binding
     reactions: list[Reaction]
 
 

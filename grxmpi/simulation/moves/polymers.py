@@ -185,7 +185,7 @@ class Association(OfWholePolymers):
     def build(self, setup: Setup) -> Any:
         nearest = setup.attraction.pair_radius
         farthest = 2 * nearest * math.sqrt(np.diff(self.spans).max() + 1)
-        self.radii, self.beads = np.geomspace(nearest, farthest, 5)[1::2], setup.attraction.bound
+        self.radii, self.beads = np.geomspace(nearest, farthest, 5)[1::2], setup.attraction.carried
         return translation.Association(self.box.trial, self.spans, nearest, farthest)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:

@@ -74,7 +74,7 @@ class Reactions(Move):
         attraction, aimed = self.attraction, reaction.AIMED_SHARE * share
         anchors, radius = attraction.pairs[guest.kind], attraction.pair_radius
         if attraction.bridging[guest.kind]:
-            anchors, radius = attraction.bound, reaction.RADII_AMONG_BEADS * radius
+            anchors, radius = attraction.carried, reaction.RADII_AMONG_BEADS * radius
         return [Approach(share - aimed), Approach(aimed, anchors, radius)]
 
     def _weigh(self, weights: Floats) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
-from grxmpi.box.guests import guests_of
 from grxmpi.box.layout import Layout
 from grxmpi.model.terms.contacts import USUAL_CUTOFF
 from grxmpi.simulation.wells.poses import Surroundings
@@ -21,7 +20,7 @@ def stickiness(layout: Layout, kinds: Ints) -> Floats:
 
 
 def has_sticky_guests(layout: Layout) -> bool:
-    kinds = [guest.kinds(layout) for guest in guests_of(layout)]
+    kinds = [guest.kinds for guest in layout.binding.guests]
     return any(stickiness(layout, own).any() or layout.fixed.sticky_for(own).any() for own in kinds)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from grxmpi.analysis.wells import Well
 from grxmpi.arrays import Arrays, Floats
-from grxmpi.box.guests import guests_of
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.simulation.wells.scene import Scene
 from grxmpi.simulation.wells.survey import Survey
@@ -30,7 +29,7 @@ class Surveys:
         """Surveys the box if that is due. It has random numbers of its own, and leaves the chain as it is."""
         affordable = self.cost <= ALLOWANCE + SHARE * cycle * sampler.cost
         due = len(self.ends) < FIRST_SURVEYS or cycle >= SPACING * self.last
-        if affordable and due and guests_of(sampler.box.layout):
+        if affordable and due and sampler.box.layout.binding.guests:
             random = np.random.default_rng([int(key, 16), cycle, 1])
             survey = Survey(sampler, Scene(sampler.box, numbers, sampler.box.layout.ideal.at(ln_c), random))
             self.wells = np.vstack([self.wells, *survey.wells()])

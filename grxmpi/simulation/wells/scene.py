@@ -9,7 +9,7 @@ import numpy as np
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.box import Box
 from grxmpi.box.groups.molecules import MoleculeGroup
-from grxmpi.box.guests import Guest, kinds_of_beads
+from grxmpi.box.guests import Guest
 from grxmpi.box.terms import springs
 from grxmpi.chemistry.reactions import NONE
 from grxmpi.simulation.wells import hosts
@@ -78,7 +78,7 @@ class Scene:
         The box is put back when the iteration ends.
         """
         layout, saved = self.layout, self.box.configuration
-        for site, kind in hosts.rare_sticky_states(layout, self.numbers, guest.kinds(layout)):
+        for site, kind in hosts.rare_sticky_states(layout, self.numbers, guest.kinds):
             slot, kinds = (
                 int(self.random.choice(np.flatnonzero(layout.site_of_bead == site))),
                 self.kinds.copy(),
@@ -93,7 +93,7 @@ class Scene:
 
     def candidates(self, guest: Guest) -> Iterator[Candidate]:
         """The most tightly held guest, if any is held; and then a loose or a new one, in several states."""
-        layout, copies, own = self.layout, self._copies(guest), guest.kinds(self.layout)
+        layout, copies, own = self.layout, self._copies(guest), guest.kinds
         depths = self._depths(copies)
         crowded = bool(np.count_nonzero(depths > HELD) > 1)
         if crowded and guest.kind is not None and not (layout.bodies or hosts.stickiness(layout, own).any()):
@@ -113,7 +113,10 @@ class Scene:
             options = sort.kinds_of_particles
             shape = self._shape(copies[np.argmin(depths)]) if len(copies) else self._grown(sort)
         elif guest.polymer is not None and depths.min() <= HELD:
-            slots, options = copies[np.argmin(depths)], kinds_of_beads(self.layout, guest.polymer)
+            slots, options = (
+                copies[np.argmin(depths)],
+                self.layout.groups.polymers[guest.polymer].kinds_of_particles,
+            )
             shape = self._shape(slots)
         else:
             return
@@ -151,7 +154,7 @@ class Scene:
             sizes = np.array(list(map(len, self.layout.molecules)))[self._sorts]
             firsts = (self.layout.bound + np.cumsum(sizes) - sizes)[self._sorts == guest.molecule]
         if len(firsts) > MOST_COPIES:
-            groups = self._groups(np.empty(0, int), guest.kinds(self.layout))
+            groups = self._groups(np.empty(0, int), guest.kinds)
             near = np.sum(
                 [np.zeros(len(firsts)), *(one.holds(self.places[firsts]) for one in groups)], axis=0
             )

@@ -16,7 +16,7 @@ import numpy as np
 from grxmpi.analysis import insertions
 from grxmpi.analysis.wells import AMPLE_ENTRIES, Hidden, Well
 from grxmpi.arrays import Floats
-from grxmpi.box.guests import Approach, Guest, guests_of
+from grxmpi.box.guests import Approach, Guest
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves.move import seconds_for
 from grxmpi.simulation.sampler import Sampler
@@ -50,7 +50,9 @@ class Survey:
         """Its counted work so far, in seconds."""
 
     def wells(self) -> list[Well]:
-        found = [well for i, guest in enumerate(guests_of(self.layout)) for well in self._of_guest(i, guest)]
+        found = [
+            well for i, guest in enumerate(self.layout.binding.guests) for well in self._of_guest(i, guest)
+        ]
         box = self.sampler.box
         box.system.resize(self.scene.edge)  # which rebuilds it
         self.cost += self.sampler.rebuild_cost + seconds_for(box, self.scene.placed / 2)
@@ -79,7 +81,7 @@ class Survey:
     ) -> Iterator[tuple[bool, Hidden]]:
         """What is at stake about these hosts, by the moves and by the test insertions."""
         probe, chance, held, _ = candidate
-        seen, ideal = (guest.number(self.layout, own) for own in (self.scene.numbers, self.scene.ideal))
+        seen, ideal = (guest.number(own) for own in (self.scene.numbers, self.scene.ideal))
         levels, outside = self._levels(probe, hosts)
         shares = chance * _excess(levels, outside)
         empty = 1 / (1 + shares * max(seen - held, ideal))
@@ -104,7 +106,7 @@ class Survey:
             for one in move.approaches(guest, numbers)
         ]
         # Between two kicks of the thermostat a particle goes about a diameter, and a chain less far.
-        strides = sampler.steps / dynamics.FRICTION_EVERY * guest.number(self.layout, numbers) / guest.size
+        strides = sampler.steps / dynamics.FRICTION_EVERY * guest.number(numbers) / guest.size
         found.append(Approach(strides / GLIDE**2, step=GLIDE))
         if guest.size > 1:  # steps count as the jumps that would find a bead as often
             found = [Approach(one.share * min(one.step, 1) ** 2) if one.step else one for one in found]

@@ -1,0 +1,180 @@
+"""The forms of the Coulomb energy. The contacts' kernel carries the part of a sum that is in real space."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
+from grxmpi._kernels.energy.site_couplings import SiteCouplings
+from grxmpi.arrays import Floats
+from grxmpi.box.groups.group import Group
+from grxmpi.box.terms import ewald, screening, springs
+from grxmpi.box.terms.cooperativity import are_cooperative
+from grxmpi.box.terms.term import BoxTerm, Contents
+from grxmpi.model.terms.coulomb import Coulomb
+
+POLYMER_CORRELATION = 3
+"""Charges in a row scatter this much more strongly than random ones, near the last wave."""
+IONIZATION_MARGIN = 3
+"""The sums allow for polymers with this many times their ideal charge. Repulsion leaves them with less."""
+NEUTRAL_NS, COUPLED_NS = 60.0, 20.0
+"""One particle of a trial: among contacts alone, and among fixed sites whose couplings are tabulated."""
+SCREENED_NS = 45.0
+"""What screened electrostatics adds to a time step, for each moving particle."""
+MOST_COUPLED = 3000
+"""The most sites of a table of couplings, whose memory goes with their square."""
+NEUTRAL_CELL = 3
+"""The least edge of the cells of neighbours without charges, in the largest diameter."""
+ROUNDING = 1.001
+"""Cells are wider than the contacts' reach by this factor, so that rounding loses no pair."""
+
+
+class Electrostatics(BoxTerm):
+    """Switched off. Its subclasses are the sums."""
+
+    kappa = 0.0
+    """The inverse Debye length of its potential."""
+    tabulated = 0
+    """The sites in its table of couplings."""
+
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self.coupling, self.reach = contents.model.coupling, ROUNDING * contents.pairs.reach
+        real = list(itertools.compress(self.kinds.examples, self.kinds.real))
+        self.max_energy_drop = Coulomb(self.coupling).max_energy_drop(real)
+
+    @functools.cached_property
+    def charges(self) -> ewald.Charges:
+        """What the box's sums are designed for."""
+        particles, accuracy = self.contents.ideal.particles, self.contents.model.accuracy
+        squares = particles * self.kinds.charges**2
+        squares[self.kinds.free :] *= POLYMER_CORRELATION
+        chains = _charged_polymers(self.contents)
+        return ewald.Charges(self.cell, particles.sum(), squares.sum(), self.coupling, accuracy, chains)
+
+    def trial_ns(self) -> float:
+        return NEUTRAL_NS
+
+    @property
+    def has_waves(self) -> bool:
+        return False
+
+    def real_space(self) -> tuple[Any, tuple[Any, ...]]:
+        """The number of cells of neighbours, and the further arguments of their kernel."""
+        reach = max(NEUTRAL_CELL * self.kinds.diameters.max(), self.reach)
+        return ewald.side_for(self.charges.count, self.contents.volume.smallest, reach), ()
+
+    def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
+        return []
+
+    def far_gains(self) -> Floats:
+        charges, diameters = self.kinds.charges, self.kinds.diameters
+        return np.asarray(
+            -self.coupling * np.outer(charges, charges) / (np.add.outer(diameters, diameters) / 2)
+        )
+
+    def polymer_depth(self) -> float:
+        """All the charges of a polymer that a body can match, each in contact with one."""
+        polymers, bodies = most_charges(self.groups.polymers), most_charges(self.groups.bodies)
+        return float(self.coupling * np.minimum(polymers, bodies[::-1]).max() / self.kinds.diameters.min())
+
+    def cooperative(self) -> bool:
+        return bool(self.coupling) and are_cooperative(self.groups, self.cell, self.coupling)
+
+
+class EwaldSum(Electrostatics):
+    @functools.cached_property
+    def split(self) -> ewald.Ewald:
+        margin = self.cell.edge / self.contents.volume.smallest.edge
+        return ewald.design(self.charges, self.reach * margin, ewald.trial_cost)
+
+    def trial_ns(self) -> float:
+        return self.split.cost
+
+    @property
+    def has_waves(self) -> bool:
+        return bool(len(self.split.spectrum))
+
+    def real_space(self) -> tuple[Any, tuple[Any, ...]]:
+        rough = ewald.may_be_rough(self.charges, min(pair.diameter for pair in self.contents.pairs.distinct))
+        return self.split.side, (self.coupling, self.split.smooth, rough)
+
+    def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
+        if not self.has_waves:
+            return []
+        return [ReciprocalEwald(path, graph, self.split.spectrum, self.split.self_energy, most_edits)]
+
+
+class ScreenedSum(EwaldSum):
+    """Among implicit salt."""
+
+    particle_ns = SCREENED_NS
+
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self.kappa = contents.ideal.kappa
+
+    @functools.cached_property
+    def split(self) -> ewald.Ewald:
+        return screening.design(self.charges, self.kappa, self.reach, self.contents.model.screening_cutoff)
+
+    def real_space(self) -> tuple[Any, tuple[Any, ...]]:
+        return self.split.side, (self.coupling, self.split.smooth, False, self.split.cutoff)
+
+
+class SiteTable(ScreenedSum):
+    """The screened sum in a box where nothing moves: the energy of unit charges on each two sites."""
+
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self.tabulated, self.reach = self.groups.residents, 0
+
+    def trial_ns(self) -> float:
+        return COUPLED_NS
+
+    def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
+        kernel, rigid = SiteCouplings(graph, most_edits), self.groups.rigid
+        if self.coupling:
+            places = rigid.places(self.cell)[rigid.particles]
+            screening.fill_couplings(kernel.table, self.split, self.charges, places)
+        return [kernel]
+
+
+def electrostatics_of(contents: Contents) -> Electrostatics:
+    if contents.ensemble.sites_alone and contents.groups.residents <= MOST_COUPLED:
+        return SiteTable(contents)
+    if not contents.model.coupling:
+        return Electrostatics(contents)
+    return (EwaldSum if contents.model.electrostatics == "ewald" else ScreenedSum)(contents)
+
+
+def most_charges(groups: Sequence[Group]) -> Floats:
+    """The most positive and the most negative charge that one copy of any of these groups can carry."""
+    most = np.zeros(2)
+    for group in groups:
+        extremes = [
+            (site.species.charge, len(site.species.pka) - site.species.charge) for site in group.sites
+        ]
+        numbers = np.array([site.number // group.count for site in group.sites])
+        most = np.maximum(most, numbers @ np.maximum(np.reshape(extremes, (-1, 2)), 0))
+    return most
+
+
+def _charged_polymers(contents: Contents) -> tuple[ewald.ChargedPolymer, ...]:
+    """The charges of each sign on each sort of polymer, molecule and body."""
+    groups, ideal, charged = contents.groups, contents.ideal.numbers + 1e-300, []
+    bond = min((springs.likeliest(*bond).length for bond in contents.bonds.distinct), default=1.0)
+    rows = [(group.kinds_of_particles * group.joined, bond) for group in groups.polymers if group.reported]
+    rows += [(group.kinds_of_particles, bond) for group in groups.molecules]
+    rows += [(group.kinds_of_particles, group.spacing) for group in groups.bodies if group.reported]
+    for (row, spacing), sign in itertools.product(rows, (1, -1)):
+        charges = np.maximum(sign * groups.kinds.charges, 0)
+        most = np.array([charges[kinds].max() for kinds in row])
+        mean = np.array([np.average(charges[kinds], weights=ideal[kinds]) for kinds in row])
+        total, valence = float(np.minimum(IONIZATION_MARGIN * mean, most).sum()), float(most.max())
+        if total > valence:
+            charged.append(ewald.ChargedPolymer(total / valence, valence, spacing))
+    return tuple(dict.fromkeys(charged))

@@ -1,0 +1,33 @@
+"""The terms that a section of the sweep file asks for."""
+
+import itertools
+from typing import Any
+
+from grxmpi.box.terms.term import BoxTerm, Contents, kernel_named
+from grxmpi.model.terms.term import Term
+
+TERM_NS = 20.0
+"""What a term with a kernel of its own adds to a time step, for each bead."""
+
+
+class KernelTerm(BoxTerm):
+    """One that names a kernel of its own, as the angles do."""
+
+    bead_ns = TERM_NS
+
+    def __init__(self, contents: Contents, term: Term) -> None:
+        super().__init__(contents)
+        self.term = term
+        self.max_energy_drop = term.max_energy_drop(
+            list(itertools.compress(self.kinds.examples, self.kinds.real))
+        )
+
+    def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
+        return [kernel_named(self.term.kernel)(path, graph, *self.term.arguments(self.kinds.examples))]
+
+    def stiffness(self, bond_length: float) -> float:
+        return self.term.stiffness(bond_length)
+
+
+def optional_term(contents: Contents, term: Term) -> BoxTerm:
+    return KernelTerm(contents, term)
