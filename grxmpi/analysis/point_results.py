@@ -16,14 +16,20 @@ from grxmpi.arrays import Floats
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import SODIUM
+from grxmpi.model.point import Point
 from grxmpi.results.observable import Means
-from grxmpi.results.observables.activities import ActivityCoefficient, LnActivity
-from grxmpi.results.registry import Values, evaluate
+from grxmpi.results.registry import OBSERVABLES, Values, evaluate
 
 Path = tuple[str, str, str]
 """The key of a result: side, observable and name."""
-BY_COUNT = "activity coefficient by count"
-"""An observable that only serves for the error of an assumed activity coefficient."""
+OTHERWISE = " otherwise"
+"""Ends the name of an observable's `alternatives`, which only serve for its errors."""
+
+
+def simulated(layouts: list[Layout]) -> list[Layout]:
+    """Those of a point's boxes that are sampled."""
+    systems = Point(layouts[0].reservoir, layouts[-1].system).simulated
+    return [layout for layout in layouts if layout.system in systems]
 
 
 def ideal_results(layouts: list[Layout], at_volume: bool) -> dict[Path, Floats]:
@@ -37,11 +43,11 @@ def ideal_results(layouts: list[Layout], at_volume: bool) -> dict[Path, Floats]:
         columns = columns_of_results(layout)
         samples = np.zeros((1, len(columns)))
         samples[:, columns["number"]] = layout.ideal.numbers
-        samples[:, columns["volume"]] = layout.box**3 if at_volume else np.nan
+        samples[:, columns["volume"]] = layout.cell.volume if at_volume else np.nan
         with np.errstate(divide="ignore", invalid="ignore"):
             c = columns.concentrations(layout, samples, ln_c)
             bulk = c if bulk is None else bulk
-            if layout.system or not layouts[-1].constant_ph:
+            if layout in simulated(layouts):
                 sides[side] = evaluate(Means(layout, columns, samples, c, bulk, ln_c, np.zeros_like(ln_c)))
     return _by_path(sides)
 
@@ -82,25 +88,33 @@ class PointResults:
             c, outside = self.reservoir.concentrations(means["reservoir"], ln_a, ln_gamma)
             reported, by_count = self.reservoir.activity_coefficients(means["reservoir"], ln_a, ln_gamma)
             columns = self.boxes["reservoir"].columns
-            sides[0] = evaluate(Means(layout, columns, means["reservoir"], c, outside, ln_a, reported))
-            for state, column in zip(layout.solution.states, by_count.T, strict=True):
-                if column[0] != reported[0, layout.solution.states.index(state)]:
-                    sides[0][BY_COUNT, state.name] = np.exp(column)
-        elif not self.layouts[-1].constant_ph:
+            both = Means(layout, columns, means["reservoir"], c, outside, ln_a, reported, by_count)
+            sides[0] = _with_alternatives(both)
+        elif self.layouts[0] in simulated(self.layouts):
             columns, nothing = Columns.restored(self.layouts[0], {}), np.empty((len(ln_a), 0))
             calibrated = Means(self.layouts[0], columns, nothing, nothing, None, ln_a, ln_gamma)
-            sides[0] = evaluate(calibrated, lambda one: isinstance(one, LnActivity | ActivityCoefficient))
+            sides[0] = evaluate(calibrated, lambda one: one.calibrated)
         if self.system:
             box, own = self.system.sampled, means["system"]
             c = self.system.concentrations(own, ln_a, batch.deviations[:, :-1])
-            sides[1] = evaluate(Means(box.layout, box.columns, own, c, outside))
-            if ph_scale.has_gamma(box.layout):
-                if box.columns.inserted:
-                    measured = ph_scale.ln_gamma(box.layout, box.columns, own)
-                else:  # samples from before γ was measured: Davies's value is good to about half of itself
-                    measured = ph_scale.davies_ln_gamma(box.layout) * (1 + batch.deviations[:, -1] / 2)
-                sides[1]["pH", "total"] = ph_scale.activity_ph(box.layout, measured, box.ln_gamma)
+            ph = _activity_ph(box, own, batch.deviations[:, -1]) if ph_scale.has_gamma(box.layout) else None
+            sides[1] = _with_alternatives(Means(box.layout, box.columns, own, c, outside, activity_ph=ph))
         return _by_path(sides)
+
+
+def _with_alternatives(means: Means) -> Values:
+    values = evaluate(means)
+    for name in dict.fromkeys(name for name, _ in values):
+        values |= {(name + OTHERWISE, of): one for of, one in OBSERVABLES[name].alternatives(means).items()}
+    return values
+
+
+def _activity_ph(box: Samples, means: Floats, deviations: Floats) -> Floats:
+    if box.columns.inserted:
+        measured = ph_scale.ln_gamma(box.layout, box.columns, means)
+    else:  # samples from before γ was measured: Davies's value is good to about half of itself
+        measured = ph_scale.davies_ln_gamma(box.layout) * (1 + deviations / 2)
+    return ph_scale.activity_ph(box.layout, measured, box.ln_gamma)
 
 
 def _ph_errors(box: Samples) -> list[Floats]:
@@ -115,11 +129,11 @@ def _ph_errors(box: Samples) -> list[Floats]:
 
 
 def _with_assumptions(found: Estimates[Path]) -> Estimates[Path]:
-    """An assumed activity coefficient is known no better than its distance from the one that was counted."""
+    """A result that rests on an assumption is known no better than its distance from the alternative."""
     sampling, kept = found.sampling.copy(), np.ones(len(found.keys), bool)
     for i, (side, observable, name) in enumerate(found.keys):
-        if observable == BY_COUNT:
-            assumed, kept[i] = found.keys.index((side, "activity_coefficient", name)), False
+        if observable.endswith(OTHERWISE):
+            assumed, kept[i] = found.keys.index((side, observable.removesuffix(OTHERWISE), name)), False
             sampling[assumed] += (found.mean[i] - found.mean[assumed]) ** 2 + found.sampling[i]
     arrays = {
         name: value[kept] for name, value in (vars(found) | {"sampling": sampling}).items() if name != "keys"

@@ -10,7 +10,7 @@ import json
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from grxmpi.chemistry.solution import Solution
 from grxmpi.chemistry.species import Species, State
@@ -183,23 +183,24 @@ class System:
         return self.polymers + (self.network.parts if self.network else ())
 
 
+class Length(NamedTuple):
+    """In nm or in σ. It is not converted, since σ may be an axis."""
+
+    amount: float
+    in_sigma: bool
+
+
 @dataclass(frozen=True)
 class Profiles:
-    """Profiles to measure. They affect neither a replica's moves nor when sampling stops."""
+    """The values of the keys under `profiles`, which the results declare. A list has tuples of names."""
 
-    rdf: tuple[tuple[str, str], ...] = ()
-    """The pairs of species or states whose g(r) is measured."""
-    range: float = 3.0
-    range_in_sigma: bool = False
-    """Whether `range` is in σ and not in nm. It is not converted, since σ may be an axis."""
-    bins: int = key(
-        60, "whole", "the number of shells of each g(r) and radial profile", 1, 1000, sweeps=False
-    )
-    ionization: tuple[str, ...] = ()
-    """The polymers whose ionization is measured bead by bead."""
-    radial: tuple[tuple[str, str], ...] = ()
-    """Each a polymer or a body, and the species or state whose concentration about its centre is measured."""
-    form_factor: tuple[str, ...] = ()
+    values: tuple[tuple[str, Any], ...] = ()
+
+    def __getitem__(self, key: str) -> Any:
+        return dict(self.values)[key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return dict(self.values).get(key, default)
 
 
 @dataclass(frozen=True)

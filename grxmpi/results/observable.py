@@ -1,9 +1,9 @@
-"""The interface of a result. docs/development.md has a guide."""
+"""The interface of a result that is a number."""
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from grxmpi._kernels.measure.meter import Callback
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
-
-TOTAL = "total"
-"""The name of a result that is of the whole box."""
+from grxmpi.results.result import Result
 
 
 class NamedColumns(Protocol):
@@ -41,7 +39,10 @@ class Means:
     """The mol/L of each state of the reservoir, without the bias of its box."""
     ln_a: Floats | None = None
     ln_gamma: Floats | None = None
-    """ln a and ln γ have a column for each state of the reservoir."""
+    counted_ln_gamma: Floats | None = None
+    """ln a and ln γ have a column for each state of the reservoir. A rare state's ln γ is not the counted."""
+    activity_ph: Floats | None = None
+    """The pH on the activity scale, in a box whose reactions do not give it."""
 
     def __getitem__(self, name: str) -> Floats:
         """The means of the sample's columns of that name, as [row, column]."""
@@ -52,13 +53,9 @@ class Means:
         return self.columns.volume(self.samples)
 
 
-class Observable(ABC):
+class Observable(Result, ABC):
     """The results `results/<side>/<name>/<of what>`."""
 
-    name: ClassVar[str]
-    units: ClassVar[str]
-    label: ClassVar[str]
-    """The label of a plot's axis, without the units."""
     sides: ClassVar[tuple[str, ...]] = ("system",)
     """The boxes that have this result: `system`, `reservoir` or both."""
     sampled: ClassVar[bool] = True
@@ -67,12 +64,40 @@ class Observable(ABC):
     """Whether `values` gives the ideal theory, when all columns but the numbers are 0."""
     watched: ClassVar[bool] = True
     """Whether its own columns must settle in the warm-up, and be sampled for long enough."""
-    has_section: ClassVar[bool] = False
-    """Whether the report has code of its own for it. If not, it is plotted under 'Other results'."""
+    calibrated: ClassVar[bool] = False
+    """Whether the calibration alone gives it."""
+    may_be_infinite: ClassVar[bool] = False
+    changed_by: ClassVar[Literal["reactions", "motion", "either"]] = "either"
+    """The moves that get more of a cycle's work when it is slow."""
+    section: ClassVar[Literal["Swelling", "Titration", "Chain size", "Partitioning", "Other results"]] = (
+        "Other results"
+    )
+    """The part of the report that plots it."""
+    apart: ClassVar[bool] = False
+    """Whether each thing that it is of gets a plot of its own, with curves for a second axis."""
+    needs_axis: ClassVar[bool] = False
+    """Whether a sweep of one point leaves it to the table."""
+    rank: ClassVar[float | None] = math.inf
+    """Its place in that table, if it has one."""
+    synonyms: ClassVar[tuple[str, ...]] = ()
+    """Other words for it in a heading of measurements, in lower case."""
+    is_share: ClassVar[bool] = False
+    """Whether it runs from 0 to 1."""
 
     @abstractmethod
     def values(self, means: Means) -> dict[str, Floats]:
         """A value for each row of `means`, keyed by a species, a state, a polymer or TOTAL."""
+
+    def alternatives(self, means: Means) -> dict[str, Floats]:
+        """For values that rest on an assumption, another estimate. The distance adds to their errors."""
+        return {}
+
+    def has_series(self, layout: Layout) -> bool:
+        return self.sampled
+
+    def is_telling(self, mean: Floats, ph: Floats) -> bool:
+        """Whether these means, at points with these pH values, are worth a plot."""
+        return True
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
         """What `run.precision` is a share of. Infinite for a result that does not decide when to stop."""

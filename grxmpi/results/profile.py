@@ -1,40 +1,100 @@
 """The interface of a profile, which is a result with several values. Profiles do not affect sampling."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.box import Box
+from grxmpi.box.groups.bodies import BodyGroup
+from grxmpi.box.groups.group import Group
+from grxmpi.box.groups.groups import Groups
 from grxmpi.box.layout import Layout
-from grxmpi.model.point import Profiles
+from grxmpi.model.cell import Cell
+from grxmpi.model.point import Profiles, physics_key
+from grxmpi.results.result import TOTAL, Result
 
-MOST_PAIRS = 100_000
-"""The most pairs in one sample. With more, a random choice of centres stands for the rest."""
-PAIR_COST, SAMPLE_COST = 2e-8, 1e-4
-"""The counted work of one pair and of one sample, in seconds of a typical core."""
-STEADY = 0.8
-"""An isobaric box is seldom shorter than this share of its mean edge."""
-ROUNDING = 1e-8
-"""The share by which an edge may have been rounded down on its way into σ."""
+SAMPLE_COST = 1e-4
+"""The counted work of a few NumPy calls on small arrays, in seconds of a typical core."""
 
 
-class Profile(ABC):
-    kind: ClassVar[str]
-    units: ClassVar[str]
-    """Those of `x`."""
-    name: str
-    key: str
-    """Its name in checkpoints."""
+class Configuration(NamedTuple):
+    """The particles of a box at the end of a cycle, by their slots."""
+
+    kind: Ints
+    position: Ints
+    """In ticks, which `cell` converts."""
+    cell: Cell
+    groups: Groups
+
+    def _offsets(self, group: Group) -> Floats:
+        position = self.position[group.slots].reshape(group.count, -1, 3)
+        leads = np.maximum(self.groups.topology.leads[group.slots][: group.length] - group.slots.start, 0)
+        offsets = (position - position[:, leads]).view(np.int32).astype(float)
+        while leads.any():  # each pass doubles the bonds that an offset spans
+            offsets, leads = offsets + offsets[:, leads], leads[leads]
+        return np.asarray(offsets)
+
+    def unwrapped(self, group: Group) -> Floats:
+        """The polymers of a group as [polymer, bead, axis]: in σ from each one's first bead, and whole."""
+        return self.cell.to_places(self._offsets(group))
+
+    def centres(self, group: Group) -> Ints:
+        """In ticks: the centre of each copy of a body, or the mean place of each polymer's beads."""
+        if isinstance(group, BodyGroup):
+            return self.cell.to_ticks(group.centres(self.cell))
+        offsets = np.rint(self._offsets(group).mean(axis=1)).astype(np.int64)
+        return np.asarray(self.position[group.spans[:, 0]] + offsets)
+
+
+class Profile(Result, ABC):
+    """`profiles/<side>/<name>/<of what>`. There is an instance for each entry of its key, in each box."""
+
+    x_label: ClassVar[str]
+    x_units: ClassVar[str] = "nm"
+    logarithmic: ClassVar[bool] = False
+    """Whether both axes of its plot may be."""
+    of_states: ClassVar[bool] = False
+    """Whether each value is a mean over the states of one site, so that unseen ones add to its error."""
     x: Floats
-    length: int
-    """The length of its rows in the results file, which `x` may not fill."""
-    cost: float
+    length = 0
+    """The length of its rows in the results file, if `x` may not fill them."""
+    cost = SAMPLE_COST
+    """The counted seconds of one `sample`. They decide how often it is taken."""
+
+    def __init__(self, layout: Layout, ln_a: Floats, asked: Profiles, names: tuple[str, ...]) -> None:
+        """`names` has one for each role. A subclass sets `x`."""
+        self.layout, self.ln_a, self.of = layout, ln_a, " ".join(names) or TOTAL
+        self.key = physics_key(self.name, self.of, *(asked[key] for key in self.keys if key != self.name))
+        """Its name in checkpoints. With other settings, it starts anew."""
+
+    @classmethod
+    def of_box(cls, layout: Layout, ln_a: Floats, asked: Profiles) -> list["Profile"]:
+        """Those that were asked for, and that this box has the particles for, in the order of its groups."""
+        states = (
+            state for state, held in zip(layout.kinds.states, layout.ensemble.held, strict=True) if held
+        )
+        places = {name: 0 for state in states for name in (state.name, state.species)}
+        places |= {group.name: group.index for group in layout.groups.carriers}
+        entries = asked.get(cls.name, ()) if cls.roles else [()] * cls.is_asked(asked)
+        entries = [names for names in entries if places.keys() >= set(names)]
+        entries.sort(key=lambda names: [places[name] for name in names])
+        return [cls(layout, ln_a, asked, names) for names in entries]
+
+    @classmethod
+    def phrase(cls, with_bodies: bool) -> str:
+        """What the methods paragraph says was sampled."""
+        return f"the {cls.label} against the {cls.x_label}"
+
+    def shares(self, name: str) -> Floats:
+        """The share of each kind that is this species, state, polymer or body. Counting by it is exact."""
+        kinds = self.layout.kinds
+        return kinds.total(kinds.shares(self.ln_a) * self.layout.groups.select(name))
 
     @abstractmethod
-    def sample(self, particles: Arrays, random: np.random.Generator) -> Floats:
-        """The numbers to average, from one configuration."""
+    def sample(self, now: Configuration, random: np.random.Generator) -> Floats:
+        """The numbers to average. There must be as many each time."""
 
     def meter(self, box: Box) -> Any:
         """A kernel that takes those numbers in each round of every cycle, in place of `sample`; or None."""
@@ -48,33 +108,3 @@ class Profile(ABC):
     def labels(self) -> Arrays:
         """Further datasets that say what each entry is."""
         return {}
-
-
-def shares_of(layout: Layout, ln_a: Floats, name: str) -> Floats:
-    """The share of each kind that is this species or state. Counting particles by it is exact."""
-    kinds = layout.kinds
-    return kinds.total(kinds.shares(ln_a) * [name in (state.name, state.species) for state in kinds.states])
-
-
-class Shells:
-    """Spherical shells of equal width, as far as half the box allows."""
-
-    def __init__(self, layout: Layout, wanted: Profiles) -> None:
-        self.box, self.width = layout.box, wanted.range / wanted.bins
-        if not wanted.range_in_sigma:
-            self.width /= layout.model.sigma_nm
-        half = layout.box * (STEADY if layout.isobaric else 1) / 2
-        shown = min(wanted.bins, int(half / self.width * (1 + ROUNDING)))
-        self.bins = wanted.bins if layout.isobaric else shown
-        self.x = (np.arange(shown) + 0.5) * self.width * layout.model.sigma_nm
-        self.volumes = 4 / 3 * np.pi * np.diff((np.arange(shown + 1) * self.width) ** 3)
-
-    def count(self, centres: Ints, particles: Arrays, others: Ints, weights: Floats) -> Floats:
-        """Sums `weights`, which is [centre, other], by shell. `centres` are places, and `others` slots."""
-        squares = np.zeros(weights.shape)
-        for own, axis in zip(centres.astype(np.uint32).T, particles["position"].T, strict=True):
-            # A wrapping subtraction gives the minimum image.
-            squares += np.square((own[:, None] - axis[others]).view(np.int32), dtype=float)
-        edge = particles.get("edge", self.box)
-        shells = np.minimum(np.sqrt(squares) * (edge / 2**32 / self.width), self.bins).astype(int)
-        return np.bincount(shells.ravel(), weights.ravel(), self.bins + 1)[:-1].astype(float)

@@ -5,22 +5,18 @@ import numpy as np
 from grxmpi import flags
 from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics
-from grxmpi.analysis.other_state import OtherState
-from grxmpi.analysis.point_results import PointResults, ideal_results
-from grxmpi.analysis.profiles import MOST_BLOCKS, UNITS, profiles_of, unseen_errors
+from grxmpi.analysis.point_results import PointResults, ideal_results, simulated
+from grxmpi.analysis.profiles import pooled_profile, profiles_of
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
-from grxmpi.arrays import Arrays, Floats, unnest
+from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.flags import Note
 from grxmpi.model.point import Point, Run
-from grxmpi.results.observables.mechanics import Edge, Swelling
-from grxmpi.results.profile import Profile
-from grxmpi.results.registry import OBSERVABLES, evaluate
+from grxmpi.results.registry import OBSERVABLES, PROFILES, evaluate
 from grxmpi.run.scheduler import PointTasks
 from grxmpi.simulation.upgrades import with_survey
-from grxmpi.statistics.blocks import Blocks, pooled
 from grxmpi.storage.packing import unpack
 from grxmpi.storage.task_keys import activities_of
 
@@ -34,16 +30,16 @@ def summarise(point: Point, work: PointTasks, run: Run) -> Arrays:
     )
     notes = [Note((), failure) for failure in dict.fromkeys(r.failure for r in work.records if r.failure)]
     if work.calibration.state and work.calibration.phase == "done":
-        row |= _tuning(layouts[0], unpack(work.calibration.state)["history"], point.constant_ph)
+        row |= _tuning(layouts, unpack(work.calibration.state)["history"])
         row |= _measured(layouts, activities_of(work.calibration.state), work, run, notes)
     return row | {"message": " ".join(note.text for note in notes), "flags": flags.joined(notes)}
 
 
-def _tuning(layout: Layout, history: Floats, constant_ph: bool) -> Arrays:
+def _tuning(layouts: list[Layout], history: Floats) -> Arrays:
     row: Arrays = {"calibration/trials": history[-1, 0]}
-    if not constant_ph:
+    if layouts[0] in simulated(layouts):
         row["series/tuning/trials"] = _padded(history[:, 0])
-        for state, column in zip(layout.solution.states, history.T[1:], strict=True):
+        for state, column in zip(layouts[0].solution.states, history.T[1:], strict=True):
             row[f"series/tuning/ln_activity/{state.name}"] = _padded(column)
     return row
 
@@ -69,10 +65,10 @@ def _measured(
         for side, layout, states in zip(SIDES, layouts, replicas, strict=False)
         if states
     }
-    constant_ph, row = layouts[-1].constant_ph, Arrays()
-    if constant_ph and not boxes:
-        return {}
-    if layouts[-1].isobaric and "system" in boxes:
+    row = Arrays()
+    if not boxes and layouts[0] not in simulated(layouts):
+        return row
+    if "system" in boxes and "volume" in boxes["system"].columns:
         layouts = [layouts[0], boxes["system"].layout]
         row |= _blank_row(layouts, measured=True)
     results = PointResults(layouts, activities, boxes)
@@ -81,13 +77,13 @@ def _measured(
     for side, layout, states in zip(SIDES, layouts, replicas, strict=False):
         for profile in profiles_of(layout, activities.ln_a, run.profiles) if states else ():
             saved = [blocks for state in states if (blocks := unnest(f"profiles/{profile.key}", state))]
-            series = [Blocks.restored(MOST_BLOCKS, blocks) for blocks in saved]
-            row |= _profile(side, profile, series, boxes[side].other_states)
+            datasets = pooled_profile(profile, saved, boxes[side].other_states)
+            row |= nest(f"profiles/{side}/{profile.name}/{profile.of}", datasets)
             empty_profile |= not saved
     for side, box in boxes.items():
         row |= _series(side, box)
     diagnostics = {side: Diagnostics(box, run.targets) for side, box in boxes.items()}
-    if len(boxes) == len(layouts) - constant_ph:
+    if len(boxes) == len(simulated(layouts)):
         row["progress/error"] = max(one.error for one in diagnostics.values())
         row["progress/times"] = min(one.times for one in diagnostics.values())
     if work.status == "done":
@@ -99,7 +95,7 @@ def units_of(row: Arrays) -> dict[str, str]:
     parts = (path.split("/") for path in row if path.startswith(("results/", "theory/")))
     units = {"/".join(part[:4]): OBSERVABLES[part[2]].units for part in parts}
     profiles = (path.split("/") for path in row if path.startswith("profiles/"))
-    return units | {"/".join(part[:-1]): UNITS[part[2]] for part in profiles}
+    return units | {"/".join(part[:-1]): PROFILES[part[2]].x_units for part in profiles}
 
 
 def _blank_row(layouts: list[Layout], measured: bool = False) -> Arrays:
@@ -121,7 +117,7 @@ def _results(results: PointResults) -> Arrays:
     found = results.found
     for i, (side, observable, name) in enumerate(found.keys):
         group, mean = f"results/{side}/{observable}/{name}", found.mean[i]
-        if np.isfinite(mean) or observable == "ln_activity":
+        if np.isfinite(mean) or OBSERVABLES[observable].may_be_infinite:
             row |= {f"{group}/mean": mean, f"{group}/error": results.errors[i]}
         if OBSERVABLES[observable].sampled:
             row |= {
@@ -141,25 +137,12 @@ def _series(side: str, box: Samples) -> Arrays:
     with np.errstate(divide="ignore", invalid="ignore"):
         values = evaluate(
             box.columns.means(box.layout, means, box.activities.ln_a),
-            lambda one: one.sampled or (box.layout.isobaric and isinstance(one, Edge | Swelling)),
+            lambda one: one.has_series(box.layout),
         )
     row = {f"series/{side}/cycle": _padded(np.arange(1.0, length + 1) * stride * samples.block_size)}
     for (observable, name), value in values.items():
         row[f"series/{side}/{observable}/{name}"] = _padded(value)
     return row
-
-
-def _profile(side: str, profile: Profile, replicas: list[Blocks], others: list[OtherState]) -> Arrays:
-    columns = np.full((3, profile.length), np.nan)
-    columns[0, : len(profile.x)] = profile.x
-    if replicas:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            mean, error = pooled(profile.values, replicas)
-        unseen = unseen_errors(profile, mean, sum(one.count for one in replicas), others)
-        columns[1:, : len(profile.x)] = mean, np.hypot(error, unseen)
-    group = f"profiles/{side}/{profile.kind}/{profile.name}"
-    named = dict(zip(("x", "mean", "error"), columns, strict=True)) | profile.labels
-    return {f"{group}/{name}": column for name, column in named.items()}
 
 
 def _padded(values: Floats) -> np.typing.NDArray[np.float32]:

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.analysis.convergence import Diagnostics
-from grxmpi.results.observables.composition import Composition
-from grxmpi.results.observables.sizes import Size
 from grxmpi.results.registry import OBSERVABLES
 from grxmpi.statistics.stopping import HEAD, LEAST_TIMES
 
@@ -41,8 +39,8 @@ def needs_of(diagnostics: Diagnostics, precision: float, reactions: float, motio
     found, headline = diagnostics.found, diagnostics.headline
     allowed = np.where(headline, diagnostics.scales, 1) * max(precision, 1e-9)
     samples = np.where(headline, found.variance / allowed**2, 0)
-    observables = [OBSERVABLES.get(name) for name, _ in found.keys]
-    counted = np.array([isinstance(one, Composition) for one in observables])
-    moved = ~counted & (headline | np.array([isinstance(one, Size) for one in observables]))
+    causes = np.array([OBSERVABLES[name].changed_by if name in OBSERVABLES else "" for name, _ in found.keys])
+    counted = causes == "reactions"
+    moved = ~counted & (headline | (causes == "motion"))
     cycles = np.max((np.maximum(samples, LEAST_TIMES / HEAD) * found.tau)[moved], initial=1)
     return Needs(float(np.max((samples * found.tau)[counted], initial=0) * reactions), float(cycles * motion))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from grxmpi.analysis.curves import curves_of
 from grxmpi.arrays import Floats
+from grxmpi.results.registry import ANSWERS
 from grxmpi.storage.reading import read_dataset, read_flags
 from grxmpi.sweep.load import from_settings
 
@@ -68,14 +69,14 @@ def read_curves(file: Any) -> dict[str, Curve]:
         for path in found
         if path.endswith("/mean") and not path.startswith("points/")
     ]
-    order = ("isoelectric_point", "apparent_pKa", "site_pKa")
+    ranks = {name: answer.rank for name, answer in ANSWERS.items()}
     return {
         name: Curve(
             *(found[f"{name}/{part}"] for part in ("mean", "error", "intrinsic", "message")),
             points,
             _sites(found, name),
         )  # type: ignore[call-arg]
-        for name in sorted(names, key=lambda name: (order.index(name.partition("/")[0]), name))
+        for name in sorted(names, key=lambda name: (ranks.get(name.partition("/")[0], np.inf), name))
     }
 
 

@@ -26,7 +26,7 @@ MOLECULE_BEADS = 60
 MOLECULE_PROTONS = 32
 MOLECULE_CHARGE = 32
 PAIRS = 32
-"""The most radial distribution functions."""
+"""The most entries under each key of `profiles`."""
 PAIR_SETTINGS = 256
 SEQUENCE_LENGTH = 10_000
 BEADS = MOST_BEADS

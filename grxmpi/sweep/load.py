@@ -120,7 +120,7 @@ def parse_sweep(
 def _validated(
     document: Node, problems: Problems, variants: int, sticky_proteins: bool
 ) -> tuple[Setting, PolymerSpecs]:
-    reading = Reading(problems, variants, homes())
+    reading = Reading(problems, variants, homes)
     root = SWEEP.read(with_preset(document), Place(document.line), reading)
     define_common_solutes(root, solutes_in_use(root), SPECIES, reading)
     specs = polymer_specs(root)

@@ -13,7 +13,18 @@ from grxmpi.chemistry.species import BUILT_IN_CHARGES, CHLORIDE, SODIUM, Species
 from grxmpi.model.body import BeadTable, Body, Sphere
 from grxmpi.model.cell import Cell
 from grxmpi.model.keys import Key, keys_of
-from grxmpi.model.point import Axis, Calibration, Model, Molecule, Point, Profiles, Reservoir, Run, System
+from grxmpi.model.point import (
+    Axis,
+    Calibration,
+    Length,
+    Model,
+    Molecule,
+    Point,
+    Profiles,
+    Reservoir,
+    Run,
+    System,
+)
 from grxmpi.model.residues import groups_of
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Link, Polymer
@@ -28,6 +39,7 @@ from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.masses import molarity
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
 from grxmpi.sweep.salts import components
+from grxmpi.sweep.schema.profiles import names_in, profile_keys
 from grxmpi.sweep.sizes import Sizes
 from grxmpi.sweep.syntax.units import KJ, SIGMA, Quantity
 
@@ -38,26 +50,10 @@ POWERS_OF_SIGMA = {SIGMA: 1, "kT/nm²": 2, f"{KJ}/nm²": 2}
 
 
 def resolve_run(root: Setting) -> Run:
-    profiles = _profiles(root["profiles"]) if "profiles" in root else Profiles()
-    declared = _Builder(root, PolymerSpecs((), (), {})).declared(Run, root["run"])
+    builder = _Builder(root, PolymerSpecs((), (), {}))
+    profiles = tuple((name, builder.asked(name, one)) for name, one in root.get("profiles").members.items())
     targets = tuple(entry.value for entry in root["run"].get("targets").members.values())
-    return Run(**declared, profiles=profiles, targets=targets)
-
-
-def _profiles(section: Setting) -> Profiles:
-    def entries(key: str) -> tuple[Any, ...]:
-        return tuple(dict.fromkeys(entry.value for entry in section.get(key).members.values()))
-
-    (reach, unit), bins = section["range"].value[0], int(section["bins"].value[0].amount)
-    return Profiles(
-        entries("rdf"),
-        float(reach),
-        unit == SIGMA,
-        bins,
-        entries("ionization"),
-        entries("radial"),
-        entries("form_factor"),
-    )
+    return Run(**builder.declared(Run, root["run"]), profiles=Profiles(profiles), targets=targets)
 
 
 def resolve_points(
@@ -131,6 +127,15 @@ class _Builder:
         """The values that this section gives to the keys of a frozen class, by their fields' names."""
         keys = {name: key for name, key in keys_of(cls).items() if (key.spelled or name) in section}
         return {name: self._value(section[key.spelled or name], key) for name, key in keys.items()}
+
+    def asked(self, name: str, setting: Setting) -> Any:
+        """The value of a key under `profiles`."""
+        key = profile_keys()[name]
+        if setting.members:
+            return tuple(dict.fromkeys(map(names_in, setting.members.values())))
+        if key.measure == "length" and setting.value:
+            return Length(float(setting.value[0].amount), setting.value[0].unit == SIGMA)
+        return self._value(setting, key)
 
     def _shared(self, make: Callable[[Setting], T], section: Setting) -> T:
         """`make(section)`, once for each value of σ, the temperature, pKw and the axes under `section`."""

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from grxmpi.box.layout import Layout
-from grxmpi.results.profile import Shells
+from grxmpi.results.shells import Shells
 from grxmpi.sweep.load import parse_sweep
 from tests.support import SIGMAS, run
 

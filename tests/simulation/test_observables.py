@@ -25,7 +25,7 @@ class BondLength(Observable):
     name, units, label = "bond_length", "nm", "mean bond length"
 
     def width(self, layout):
-        return len(layout.reported)
+        return len(layout.groups.polymers)
 
     def measure(self, box):
         """The mean of each sort of polymer, which is taken to be a row. A single bead has no bond."""
@@ -34,7 +34,7 @@ class BondLength(Observable):
 
     def values(self, means):
         nm = means.layout.model.sigma_nm
-        return {one.name: means[self.name][:, group] * nm for group, one in enumerate(means.layout.reported)}
+        return {one.name: means[self.name][:, one.index] * nm for one in means.layout.groups.polymers}
 
 
 def test_it_reaches_the_file_the_table_and_the_report(tmp_path, monkeypatch, capsys):

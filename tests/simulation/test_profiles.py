@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.stats import chi
 
-from grxmpi.analysis import profiles
 from grxmpi.cli import main
 from grxmpi.errors import STOPPED
+from grxmpi.results.profiles import rdf
 from grxmpi.statistics.blocks import Blocks, pooled
 from tests.cluster import harness as h
 from tests.kernels import reference
@@ -29,7 +29,7 @@ def profile(found, path):
 
 
 def test_g_of_an_ideal_gas_and_of_a_spring(tmp_path, monkeypatch):
-    monkeypatch.setattr(profiles, "MOST_PAIRS", 1000)  # so that Ha Cl- takes only some of its centres
+    monkeypatch.setattr(rdf, "MOST_PAIRS", 1000)  # so that Ha Cl- takes only some of its centres
     found = run(tmp_path, DIMERS)
     _, g, error = profile(found, "reservoir/rdf/Ha[0] Ha[0]")
     assert np.all(np.abs(g - 1) < SIGMAS * error)

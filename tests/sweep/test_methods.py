@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from grxmpi.model.point import Calibration, Profiles
+from grxmpi.model.point import Calibration, Length
 
 CLOSED, SCREENED = "system.ensemble=Constant-PH", "model.electrostatics=Debye–Hückel"
 GIVEN = "reservoir.calibration={method: given, activities: {Na+: 0.1, Cl-: 0.08, H2a: 0.07}}"
@@ -35,7 +35,12 @@ def test_profiles_arrive_and_read_back(parse, showcase):
     sweep = parse(
         showcase, "profiles={rdf: [B Cl-, 'B[+1] H2a[-2]'], range: 9 sigma, ionization: [polybase]}"
     )
-    assert sweep.run.profiles == Profiles((("B", "Cl-"), ("B[+1]", "H2a[-2]")), 9, True, 60, ("polybase",))
+    assert dict(sweep.run.profiles.values) == {
+        "rdf": (("B", "Cl-"), ("B[+1]", "H2a[-2]")),
+        "range": Length(9, in_sigma=True),
+        "bins": 60,
+        "ionization": (("polybase",),),
+    }
     assert parse(json.dumps(sweep.settings)).run == sweep.run
 
 

@@ -5,7 +5,6 @@ import itertools
 
 import numpy as np
 
-from grxmpi.analysis.curves import sites_of
 from grxmpi.arrays import Ints
 from grxmpi.chemistry.species import LN10
 from grxmpi.chemistry.theory import fractions
@@ -13,6 +12,7 @@ from grxmpi.model.residues import TYPES
 from grxmpi.report.plot import Curve, Plot, Section, section
 from grxmpi.report.reading.grid import PH, Grid, with_units
 from grxmpi.report.reading.source import Source
+from grxmpi.results.independent_sites import sites_of
 from grxmpi.results.registry import OBSERVABLES
 
 WATER = ("H+", "OH-")
@@ -198,7 +198,11 @@ def other_results(grids: list[Grid]) -> Section:
     """The plots of the observables that have no section of their own."""
     plots = []
     for grid, observable in itertools.product(grids, OBSERVABLES.values()):
-        names = [] if observable.has_section else grid.source.names(grid.side, observable.name)
+        names = (
+            []
+            if not observable.plotted or observable.section != "Other results"
+            else grid.source.names(grid.side, observable.name)
+        )
         label = with_units(observable.label, observable.units)
         plots += _by_name(grid, observable.name, names, observable.name, label)
     return section("Other results", "", plots)

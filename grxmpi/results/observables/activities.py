@@ -1,19 +1,24 @@
 """What a calibration found, and by how much the reservoir then misses what was asked of it."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
-from grxmpi.results.observable import TOTAL, Means, Observable
+from grxmpi.results.observable import Means, Observable
+from grxmpi.results.result import TOTAL
 
 
 class OfReservoir(Observable):
-    units, sides, sampled, has_section = "1", ("reservoir",), False, True
+    sides, sampled, plotted = ("reservoir",), False, False
+    rank: ClassVar[float | None] = None
 
 
 class LnActivity(OfReservoir):
     name, label, has_theory = "ln_activity", "ln a", True
+    calibrated = may_be_infinite = True
 
     def values(self, means: Means) -> dict[str, Floats]:
         assert means.ln_a is not None
@@ -22,12 +27,18 @@ class LnActivity(OfReservoir):
 
 class ActivityCoefficient(OfReservoir):
     name, label, has_theory = "activity_coefficient", "activity coefficient", True
+    calibrated, rank = True, 15
 
     def values(self, means: Means) -> dict[str, Floats]:
         assert means.ln_gamma is not None
         return {
             state.name: np.exp(means.ln_gamma[:, i]) for i, state in enumerate(means.layout.solution.states)
         }
+
+    def alternatives(self, means: Means) -> dict[str, Floats]:
+        assert means.ln_gamma is not None and means.counted_ln_gamma is not None
+        states = zip(means.layout.solution.states, means.counted_ln_gamma.T, means.ln_gamma.T, strict=True)
+        return {state.name: np.exp(counted) for state, counted, used in states if counted[0] != used[0]}
 
 
 class SaltMiss(OfReservoir):
@@ -45,6 +56,7 @@ class SaltMiss(OfReservoir):
 
 class IonicStrength(OfReservoir):
     name, units, label, has_theory = "ionic_strength", "mol/L", "ionic strength", True
+    rank = 13
 
     def values(self, means: Means) -> dict[str, Floats]:
         assert means.bulk is not None

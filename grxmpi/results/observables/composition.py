@@ -17,7 +17,7 @@ FEWEST_PARTICLES = 10
 def _titrating(layout: Layout) -> Iterator[tuple[str, Flags]]:
     """Each species that has several states, and which states are its own."""
     names, species = np.array([(state.name, state.species) for state in layout.kinds.states]).T
-    for name in dict.fromkeys(species[layout.held & (names != species)].tolist()):
+    for name in dict.fromkeys(species[layout.ensemble.held & (names != species)].tolist()):
         yield name, species == name
 
 
@@ -27,58 +27,63 @@ def _charges(layout: Layout) -> Floats:
 
 def _is_of_molecules(layout: Layout, name: str) -> bool:
     """Whether `name` is a molecule, or a bead that only molecules have, or a state of either."""
-    species = {one.name for molecule in layout.molecules for one in molecule.species}
-    species = species - {one.name for _, one, _ in layout.sites} | {one.name for one in layout.molecules}
+    species = {one.name for molecule in layout.groups.molecules for one in molecule.species}
+    species = species - {site.species.name for site in layout.groups.sites} | {
+        one.name for one in layout.groups.molecules
+    }
     return any(
         name in (state.name, state.species) for state in layout.kinds.states if state.species in species
     )
 
 
 class Composition(Observable):
-    sides, has_theory, has_section = ("reservoir", "system"), True, True
+    sides, has_theory, plotted, changed_by = ("reservoir", "system"), True, False, "reactions"
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
-        is_polymer = any(of == polymer.name for polymer in layout.carriers)
+        is_polymer = any(of == polymer.name for polymer in layout.groups.carriers)
         return math.inf if is_polymer or _is_of_molecules(layout, of) else 1.0
 
 
 class Concentration(Composition):
-    name, units, label = "concentration", "mol/L", "concentration"
+    name, units, label, rank = "concentration", "mol/L", "concentration", 12
 
     def values(self, means: Means) -> dict[str, Floats]:
         names = np.array([state.name for state in means.layout.kinds.states])
         values = {
-            name: means.c @ (names == name) for name in dict.fromkeys(names[means.layout.held].tolist())
+            name: means.c @ (names == name)
+            for name in dict.fromkeys(names[means.layout.ensemble.held].tolist())
         }
         return values | {name: means.c @ own for name, own in _titrating(means.layout)}
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
         if not _is_of_molecules(layout, of):
-            return value if value * layout.molar >= FEWEST_PARTICLES else math.inf
+            return value if value * layout.ensemble.molar >= FEWEST_PARTICLES else math.inf
         # Molecules come and go one by one, so only their number counts, and a few are as good as ten.
-        whole = any(of == molecule.name for molecule in layout.molecules)
+        whole = any(of == molecule.name for molecule in layout.groups.molecules)
         return (
-            max(value, FEWEST_PARTICLES / layout.molar) if whole and value * layout.molar >= 1 else math.inf
+            max(value, FEWEST_PARTICLES / layout.ensemble.molar)
+            if whole and value * layout.ensemble.molar >= 1
+            else math.inf
         )
 
 
 class Charge(Composition):
-    name, units, label = "charge", "e", "mean charge"
+    name, units, label, rank = "charge", "e", "mean charge", 2
+    axis_label, synonyms = "charge of {} (e)", ("net_charge", "z")
 
     def values(self, means: Means) -> dict[str, Floats]:
         layout, c, charges = means.layout, means.c, _charges(means.layout)
         values = {name: c @ (own * charges) / (c @ own) for name, own in _titrating(layout)}
-        sizes = [len(site.microstates) for _, site, _ in layout.sites]
-        group_of = np.full(len(charges), -1)
-        group_of[layout.kinds.free_states :][: sum(sizes)] = np.repeat([g for g, _, _ in layout.sites], sizes)
-        for group, polymer in layout.named.items():
-            own = group_of == group
-            values[polymer.name] = c @ (own * charges) / (c @ own) * len(polymer.sequence)
+        for group in layout.groups.carriers:
+            if group.reported:
+                own = layout.groups.select(group.name)
+                values[group.name] = c @ (own * charges) / (c @ own) * group.length
         return values
 
 
 class Ionization(Composition):
-    name, units, label = "ionization", "1", "degree of ionization"
+    name, label, rank, is_share = "ionization", "ionization", 1, True
+    synonyms = ("alpha", "α", "degree_of_ionization", "ionisation")
 
     def values(self, means: Means) -> dict[str, Floats]:
         c, charged = means.c, _charges(means.layout) != 0
@@ -88,15 +93,15 @@ class Ionization(Composition):
 class LogRatio(Observable):
     """For a species with several steps: log10 of each state's amount over that with one more proton."""
 
-    name, units, label = "log_ratio", "1", "log10 of a state over the one before"
-    sides, sampled, has_theory, has_section = ("reservoir", "system"), False, True, True
+    name, label, rank = "log_ratio", "log10 of a state over the one before", None
+    sides, sampled, has_theory, plotted = ("reservoir", "system"), False, True, False
 
     def values(self, means: Means) -> dict[str, Floats]:
         layout, values = means.layout, {}
         names = np.array([state.name for state in layout.kinds.states])
         for name, own in _titrating(layout):
             states = list(dict.fromkeys(names[own].tolist()))
-            if len(states) > 2 and all(name != molecule.name for molecule in layout.molecules):
+            if len(states) > 2 and all(name != molecule.name for molecule in layout.groups.molecules):
                 for before, state in itertools.pairwise(states):
                     values[state] = np.log10(means.c @ (names == state) / (means.c @ (names == before)))
         return values

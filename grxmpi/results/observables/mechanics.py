@@ -3,45 +3,60 @@
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.results.observable import TOTAL, Means, Observable
+from grxmpi.box.layout import Layout
+from grxmpi.model.cell import CUBE
+from grxmpi.results.observable import Means, Observable
+from grxmpi.results.result import TOTAL
 
 
 class Energy(Observable):
-    name, units, label, sides, has_section = "energy", "kT", "energy", ("reservoir", "system"), True
+    name, units, label, sides = "energy", "kT", "energy", ("reservoir", "system")
+    plotted, rank = False, None
 
     def values(self, means: Means) -> dict[str, Floats]:
         return {TOTAL: means["energy"][:, 0]}
 
 
 class Pressure(Observable):
-    name, units, label, sides, has_section = "pressure", "kT/σ³", "pressure", ("reservoir", "system"), True
+    name, units, label, sides = "pressure", "kT/σ³", "pressure", ("reservoir", "system")
+    plotted, rank = False, 9
 
     def values(self, means: Means) -> dict[str, Floats]:
         # Implicit salt leaves out the ions' pressure, and the virial lacks the forces that hold a body.
-        if means.layout.implicit or means.layout.bodies:
+        if not means.layout.ensemble.free.any() or means.layout.groups.bodies:
             return {}
         return {TOTAL: means["pv"][:, 0] / means.volume if "pv" in means.columns else means["pressure"][:, 0]}
 
 
 class OfVolume(Observable):
-    sampled, has_section = False, True
+    sampled, section, apart, needs_axis = False, "Swelling", True, True
+
+    def has_series(self, layout: Layout) -> bool:
+        return layout.volume.isobaric
 
     def rests_on(self, of: str) -> list[tuple[str, str]]:
         return [(self.name, of)]
 
 
-class Edge(OfVolume):
-    name, units, label = "box", "nm", "box edge"
-
-    def values(self, means: Means) -> dict[str, Floats]:
-        layout = means.layout
-        edge = np.cbrt(means.volume) if layout.isobaric else np.full(len(means.samples), layout.box)
-        return {TOTAL: edge * layout.model.sigma_nm}
-
-
 class Swelling(OfVolume):
-    name, units, label = "swelling", "1", "swelling ratio"
+    name, label, axis_label, rank = "swelling", "swelling", "swelling, V / V(beads)", 11
 
     def values(self, means: Means) -> dict[str, Floats]:
         layout = means.layout
-        return {TOTAL: means.volume / layout.bead_volume} if layout.gel or layout.isobaric else {}
+        return {TOTAL: means.volume / layout.groups.bead_volume} if layout.volume.filled else {}
+
+
+class Edge(OfVolume):
+    """That of the cube with the same volume; and for a box that is no cube, each of its own."""
+
+    name, units, label, rank = "box", "nm", "box edge", 10
+
+    @classmethod
+    def named(cls, of: str) -> str:
+        return cls.label if of == TOTAL else f"{cls.label} along {of}"
+
+    def values(self, means: Means) -> dict[str, Floats]:
+        cell, rows = means.layout.cell, len(means.samples)
+        edge = np.cbrt(means.volume) if "volume" in means.columns else np.full(rows, cell.edge)
+        shares = {TOTAL: 1.0} | ({} if cell.aspect == CUBE else dict(zip("xyz", cell.aspect, strict=True)))
+        return {of: edge * share * means.layout.model.sigma_nm for of, share in shares.items()}

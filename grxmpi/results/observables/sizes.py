@@ -11,12 +11,12 @@ from grxmpi.results.observable import Means, Observable
 
 
 class Size(Observable):
-    units, has_section = "nm", True
+    units, changed_by, section, apart = "nm", "motion", "Chain size", True
     column: ClassVar[str]
 
     def values(self, means: Means) -> dict[str, Floats]:
         sizes = np.sqrt(means[self.column]) * means.layout.model.sigma_nm
-        return {polymer.name: sizes[:, group] for group, polymer in enumerate(means.layout.reported)}
+        return {one.name: sizes[:, one.index] for one in means.layout.groups.polymers if one.reported}
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
         return value if value > 0 else math.inf
@@ -24,7 +24,9 @@ class Size(Observable):
 
 class RadiusOfGyration(Size):
     name, label, column = "radius_of_gyration", "radius of gyration", "rg2"
+    axis_label, rank, synonyms = "radius of gyration (nm)", 5, ("rg",)
 
 
 class EndToEnd(Size):
     name, label, column = "end_to_end", "end-to-end distance", "ree2"
+    axis_label, rank = "end-to-end distance (nm)", 6

@@ -1,61 +1,65 @@
-"""Checks the names under `profiles`."""
+"""Checks the keys under `profiles`, and that each name stands for what its result needs."""
 
 from collections.abc import Sequence
 
 from grxmpi.model.point import Point
 from grxmpi.sweep.checks.references import check_held
-from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.fields.setting import Reading, Setting
+from grxmpi.sweep.schema.profiles import PROFILES, names_in, profile_keys, results_with_keys
+from grxmpi.sweep.syntax.document import Scalar
 from grxmpi.sweep.syntax.problems import Problems, clip, suggest
 
 
 def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -> None:
     if "profiles" not in root:
         return
-    section = root["profiles"]
-    if not section.members.keys() & {"rdf", "radial"}:
-        if not section.members.keys() & {"ionization", "form_factor"}:
-            problems.add(
-                section.place,
-                "asks for nothing; add 'rdf', 'radial', 'ionization' or 'form_factor', or remove it",
-            )
-        for key, default in (("range", "3 nm"), ("bins", 60)):
-            if section[key].written != default:
-                problems.add(
-                    section[key].place, "applies only to 'rdf' and 'radial'; add one, or remove this key"
-                )
-
+    _check_used(root["profiles"], problems)
     held = {species for point in points for species in point.species}
     bodies = {body.name: body for point in points for body in point.bodies}
     held.update(one for body in bodies.values() for one in body.species if one.charge or one.pka)
-    for kind, skipped in (("rdf", 0), ("radial", 1)):
-        for pair in section.get(kind).members.values():
-            check_held(root, pair.value[skipped:], held, pair.place, problems)
-
-    polymers = {}
-    if system := points[0].system:
-        polymers = {polymer.name: polymer.sequence for polymer in system.polymers}
-    centres = [(one.value[0], one.place) for one in section.get("radial").members.values()]
-    centres = [(name, place) for name, place in centres if name not in bodies]
-    for name, place in centres + [
-        (one.value, one.place) for one in section.get("form_factor").members.values()
-    ]:
-        if name not in polymers:
-            known = [*polymers, *bodies] if (name, place) in centres else [*polymers]
-            cure = suggest(name, known) if known else "add one"
-            problems.add(place, f"there is no '{clip(name)}' under system.polymers; {cure}")
-    if system and system.network:
-        polymers[system.network.name] = system.network.strand
-    polymers |= {name: tuple(one.name for one in body.species) for name, body in bodies.items()}
+    system = points[0].system
+    polymers = [polymer.name for polymer in system.polymers] if system else []
+    known = {"polymer": polymers, "carrier": [*polymers, *bodies]}
+    beads = {one.name: one.sequence for one in system.parts[: len(polymers) + 1]} if system else {}
+    beads |= {name: tuple(one.name for one in body.species) for name, body in bodies.items()}
     titrating = {species.name for species in held if species.pka}
-    for polymer in section.get("ionization").members.values():
-        if polymer.value in root.get("molecules"):
-            problems.add(
-                polymer.place,
-                f"{polymer.value} is a molecule, and has no profile; remove it: "
-                "the results have the ionization of each species of its beads",
+
+    def mistake(role: str, name: str) -> str:
+        if role in known:
+            cure = suggest(name, known[role]) if known[role] else "add one"
+            return f"there is no '{clip(name)}' under system.polymers; {cure}" * (name not in known[role])
+        if name in root.get("molecules"):
+            return (
+                f"{name} is a molecule, and has no profile; remove it: "
+                "the results have the ionization of each species of its beads"
             )
-        elif polymer.value not in polymers:
-            cure = suggest(polymer.value, polymers) if polymers else "add a system"
-            problems.add(polymer.place, f"there is no polymer '{polymer.value}'; {cure}")
-        elif titrating.isdisjoint(polymers[polymer.value]):
-            problems.add(polymer.place, f"no bead of {polymer.value} has a pKa; remove it from this list")
+        if name not in beads:
+            return f"there is no polymer '{name}'; {suggest(name, beads) if beads else 'add a system'}"
+        return f"no bead of {name} has a pKa; remove it from this list" * titrating.isdisjoint(beads[name])
+
+    for result in results_with_keys():
+        for entry in root["profiles"].get(result.name).members.values():
+            named = list(zip(result.roles, names_in(entry), strict=True))
+            check_held(root, [name for role, name in named if role == "species"], held, entry.place, problems)
+            for message in filter(None, (mistake(role, name) for role, name in named if role != "species")):
+                problems.add(entry.place, message)
+
+
+def _check_used(section: Setting, problems: Problems) -> None:
+    """The key that bears a result's name asks for it. Its other keys do nothing without that."""
+    results = sorted(results_with_keys(), key=lambda result: len(result.keys) < 2)
+    asked = [result for result in results if result.name in section]
+    if not asked:
+        *others, last = (f"'{result.name}'" for result in results)
+        problems.add(section.place, f"asks for nothing; add {', '.join(others)} or {last}, or remove it")
+    for name, setting in section.members.items():
+        if not any(name in result.keys for result in asked) and not _is_default(name, setting):
+            users = " and ".join(f"'{result.name}'" for result in results if name in result.keys)
+            problems.add(setting.place, f"applies only to {users}; add one, or remove this key")
+
+
+def _is_default(name: str, setting: Setting) -> bool:
+    """The settings in a results file spell out the defaults."""
+    default, field = profile_keys()[name].default, PROFILES.fields[name]
+    reading = Reading(Problems(""))
+    return bool(default and setting.written == field.read(Scalar(0, default), setting.place, reading).written)

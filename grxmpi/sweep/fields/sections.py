@@ -112,7 +112,7 @@ class Section(Field):
             return "unknown key; put a space after the colon"
         if own := self.instead.get(name.lower()):
             return f"unknown key here; did you mean '{own}' ({self.fields[own].help})?"
-        if home := reading.homes.get(name.lower().rpartition(".")[2]):
+        if home := reading.homes().get(name.lower().rpartition(".")[2]):
             parent, _, last = home.rpartition(".")
             where = f"indented under '{parent}'" if parent else "at the top level, without indentation"
             return f"unknown key here; '{last}' belongs {where}"

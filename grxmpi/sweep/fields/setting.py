@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from grxmpi.sweep.syntax.document import Node, Pairs
@@ -56,8 +56,8 @@ class Reading:
     problems: Problems
     points: int = 1
     """The product of the lengths of the axes so far."""
-    homes: Mapping[str, str] = field(default_factory=dict)
-    """The dotted key of each last part, in lower case: a key in the wrong section is sent there."""
+    homes: Callable[[], Mapping[str, str]] = dict
+    """Gives the dotted key of each last part, in lower case: a key in the wrong section is sent there."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ A key that fills one field of the frozen model is declared on that field, by `gr
 others are declared in this package, and read in `resolve.py`. `make docs` writes the manual's table.
 """
 
+import functools
 from typing import Any
 
 from grxmpi.errors import InputError
@@ -12,7 +13,8 @@ from grxmpi.sweep import limits
 from grxmpi.sweep.fields.sections import ByName, Section
 from grxmpi.sweep.fields.text_fields import Text
 from grxmpi.sweep.schema.model import MODEL
-from grxmpi.sweep.schema.run import PROFILES, RUN
+from grxmpi.sweep.schema.profiles import PROFILES
+from grxmpi.sweep.schema.run import RUN
 from grxmpi.sweep.schema.solution import RESERVOIR, SPECIES
 from grxmpi.sweep.schema.system import SYSTEM, polymer_section
 from grxmpi.sweep.syntax.problems import clip
@@ -48,6 +50,7 @@ SWEEP = Section(
 )
 
 
+@functools.cache
 def homes() -> dict[str, str]:
     """Each dotted key, by its last part in lower case. A polymer's key wins, or else the shallowest."""
     keys = {

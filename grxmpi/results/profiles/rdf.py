@@ -1,0 +1,52 @@
+"""Radial distribution functions."""
+
+import math
+
+import numpy as np
+
+from grxmpi.arrays import Floats
+from grxmpi.box.layout import Layout
+from grxmpi.model.keys import Key
+from grxmpi.model.point import Profiles, physics_key
+from grxmpi.results.profile import SAMPLE_COST, Configuration, Profile
+from grxmpi.results.shells import MOST_PAIRS, PAIR_COST, SHELL_KEYS, Shells
+
+ENTRY = Key(
+    "pair",
+    "two species or states, such as Na+ Cl-",
+    more="Their [radial distribution function](models.md#profiles) is measured.",
+)
+
+
+class Rdf(Profile):
+    """g(r) = V ⟨pairs in a shell⟩ / (⟨N₁⟩ ⟨N₂⟩ · the shell's volume)."""
+
+    name, label, x_label = "rdf", "g(r)", "distance"
+    keys, roles = {name: ENTRY} | SHELL_KEYS, ("species", "species")
+
+    def __init__(self, layout: Layout, ln_a: Floats, asked: Profiles, names: tuple[str, ...]) -> None:
+        super().__init__(layout, ln_a, asked, names)
+        self.key = physics_key(self.name, names, asked["bins"], asked["range"].amount)
+        self.shells, self.weights = Shells(layout, asked), [self.shares(name) for name in names]
+        self.x, self.length = self.shells.x, asked["bins"]
+        pairs = math.prod(layout.ideal.numbers @ (weights > 0) for weights in self.weights)
+        self.cost = SAMPLE_COST + PAIR_COST * min(float(pairs), MOST_PAIRS)
+
+    @classmethod
+    def phrase(cls, with_bodies: bool) -> str:
+        return "radial distribution functions"
+
+    def sample(self, now: Configuration, random: np.random.Generator) -> Floats:
+        """The pairs in each shell times the volume, then N₁ and N₂."""
+        first, second = sorted((weights[now.kind] for weights in self.weights), key=np.count_nonzero)
+        centres, others, scale = np.flatnonzero(first), np.flatnonzero(second), 1.0
+        if len(centres) > (most := math.ceil(MOST_PAIRS / max(len(others), 1))):
+            centres, scale = random.choice(centres, most, replace=False), len(centres) / most
+        scale *= now.cell.volume / self.shells.unit_volume
+        weights = np.outer(first[centres], second[others]) * (centres[:, None] != others)
+        counts = self.shells.count(now.position[centres], now, others, weights)
+        return np.concatenate([scale * counts, [weights[now.kind].sum() for weights in self.weights]])
+
+    def values(self, means: Floats) -> Floats:
+        pairs, first, second = means[..., : len(self.x)], means[..., -2:-1], means[..., -1:]
+        return np.asarray(pairs * self.shells.unit_volume / (first * second * self.shells.volumes))

@@ -1,0 +1,39 @@
+"""Counts particles by their distance from others."""
+
+import numpy as np
+
+from grxmpi.arrays import Floats, Ints
+from grxmpi.box.layout import Layout
+from grxmpi.model.keys import Key
+from grxmpi.model.point import Profiles
+from grxmpi.results.profile import Configuration
+
+SHELL_KEYS = {
+    "range": Key("length", "how far each g(r) and radial profile reaches", 0, 1e6, True, default="3 nm"),
+    "bins": Key("whole", "the number of shells of each g(r) and radial profile", 1, 1000, default="60"),
+}
+MOST_PAIRS = 100_000
+"""The most pairs in one sample, which bounds its time and memory. Random centres then stand for the rest."""
+PAIR_COST = 2e-8
+"""The counted work of one pair, in seconds of a typical core."""
+ROUNDING = 1e-8
+"""The share by which an edge may have been rounded down on its way into σ."""
+
+
+class Shells:
+    """Spherical shells of equal width, as far as half the shortest edge."""
+
+    def __init__(self, layout: Layout, asked: Profiles) -> None:
+        reach, bins = asked["range"], asked["bins"]
+        self.width = reach.amount / bins / (1 if reach.in_sigma else layout.model.sigma_nm)
+        shown = min(bins, int(layout.volume.steady.shortest / 2 / self.width * (1 + ROUNDING)))
+        self.bins, self.unit_volume = (bins, 1.0) if layout.volume.isobaric else (shown, layout.cell.volume)
+        """The shells in a sample, and what its volume is counted in. Neither may follow a free volume."""
+        self.x = (np.arange(shown) + 0.5) * self.width * layout.model.sigma_nm
+        self.volumes = 4 / 3 * np.pi * np.diff((np.arange(shown + 1) * self.width) ** 3)
+
+    def count(self, centres: Ints, now: Configuration, others: Ints, weights: Floats) -> Floats:
+        """Sums `weights`, which is [centre, other], by shell. `centres` are ticks, and `others` slots."""
+        distances = now.cell.distances(centres[:, None], now.position[others])
+        shells = np.minimum(distances / self.width, self.bins).astype(int)
+        return np.bincount(shells.ravel(), weights.ravel(), self.bins + 1)[:-1].astype(float)
