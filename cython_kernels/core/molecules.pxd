@@ -11,7 +11,7 @@ cdef class Molecules:
     cdef Particles particles
     cdef BondGraph graph
     cdef readonly int count
-    cdef int sorts, capacity, fixed_beads, fixed_bonds
+    cdef int sorts, capacity, first_slot, fixed_bonds
 
     # For each sort
     cdef int32_t* first  # its first index in the bead arrays below; one more entry ends the last sort

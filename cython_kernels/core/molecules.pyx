@@ -11,7 +11,7 @@ cdef class Molecules:
     ):
         """`lengths` and `first_states` have an entry for each sort; the rest, for each bead of each sort."""
         self.memory, self.particles, self.graph = Memory(), graph.particles, graph
-        self.sorts, self.fixed_beads, self.fixed_bonds = len(lengths), self.particles.beads, graph.count
+        self.sorts, self.first_slot, self.fixed_bonds = len(lengths), self.particles.first_free, graph.count
         self.first = <int32_t*>self.memory.copy("first", np.cumsum([0, *lengths]), np.int32)
         self.first_state = <int32_t*>self.memory.copy("first_state", first_states, np.int32)
         self.number = <int32_t*>self.memory.new("number", self.sorts, np.int32)
@@ -56,14 +56,14 @@ cdef class Molecules:
             with gil:
                 self.reserve(2 * self.capacity)
         for i in range(length):
-            self.particles.swap(self.particles.beads + i, self.particles.count - length + i)
+            self.particles.swap(self.particles.first_free + i, self.particles.count - length + i)
         self.sort[self.count] = sort
         self.count += 1
         return self.relink()
 
     cdef int release(self, int molecule) except -1 nogil:
         cdef int first = self.spans[2 * molecule], length = self.spans[2 * molecule + 1] + 1 - first, i
-        for i in range(first, self.particles.beads - length):
+        for i in range(first, self.particles.first_free - length):
             self.particles.swap(i, i + length)
         self.count -= 1
         for i in range(molecule, self.count):
@@ -71,7 +71,7 @@ cdef class Molecules:
         return self.relink()
 
     cdef int relink(self) except -1 nogil:
-        cdef int slot = self.fixed_beads, bond = self.fixed_bonds, molecule, sort, start, bead
+        cdef int slot = self.first_slot, bond = self.fixed_bonds, molecule, sort, start, bead
         for sort in range(self.sorts):
             self.number[sort] = 0
         for molecule in range(self.count):
@@ -80,8 +80,8 @@ cdef class Molecules:
             self.spans[2 * molecule] = slot
             slot += self.first[sort + 1] - self.first[sort]
             self.spans[2 * molecule + 1] = slot - 1
-        self.particles.beads = slot
-        self.graph.make_room(bond + slot - self.fixed_beads - self.count)
+        self.particles.first_free = slot
+        self.graph.make_room(bond + slot - self.first_slot - self.count)
         for molecule in range(self.count):
             sort, start = self.sort[molecule], self.spans[2 * molecule]
             self.graph.lead[start] = -1

@@ -1,6 +1,6 @@
-from libc.math cimport llrint
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t
 
+from .cell cimport Cell
 from .memory cimport Memory
 from .structs cimport Point, quad
 
@@ -8,17 +8,17 @@ from .structs cimport Point, quad
 cdef class Particles:
     """Where the particles are, and of which kind.
 
-    The `beads` come first: those of polymers, then the fixed sites of bodies, then those of molecules.
+    The slots hold the beads of polymers, the fixed sites of bodies, the beads of molecules, and then the
+    free particles.
     """
     cdef Memory memory
-    cdef readonly int count, beads, kinds
+    cdef Cell cell
+    cdef readonly int count, kinds
     cdef readonly int first_fixed, fixed  # the slot of the first fixed site, and their number
+    cdef readonly int first_free  # the slot of the first free particle
     cdef int moving  # so many particles, from the first on, take part in the dynamics under way
     cdef int capacity
-    cdef readonly double box
-    cdef double first_box  # the edge that the sums were designed for
-    cdef double volume_ratio  # the volume over the one at that edge
-    cdef double tick  # the length of one unit of a coordinate
+    cdef double volume_ratio  # the volume over the one that the sums were designed for
 
     # For each kind
     cdef float* charge
@@ -31,7 +31,7 @@ cdef class Particles:
     cdef quad* momentum  # NaN until dynamics has drawn one
     cdef int32_t* kind
     cdef int32_t* rank  # its place among the members
-    cdef int32_t* lane  # its place in the cells
+    cdef int32_t* lane  # its place in the cell list
 
     cdef int reserve(self, int capacity) except -1
     cdef int append(self, int kind, Point position, int lane) except -1 nogil
@@ -46,37 +46,3 @@ cdef class Particles:
     cdef void enlist(self, int slot, int kind) noexcept nogil
     cdef void delist(self, int slot) noexcept nogil
     cdef void carry(self, int origin, int slot) noexcept nogil
-
-
-cdef inline void step_between(const Point* start, const Point* end, double* ticks) noexcept nogil:
-    ticks[0] = <int32_t>(end.x - start.x)
-    ticks[1] = <int32_t>(end.y - start.y)
-    ticks[2] = <int32_t>(end.z - start.z)
-
-
-cdef inline double dot(const double* a, const double* b) noexcept nogil:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-cdef inline double square(const double* v) noexcept nogil:
-    return dot(v, v)
-
-
-cdef inline void turn(const double* axis, double c, double s, const double* v, double* turned) noexcept nogil:
-    """Rodrigues's rotation about a unit axis, by the angle with this cosine and sine."""
-    cdef double along = (1 - c) * dot(axis, v)
-    cdef int i
-    for i in range(3):
-        turned[i] = c * v[i] + along * axis[i] + s * (
-            axis[(i + 1) % 3] * v[(i + 2) % 3] - axis[(i + 2) % 3] * v[(i + 1) % 3]
-        )
-
-
-cdef inline Point stepped(const Point* start, const double* ticks) noexcept nogil:
-    # To the nearest tick: rounding down would shorten a bond each time it is turned.
-    return Point(
-        start.x + <uint32_t>llrint(ticks[0]),
-        start.y + <uint32_t>llrint(ticks[1]),
-        start.z + <uint32_t>llrint(ticks[2]),
-        0,
-    )

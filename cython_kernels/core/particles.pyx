@@ -2,6 +2,7 @@
 
 from libc.math cimport NAN
 
+from .cell cimport cell_of
 from .structs cimport splat
 
 import numpy as np
@@ -10,12 +11,10 @@ cdef int MAX_PARTICLES = 20_000_000
 
 
 cdef class Particles:
-    def __init__(self, cell, charges, diameters, int beads, int fixed=0):
-        """The last `fixed` of the `beads` are the sites of bodies."""
-        cdef double box = cell.edge
-        self.memory, self.first_fixed, self.fixed = Memory(), beads - fixed, fixed
-        self.box, self.tick, self.beads, self.kinds = box, box / 2.0**32, beads, len(charges)
-        self.first_box, self.volume_ratio = box, 1
+    def __init__(self, cell, charges, diameters, int first_free, int fixed=0):
+        """The last `fixed` slots before `first_free` are the sites of bodies."""
+        self.memory, self.cell, self.volume_ratio, self.kinds = Memory(), cell_of(cell), 1, len(charges)
+        self.first_fixed, self.fixed, self.first_free = first_free - fixed, fixed, first_free
         self.charge = <float*>self.memory.copy("charge", charges, np.float32)
         self.radius = <float*>self.memory.copy("radius", np.divide(diameters, 2), np.float32)
         self.number = <int32_t*>self.memory.new("number", self.kinds, np.int32)
@@ -24,7 +23,7 @@ cdef class Particles:
         self.memory.new("members", (self.kinds, 0), np.int32)
         for name in ("kind", "rank", "lane"):
             self.memory.new(name, 0, np.int32)
-        self.reserve(beads + 64)
+        self.reserve(first_free + 64)
 
     def save(self):
         """Copies of the arrays that `load` takes."""
@@ -35,7 +34,7 @@ cdef class Particles:
         }
 
     def load(self, kind, position=0, momentum=NAN):
-        if len(kind) < self.beads or not np.isin(kind, range(self.kinds)).all():
+        if len(kind) < self.first_free or not np.isin(kind, range(self.kinds)).all():
             raise ValueError("these particles do not belong to this box")
         if len(kind) > self.capacity:
             self.reserve(len(kind) + len(kind) // 8)
@@ -44,6 +43,11 @@ cdef class Particles:
         self.memory["position"][:self.count, :3] = position
         self.memory["momentum"][:self.count, :3] = momentum
         self.relist()
+
+    @property
+    def edge(self):
+        """That of the cube with the cell's current volume."""
+        return self.cell.edge
 
     @property
     def numbers(self):

@@ -1,7 +1,5 @@
 from libc.math cimport log, sqrt
-from libc.stdint cimport uint32_t, uint64_t
-
-from .structs cimport Point
+from libc.stdint cimport uint64_t
 
 
 cdef struct Bits:
@@ -23,11 +21,6 @@ cdef inline double uniform(Bits* bits) noexcept nogil:
 
 cdef inline int below(Bits* bits, int count) noexcept nogil:
     return <int>(uniform(bits) * count)
-
-
-cdef inline Point anywhere(Bits* bits) noexcept nogil:
-    cdef uint64_t a = bits.next(bits.state), b = bits.next(bits.state)
-    return Point(<uint32_t>a, <uint32_t>(a >> 32), <uint32_t>b, 0)
 
 
 cdef inline double in_disc(Bits* bits, double* xy) noexcept nogil:

@@ -43,9 +43,12 @@ cdef extern from "vector/structs.h" nogil:
         uint16_t* taken
         int32_t* around
         float* table
-        int side, terms, kinds
-        bint rough, screened, alike
-        float cutoff, max_radius, tick
+        int32_t[3] sides
+        uint32_t distinct
+        float[3] aspect, width
+        int bins, terms, kinds
+        bint stretched, rough, screened, alike
+        float across, cutoff, max_radius, tick
         float[12] smooth
 
     ctypedef struct Field:
@@ -62,7 +65,9 @@ cdef extern from "vector/structs.h" nogil:
         float* proposed
 
     ctypedef struct PairSweep:
-        int side, layers, moving, particles, stride, terms
+        int32_t[3] sides
+        float[3] aspect
+        int moving, particles, stride, terms
         float reach, shrink, inner2, listed2, level, tilt
         float[12] slope, smooth
         double virial
@@ -76,7 +81,7 @@ cdef extern from "vector/structs.h" nogil:
         int32_t* pairs
         int64_t* first
         int64_t vector_room, count, room
-        bint screened, with_virial
+        bint stretched, screened, with_virial
 
     ctypedef struct Transform:
         int side, folded, waves
@@ -106,7 +111,7 @@ cdef extern from "vector/quad.h" nogil:
     float part(quad, int)
     float total(quad)
     float norm2(quad)
-    quad separation(const Point*, const Point*)
+    quad ticks_apart(const Point*, const Point*)
     void shift(Point*, quad)
 
 

@@ -3,7 +3,7 @@
 from libc.math cimport sqrt
 
 from ..energy.term cimport Term, Totals
-from .particles cimport dot, square, step_between
+from .cell cimport dot, set_edge, square, step_between, volume
 
 import numpy as np
 
@@ -11,6 +11,7 @@ import numpy as np
 cdef class System:
     def __init__(self, BondGraph graph, terms, Molecules molecules=None):
         self.memory, self.graph, self.particles, self.molecules = Memory(), graph, graph.particles, molecules
+        self.cell = &self.particles.cell
         self.terms = [<Term?>term for term in terms if term.depends_on]
         self.bonded = len(self.terms)
         self.terms += [<Term?>term for term in terms if not term.depends_on]
@@ -25,16 +26,16 @@ cdef class System:
         with nogil:
             self.rebuild()
 
-    def resize(self, double box):
+    def resize(self, double edge):
         with nogil:
-            self.scale(box)
+            self.scale(edge)
 
-    cdef int scale(self, double box) except -1 nogil:
+    cdef int scale(self, double edge) except -1 nogil:
         cdef int i
-        self.particles.box, self.particles.tick = box, box / 2.0**32
-        self.particles.volume_ratio = (box / self.particles.first_box) ** 3
+        set_edge(self.cell, edge)
+        self.particles.volume_ratio = (edge / self.cell.first_edge) ** 3
         for i in range(self.count):
-            (<Term>self.term[i]).scale(box)
+            (<Term>self.term[i]).scale(edge)
         return self.rebuild()
 
     cdef int rebuild(self) except -1 nogil:
@@ -44,8 +45,8 @@ cdef class System:
         for i in range(self.count):
             (<Term>self.term[i]).rebuild(&totals)
         self.energy = totals.energy + totals.coulomb
-        self.pressure = (self.particles.count + (totals.virial + totals.coulomb) / 3) / self.particles.box**3
-        if self.pairs is not None and self.pairs.cells.grid.screened:
+        self.pressure = (self.particles.count + (totals.virial + totals.coulomb) / 3) / volume(self.cell)
+        if self.pairs is not None and self.pairs.cell_list.grid.screened:
             self.pressure = 0
         return 0
 
@@ -73,8 +74,8 @@ cdef class System:
         cdef double[3] before, after
         cdef double energy = 0
         cdef int i
-        step_between(end, middle, before)
-        step_between(middle, other, after)
+        step_between(self.cell, end, middle, before)
+        step_between(self.cell, middle, other, after)
         cdef double cosine = dot(before, after) / sqrt((1 + square(before)) * (1 + square(after)))
         for i in range(self.bonded):
             energy += (<Term>self.term[i]).angle_energy(cosine)

@@ -1,6 +1,7 @@
 from libc.math cimport log
 
 from ..energy.term cimport Edit
+from .cell cimport Cell
 from .memory cimport Memory
 from .particles cimport Particles
 from .stream cimport Bits, Stream, uniform
@@ -13,6 +14,7 @@ cdef class Trial:
     cdef Memory memory
     cdef System system
     cdef Particles particles
+    cdef const Cell* cell
     cdef Stream stream
     cdef Bits* bits
     cdef Edit* edits
@@ -21,7 +23,7 @@ cdef class Trial:
 
     cdef void move(self, int slot, Point place) noexcept nogil
     # Says that the edits move a rigid piece, so its own pairs can be skipped. One that turns lies within
-    # `radius` ticks of a fixed point; if that is too large, it might meet its own images.
+    # `radius` mean ticks of a fixed point; if that is too large, it might meet its own images.
     cdef void mark_rigid(self, double radius) noexcept nogil
     cdef void insert(self, int kind, Point place) noexcept nogil
     # Inserts anywhere if `slot` is NONE, and deletes if `kind` is.

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 
 from ..energy.term cimport NONE, Term
-from .stream cimport anywhere
+from .cell cimport anywhere
 
 import numpy as np
 
@@ -12,6 +12,7 @@ cdef class Trial:
     def __init__(self, System system, Stream stream, int most_edits, double rejection_margin):
         self.system, self.particles, self.stream, self.bits = system, system.particles, stream, stream.bits
         self.memory, self.rejection_margin = Memory(), rejection_margin
+        self.cell = system.cell
         self.edits = <Edit*>self.memory.new("edits", (most_edits, sizeof(Edit)), np.uint8)
 
     cdef void move(self, int slot, Point place) noexcept nogil:
@@ -20,15 +21,17 @@ cdef class Trial:
 
     cdef void mark_rigid(self, double radius) noexcept nogil:
         if self.system.pairs is not None:
-            self.edits.rigid = 2 * radius + self.system.pairs.cells.reach < 2.0**32
+            self.edits.rigid = 2 * radius + self.system.pairs.cell_list.reach < self.cell.shortest
 
     cdef void insert(self, int kind, Point place) noexcept nogil:
         self.edits[self.count] = Edit(NONE, kind, place, False, NONE, NONE, False)
         self.count += 1
 
     cdef void convert(self, int slot, int kind) noexcept nogil:
+        cdef Point place
         if slot == NONE:
-            self.edits[self.count] = Edit(NONE, kind, anywhere(self.bits), False, NONE, NONE, False)
+            place = anywhere(self.cell, self.bits)
+            self.edits[self.count] = Edit(NONE, kind, place, False, NONE, NONE, False)
         else:
             self.edits[self.count] = Edit(
                 slot, kind, self.particles.position[slot], kind != NONE, NONE, NONE, False

@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t
 
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
 from ..core.structs cimport PairSweep, VectorPath, quad
@@ -15,11 +16,12 @@ cdef class Forces:
     cdef Memory memory
     cdef const VectorPath* path
     cdef Particles particles
+    cdef const Cell* cell
     cdef System system
     cdef Mesh mesh
     cdef PairSweep sweep
     cdef float inner, listed, skin, bjerrum_length
-    cdef double cutoff  # in ticks
+    cdef double cutoff  # in mean ticks
     cdef readonly int lifetime
     cdef int sweeps  # since `hold`
     cdef public float deepest  # (diameter/r)⁶ past which a repulsion of ε = kT stops growing

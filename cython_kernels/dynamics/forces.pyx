@@ -4,11 +4,12 @@ from libc.math cimport cbrt, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
+from ..core.cell cimport bin_of
 from ..core.memory cimport address
-from ..core.paths cimport find
 from ..core.structs cimport CHARGE, FORCE, GROUP, LANES, MAX_TERMS, ROWS, SLOT, X, Y, Z
 from ..core.structs cimport DEEPEST, EPSILON, PAIR_FIELDS, Point, quad_of, splat
 from ..energy.central_forces cimport CHUNK, gather, scatter
+from ..vector.paths cimport find
 
 import numpy as np
 
@@ -21,16 +22,20 @@ cdef class Forces:
         """The fast Coulomb force ends at `inner`, and pairs within `listed` are close. At 0 only bonds act.
 
         The lists of neighbours reach a `skin` past the cutoff, and serve `lifetime` sweeps. `smooth` is as
-        for `Cells`, but need not be the same. The cutoff keeps its share of the edge.
+        for `CellList`, but need not be the same. The cutoff keeps its share of the edge.
         """
         self.memory, self.path, self.mesh = Memory(), find(path), mesh
-        self.system, self.particles = system, system.particles
+        self.system, self.particles, self.cell = system, system.particles, system.cell
         self.inner, self.listed, self.skin, self.lifetime = inner, listed, skin, lifetime
-        self.by_table = system.pairs is not None and system.pairs.cells.grid.table != NULL
-        box = self.particles.first_box
-        if cutoff > box / 2 or (len(smooth) and inner > cutoff) or (screened and len(smooth) != MAX_TERMS):
+        self.by_table = system.pairs is not None and system.pairs.cell_list.grid.table != NULL
+        edge = self.cell.first_edge
+        half = edge * (self.cell.shortest / 2.0**32) / 2
+        if cutoff > half or (len(smooth) and inner > cutoff) or (screened and len(smooth) != MAX_TERMS):
             raise ValueError("the cutoff is out of range, or the polynomial is too short")
-        self.bjerrum_length, self.cutoff = bjerrum_length, (cutoff or listed or box) / box * 2.0**32
+        self.bjerrum_length, self.cutoff = bjerrum_length, (cutoff or listed or edge) / edge * 2.0**32
+        for axis in range(3):
+            self.sweep.aspect[axis] = self.cell.aspect[axis]
+            self.sweep.stretched |= self.cell.aspect[axis] != 1
         self.sweep.shrink, self.sweep.terms = 1 / self.cutoff**2, max(len(smooth) - 1, 0)
         for power, coefficient in enumerate(smooth):
             self.sweep.smooth[power] = coefficient
@@ -72,7 +77,7 @@ cdef class Forces:
         return 0
 
     cdef void follow_edge(self) noexcept nogil:
-        cdef double tick = self.particles.tick, ratio = self.cutoff * tick / self.inner
+        cdef double tick = self.cell.tick, ratio = self.cutoff * tick / self.inner
         self.sweep.reach = max(self.cutoff + self.skin / tick, self.listed / tick)
         self.sweep.inner2, self.sweep.listed2 = 1 / (ratio * ratio), (self.listed / tick / self.cutoff) ** 2
         self.sweep.level, self.sweep.tilt = 2.5 * ratio**3, 1.5 * ratio**5
@@ -80,13 +85,12 @@ cdef class Forces:
     cdef int add_fast(self, quad* force, double* virial) except -1 nogil:
         cdef quad[CHUNK] apart
         cdef float[CHUNK + 16] scale
-        cdef float tick = self.particles.tick
         cdef Py_ssize_t first = 0
         cdef int count
         self.system.add_forces(force, virial)
         while first < self.sweep.count:
             count = min(<int>CHUNK, self.sweep.count - first)
-            gather(self.particles.position, self.sweep.pairs + 2 * first, count, tick, apart, scale)
+            gather(self.cell, self.particles.position, self.sweep.pairs + 2 * first, count, apart, scale)
             if self.by_table:
                 self.path.table_forces(
                     scale, self.charges + first, self.parameters + first, self.sweep.room + LANES, self.inner,
@@ -119,14 +123,14 @@ cdef class Forces:
         cdef const int32_t* slot = <int32_t*>self.sweep.sorted + SLOT * stride
         cdef const float* found = self.sweep.sorted + FORCE * stride
         cdef const quad* own = <quad*>self.sweep.own
-        cdef quad scale = splat(factor * self.bjerrum_length / (self.particles.tick**2 * self.cutoff**3))
+        cdef quad scale = splat(factor * self.bjerrum_length / (self.cell.tick**2 * self.cutoff**3))
         cdef quad from_others
         cdef int i
         for i in range(self.moving):
             from_others = quad_of(found[i], found[stride + i], found[2 * stride + i], 0)
             force[slot[i]] += scale * (own[i] + from_others)
         if virial != NULL:
-            virial[0] += factor * self.bjerrum_length * self.sweep.virial / self.cutoff / self.particles.tick
+            virial[0] += factor * self.bjerrum_length * self.sweep.virial / self.cutoff / self.cell.tick
         self.describe_pairs()
         if self.by_table:
             self.look_up_pairs()
@@ -146,7 +150,7 @@ cdef class Forces:
             squares += self.particles.number[i] * self.particles.charge[i] ** 2
         for i in range(MAX_TERMS):
             smooth += self.sweep.smooth[i]
-        return -self.bjerrum_length * smooth * squares / (2 * self.cutoff * self.particles.tick)
+        return -self.bjerrum_length * smooth * squares / (2 * self.cutoff * self.cell.tick)
 
     cdef int reserve(self) except -1:
         # An odd number of cache lines, so that the rows do not evict each other.
@@ -161,12 +165,17 @@ cdef class Forces:
 
     cdef int lay_out(self) except -1 nogil:
         """Makes the columns as narrow as the reach allows, unless they would be nearly empty."""
-        cdef int side = max(<int>min(2.0**32 / self.sweep.reach, cbrt(self.particles.count / 2.0)), 1), i
+        cdef double across = min(2.0**32 / self.sweep.reach, cbrt(self.particles.count / 2.0))
         cdef Py_ssize_t length
-        if side != self.sweep.side:
-            self.sweep.side, self.sweep.layers = side, GROUP * side
+        cdef bint changed = False
+        cdef int side, i
+        for i in range(3):
+            side = max(<int>(across * self.cell.aspect[i]), 1) * (GROUP if i == 2 else 1)
+            changed |= side != self.sweep.sides[i]
+            self.sweep.sides[i] = side
+        if changed:
             with gil:
-                length = side * side * self.sweep.layers + 1
+                length = self.sweep.sides[0] * self.sweep.sides[1] * self.sweep.sides[2] + 1
                 self.sweep.start = <int32_t*>self.memory.new("start", length, np.int32)
                 self.sweep.held = <int32_t*>self.memory.new("held", length, np.int32)
         for i in range(SLOT):  # the padding, so that the lists depend on the saved state alone
@@ -208,20 +217,19 @@ cdef class Forces:
     cdef void sort(self, int first, int last, int32_t* start) noexcept nogil:
         """A counting sort of the slots from `first` up to `last` by column and layer."""
         cdef const Point* position = self.particles.position
-        cdef uint64_t side = self.sweep.side, layers = self.sweep.layers, cells = side * side * layers
-        cdef uint64_t stride = self.sweep.stride, cell
+        cdef int32_t[3] sides = self.sweep.sides
+        cdef uint64_t bins = sides[0] * sides[1] * sides[2], stride = self.sweep.stride, i
         cdef uint32_t* column
         cdef int slot
-        memset(start, 0, (cells + 1) * sizeof(int32_t))
+        memset(start, 0, (bins + 1) * sizeof(int32_t))
         start[0] = first
-        for cell in range(3):
-            memset(self.sweep.sorted + (FORCE + cell) * stride + first, 0, (last - first) * sizeof(float))
+        for i in range(3):
+            memset(self.sweep.sorted + (FORCE + i) * stride + first, 0, (last - first) * sizeof(float))
         for slot in range(first, last):
-            cell = (position[slot].x * side >> 32) * side + (position[slot].y * side >> 32)
-            self.place[slot] = cell * layers + (position[slot].z * layers >> 32)
+            self.place[slot] = bin_of(sides, position + slot)
             start[self.place[slot]] += 1
-        for cell in range(cells):
-            start[cell + 1] += start[cell]
+        for i in range(bins):
+            start[i + 1] += start[i]
         for slot in range(last - 1, first - 1, -1):
             start[self.place[slot]] -= 1
             self.place[slot] = start[self.place[slot]]

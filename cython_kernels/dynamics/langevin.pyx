@@ -14,6 +14,7 @@ from libc.math cimport exp, fabs, isnan, log, sqrt
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
+from ..core.cell cimport bin_of, ticks_in, volume
 from ..core.molecules cimport Molecules
 from ..core.stream cimport two_normals
 from ..core.structs cimport Point, norm2, part, quad, quad_of, shift, splat, total
@@ -22,7 +23,7 @@ from ..moves.move cimport Move
 from ..moves.strain cimport Strain
 from .forces cimport Forces
 from .piston cimport Piston
-from .region cimport Region, contains
+from .region cimport Region
 
 import numpy as np
 
@@ -58,7 +59,9 @@ cdef class Langevin(Move):
     def __init__(
         self, Trial trial, Forces forces, Strain strain, carried, own, float correlation, Region region=None
     ):
-        """`carried` and `own` have an entry for each fixed bead. `carried` is 0 where a polymer starts."""
+        """`carried` and `own` have an entry for each bead of a polymer and each fixed site. `carried` is
+        0 where a polymer starts.
+        """
         super().__init__(trial)
         self.forces, self.strain, self.region, self.molecules = forces, strain, region, trial.system.molecules
         self.memory.copy("carried", carried, np.float32)
@@ -83,7 +86,7 @@ cdef class Langevin(Move):
         return 0
 
     cdef int attempt(self) except -1 nogil:
-        cdef int count = self.particles.count, beads = self.particles.beads, done
+        cdef int count = self.particles.count, first_free = self.particles.first_free, done
         self.prepare()
         memset(self.force, 0, count * sizeof(quad))
         if self.region is not None:
@@ -94,7 +97,7 @@ cdef class Langevin(Move):
         for done in range(count):
             if isnan(part(self.particles.momentum[done], 0)):  # a new particle
                 self.thermostat(done, done + 1, 0)
-        cdef double edge = self.particles.box
+        cdef double edge = self.cell.edge
         if self.piston is not None:
             self.piston.start(self.bits, self.step)
         cdef double gained = -self.potential_energy() - self.kinetic_energy()
@@ -105,8 +108,8 @@ cdef class Langevin(Move):
             if done % self.friction_every == self.friction_every // 2:
                 self.drift(0.5 * self.step)
                 gained += self.kinetic_energy()
-                self.thermostat(0, beads, exp(-self.bead_friction * self.step * self.friction_every))
-                self.thermostat(beads, count, exp(-self.ion_friction * self.step * self.friction_every))
+                self.thermostat(0, first_free, exp(-self.bead_friction * self.step * self.friction_every))
+                self.thermostat(first_free, count, exp(-self.ion_friction * self.step * self.friction_every))
                 gained -= self.kinetic_energy()
                 self.drift(0.5 * self.step)
             else:
@@ -117,13 +120,13 @@ cdef class Langevin(Move):
         self.temperature = kinetic / (1.5 * count)
         cdef bint stable = self.temperature < HOT + HOT_MARGIN / count  # false for NaN, and never by chance
         if self.piston is not None:
-            stable &= fabs(log(self.particles.box / edge)) < 1
+            stable &= fabs(log(self.cell.edge / edge)) < 1
         if not stable:
             memcpy(self.particles.position, self.start, count * sizeof(Point))
             self.thermostat(0, count, 0)
-        self.trial.system.scale(self.particles.box if stable else edge)
+        self.trial.system.scale(self.cell.edge if stable else edge)
         if stable:
-            self.trial.system.pressure -= self.surplus / (3 * self.particles.box ** 3)
+            self.trial.system.pressure -= self.surplus / (3 * volume(self.cell))
             self.heat += gained + kinetic + self.potential_energy()
         return stable
 
@@ -184,11 +187,11 @@ cdef class Langevin(Move):
         cdef double virial = 0
         cdef quad force
         cdef int slot
-        for slot in range(self.particles.beads):
+        for slot in range(self.particles.first_free):
             force = self.force[slot]
             virial += part(force, 0) * lag[0] + part(force, 1) * lag[1] + part(force, 2) * lag[2]
             lag += 3
-        return -virial * self.particles.tick * (1 + NUDGE) / NUDGE
+        return -virial * self.cell.tick * (1 + NUDGE) / NUDGE
 
     cdef void thermostat(self, int first, int last, float kept) noexcept nogil:
         """The Ornstein–Uhlenbeck step."""
@@ -213,17 +216,17 @@ cdef class Langevin(Move):
         cdef quad* force = self.force
         cdef const int32_t* lead = self.trial.system.graph.lead
         cdef quad pull = splat(0)
-        cdef int slot, beads = self.particles.beads, count = self.moving
+        cdef int slot, first_free = self.particles.first_free, count = self.moving
         if self.piston is not None:
             self.piston.kick(time, self.push)
-        for slot in range(beads - 1, -1, -1):
+        for slot in range(first_free - 1, -1, -1):
             pull += force[slot]
             momentum[slot] += splat(time * self.own[slot]) * pull
             pull *= splat(self.carried[slot])
             if 0 <= lead[slot] < slot - 1:  # a branch hands its pull to the bead that it hangs on
                 force[lead[slot]] += pull
                 pull = splat(0)
-        for slot in range(beads, count):
+        for slot in range(first_free, count):
             momentum[slot] += splat(time) * force[slot]
 
     cdef void drift(self, float time) noexcept nogil:
@@ -241,22 +244,22 @@ cdef class Langevin(Move):
         cdef const int32_t* lead = self.trial.system.graph.lead
         cdef Point place
         cdef Point* position = self.particles.position
-        cdef quad velocity = splat(0), ticks = splat(time / self.particles.tick)
-        cdef int slot, beads = self.particles.beads, count = self.moving
-        for slot in range(beads):
+        cdef quad velocity = splat(0), ticks = ticks_in(self.cell, time)
+        cdef int slot, first_free = self.particles.first_free, count = self.moving
+        for slot in range(first_free):
             if 0 <= lead[slot] < slot - 1:
                 velocity = velocities[lead[slot]]
             velocity = splat(self.carried[slot]) * velocity + splat(self.own[slot]) * momentum[slot]
             velocities[slot] = velocity
             shift(position + slot, velocity * ticks)
         if self.region is None:
-            for slot in range(beads, count):
+            for slot in range(first_free, count):
                 shift(position + slot, momentum[slot] * ticks)
             return
-        for slot in range(beads, count):
+        for slot in range(first_free, count):
             place = position[slot]
             shift(&place, momentum[slot] * ticks)
-            if contains(self.region.inside, self.region.side, &place):
+            if self.region.inside[bin_of(self.region.sides, &place)]:
                 position[slot] = place
             else:  # turning back on the spot is reversible, and keeps volume in phase space
                 momentum[slot] = -momentum[slot]

@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t
 
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
 from ..core.structs cimport Transform, VectorPath, quad
@@ -10,12 +11,13 @@ cdef class Mesh:
     cdef Memory memory
     cdef const VectorPath* path
     cdef Particles particles
-    cdef int side  # nodes along the box
-    cdef int nodes  # `side` with the splines' overhang
-    cdef int modes  # cosines and sines along an axis
-    cdef int node_row, mode_row  # `nodes` and `modes`, padded for vectors
-    cdef int slab  # `modes` rows of nodes, padded
-    cdef Transform transform  # along x or y
+    cdef const Cell* cell
+    cdef int[3] sides  # nodes along each edge
+    cdef int[3] nodes  # `sides` with the splines' overhang
+    cdef int[3] modes  # cosines and sines along each axis
+    cdef int node_row, mode_row  # `nodes` and `modes` along z, padded for vectors
+    cdef int slab  # a row of nodes for each mode along y, padded
+    cdef Transform[2] transforms  # along x and y
     cdef float* to_modes  # [modes][node_row], along z
     cdef float* to_nodes  # [nodes][mode_row]
     cdef float* weight  # [modes][modes][mode_row]

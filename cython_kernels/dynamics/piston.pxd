@@ -1,3 +1,4 @@
+from ..core.cell cimport Cell
 from ..core.particles cimport Particles
 from ..core.stream cimport Bits
 
@@ -5,6 +6,7 @@ from ..core.stream cimport Bits
 cdef class Piston:
     """Makes ln edge one more coordinate of the dynamics."""
     cdef Particles particles
+    cdef Cell* cell
     cdef double pressure, least, bead_stiffness, contact_stiffness, cushion, spring
     cdef double mass, momentum
 

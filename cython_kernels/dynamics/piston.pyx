@@ -14,6 +14,7 @@ each bounce makes heat that no shorter time step lessens, because the mass follo
 
 from libc.math cimport exp, log, sqrt
 
+from ..core.cell cimport set_edge, volume
 from ..core.stream cimport two_normals
 from ..core.structs cimport quad, splat
 
@@ -21,7 +22,7 @@ cdef double PHASE = 0.25  # radians of the piston's fastest vibration in one ste
 
 
 cdef inline double compression(Piston piston) noexcept nogil:
-    return max(piston.cushion - log(piston.particles.box / piston.least), 0)
+    return max(piston.cushion - log(piston.cell.edge / piston.least), 0)
 
 
 cdef class Piston:
@@ -29,36 +30,37 @@ cdef class Piston:
         self, Particles particles, double pressure, double least, double bead_stiffness,
         double contact_stiffness, double cushion=0, double spring=0,
     ):
-        """`least` is the shortest edge. A stiffness is d²U/dε² for each bead, or for each particle.
+        """`least` is the least edge. A stiffness is d²U/dε² for each bead, or for each particle.
 
         The `spring` is such a stiffness for the whole box. It acts within `cushion` of the least ε.
         """
         self.particles, self.pressure, self.least = particles, pressure, least
+        self.cell = &particles.cell
         self.bead_stiffness, self.contact_stiffness = bead_stiffness, contact_stiffness
         self.cushion, self.spring = cushion, spring
 
     cdef void start(self, Bits* bits, double step) noexcept nogil:
         cdef double[2] normal
         two_normals(bits, normal)
-        self.mass = self.bead_stiffness * self.particles.beads + self.contact_stiffness * self.particles.count
+        self.mass = self.bead_stiffness * self.particles.first_free
+        self.mass += self.contact_stiffness * self.particles.count
         self.mass *= (step / PHASE) ** 2
         self.momentum = normal[0] * sqrt(self.mass)
 
     cdef double energy(self) noexcept nogil:
         cdef double spring = self.spring * compression(self) ** 2 / 2
-        return self.momentum**2 / (2 * self.mass) + self.pressure * self.particles.box**3 + spring
+        return self.momentum**2 / (2 * self.mass) + self.pressure * volume(self.cell) + spring
 
     cdef void kick(self, double time, double virial) noexcept nogil:
         virial += self.spring * compression(self)
-        self.momentum += time * (virial - 3 * self.pressure * self.particles.box**3)
+        self.momentum += time * (virial - 3 * self.pressure * volume(self.cell))
 
     cdef void drift(self, double time) noexcept nogil:
         cdef double factor = exp(time * self.momentum / self.mass)
-        if factor * self.particles.box < self.least:  # it bounces
+        if factor * self.cell.edge < self.least:  # it bounces
             self.momentum = -self.momentum
-            factor = (self.least / self.particles.box) ** 2 / factor
-        self.particles.box *= factor
-        self.particles.tick = self.particles.box / 2.0**32
+            factor = (self.least / self.cell.edge) ** 2 / factor
+        set_edge(self.cell, self.cell.edge * factor)
         cdef quad* momentum = self.particles.momentum
         cdef quad change = splat(1 / factor - 1)
         cdef int slot

@@ -1,6 +1,7 @@
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t
 
 from ..core.bond_graph cimport BondGraph
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
 from ..core.stream cimport Bits
@@ -11,13 +12,15 @@ cdef class Region:
     """The space near the polymers. For one trajectory, only the free particles inside it move."""
     cdef Memory memory
     cdef Particles particles
+    cdef const Cell* cell
     cdef BondGraph graph
-    cdef int polymers, side
+    cdef int polymers
+    cdef int32_t[3] sides
     cdef int32_t* spans
     cdef double* radius
     cdef double slack  # the rms distance along an axis from a polymer's centre to its anchor
     cdef Point* anchor
-    cdef uint8_t* inside  # [side][side][side]
+    cdef uint8_t* inside  # for each bin
 
     # Draws new anchors, and gives the particles inside the first slots. Returns how many move.
     cdef int draw(self, Bits* bits) noexcept nogil
@@ -25,7 +28,3 @@ cdef class Region:
     cdef double tether(self, quad* force, float factor) noexcept nogil
     cdef Point centre(self, int polymer) noexcept nogil
     cdef void paint(self, const Point* centre, double radius) noexcept nogil
-
-
-cdef inline bint contains(const uint8_t* inside, uint64_t side, const Point* at) noexcept nogil:
-    return inside[((at.x * side >> 32) * side + (at.y * side >> 32)) * side + (at.z * side >> 32)]

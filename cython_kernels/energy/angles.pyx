@@ -4,7 +4,7 @@ from libc.math cimport acos, sqrt
 from libc.stdint cimport int32_t, int64_t
 
 from ..core.bond_graph cimport BondGraph
-from ..core.particles cimport dot, square, step_between
+from ..core.cell cimport dot, square, step_between
 from ..core.structs cimport Point, quad, quad_of
 from .term cimport BOND_ANGLES, NONE, Edit, Term, Totals
 
@@ -15,7 +15,7 @@ cdef double LEAST_SINE = 1e-6  # the direction of bending is undefined where the
 
 cdef struct Bend:
     int[2] ends
-    double[2][3] bonds  # from the bead to each end, in ticks
+    double[2][3] bonds  # from the bead to each end, in mean ticks
     double[2] squares
     double cosine  # of θ
 
@@ -55,7 +55,7 @@ cdef class Angles(Term):
         for i in range(2):
             bond = self.graph.attached[first + i]
             bend.ends[i] = self.graph.ends[2 * bond] + self.graph.ends[2 * bond + 1] - slot
-            step_between(position + slot, position + bend.ends[i], bend.bonds[i])
+            step_between(self.cell, position + slot, position + bend.ends[i], bend.bonds[i])
             bend.squares[i] = 1 + square(bend.bonds[i])
         bend.cosine = -dot(bend.bonds[0], bend.bonds[1]) / sqrt(bend.squares[0] * bend.squares[1])
         return True
@@ -66,13 +66,13 @@ cdef class Angles(Term):
 
     cdef int rebuild(self, Totals* totals) except -1 nogil:
         cdef int slot
-        for slot in range(self.particles.beads):
+        for slot in range(self.particles.first_free):
             totals.energy += self.energy_at(slot)  # scaling the box bends nothing, so there is no virial
         return 0
 
     cdef int list_affected(self, const Edit* edits, int count) except -1 nogil:
         cdef int found = 0, slot, other, i, j, end
-        if self.particles.beads > self.capacity:
+        if self.particles.first_free > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
                 self.affected = <int32_t*>self.memory.new("affected", self.capacity, np.int32)
@@ -80,7 +80,7 @@ cdef class Angles(Term):
         self.trials += 1
         for i in range(count):
             slot = edits[i].slot
-            if not 0 <= slot < self.particles.beads:
+            if not 0 <= slot < self.particles.first_free:
                 continue
             for j in range(self.graph.first[slot], self.graph.first[slot + 1]):
                 for end in range(2):
@@ -110,10 +110,10 @@ cdef class Angles(Term):
         cdef const double* other
         cdef quad one
         cdef int slot, i
-        for slot in range(self.particles.beads):
+        for slot in range(self.particles.first_free):
             if not self.measure(slot, &bend):
                 continue
-            pull = self.pull(bend.cosine) / self.particles.tick
+            pull = self.pull(bend.cosine) / self.cell.tick
             across = -pull / sqrt(bend.squares[0] * bend.squares[1])
             for i in range(2):
                 own, other, along = bend.bonds[i], bend.bonds[1 - i], -pull * bend.cosine / bend.squares[i]

@@ -1,22 +1,22 @@
 """The short-ranged potential between the beads of fixed bodies and the particles that move.
 
-The beads never move, so each cube of a grid about them lists, once and for all, those that reach into it.
-A large bead stands in many lists, and no cell or cutoff of the moving particles depends on its size.
+The beads never move, so each bin of a grid about them lists, once and for all, those that reach into it.
+A large bead stands in many lists, and no list or cutoff of the moving particles depends on its size.
 The charges of the bodies' sites are particles, and the Coulomb sum has them.
 """
 
 from libc.math cimport INFINITY, floor, sqrt
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from ..core.bond_graph cimport BondGraph
-from ..core.particles cimport square, step_between
+from ..core.cell cimport edge_along, square, step_between
 from ..core.structs cimport PAIR_FIELDS, REACH, Point, pair_energy, pair_push, quad, quad_of
 from .term cimport NONE, Edit, Term, Totals
 
 import numpy as np
 
-cdef int MOST_CUBES = 64  # along the longest edge of the grid
-cdef double LEAST_CUBE = 0.7  # in σ
+cdef int MOST_BINS = 64  # along the longest edge of the grid
+cdef double LEAST_BIN = 0.7  # in σ
 cdef double HARDEST = 25.0  # the energy past which a force stops growing, so that a step cannot throw a bead
 
 
@@ -29,16 +29,17 @@ cdef class BodyContacts(Term):
     cdef int32_t* bead_of_site
     cdef int32_t* type_less_kind  # for each site, since its types follow each other as its kinds do
 
-    # The box has `side` cubes along an edge. The grid is a window of them, from `corner` on.
-    cdef int64_t side
-    cdef int64_t[3] corner, cubes
-    cdef int32_t* first  # where each cube's beads start in `listed`, then the end
+    # The cell has `sides` bins along its edges. The grid is a window of them, from `corner` on.
+    cdef int64_t[3] sides, corner, bins
+    cdef double[3] width  # of a bin, in σ
+    cdef int32_t* first  # where each bin's beads start in `listed`, then the end
     cdef int32_t* listed
 
     def __init__(self, BondGraph graph, places, types, table, reaches, bead_of_site, type_less_kind):
         """`places` are in σ, and may lie outside the box. `reaches` has each bead's longest range."""
         super().__init__(graph)
-        ticks = np.rint(np.pad(places, [(0, 0), (0, 1)]) / self.particles.tick).astype(np.int64)
+        edges = np.array([edge_along(self.cell, axis) for axis in range(3)])
+        ticks = np.pad(np.rint(places / edges * 2.0**32).astype(np.int64), [(0, 0), (0, 1)])
         self.place = <Point*>self.memory.copy("place", ticks.astype(np.uint32), np.uint32)
         self.table = <float*>self.memory.copy("table", table, np.float32)
         classes = np.unique(np.reshape(table, (len(table), -1)), axis=0, return_inverse=True)[1].ravel()
@@ -46,25 +47,25 @@ cdef class BodyContacts(Term):
         self.bead_type = <int32_t*>self.memory.copy("bead_type", types, np.int32)
         self.bead_of_site = <int32_t*>self.memory.copy("bead_of_site", bead_of_site, np.int32)
         self.type_less_kind = <int32_t*>self.memory.copy("type_less_kind", type_less_kind, np.int32)
-        self.lay_out(np.asarray(places, float), np.asarray(reaches, float))
+        self.lay_out(np.asarray(places, float), np.asarray(reaches, float), edges)
 
     def follow_states(self):
         """Says that the potential of some site depends on its state."""
         self.by_state = True
 
-    cdef int lay_out(self, places, reaches) except -1:
-        cdef double box = self.particles.box
+    cdef int lay_out(self, places, reaches, edges) except -1:
         cdef int axis, bead
         low, high = (places - reaches[:, None]).min(axis=0), (places + reaches[:, None]).max(axis=0)
-        self.side = max(int(box / max(min((high - low).max(), box) / MOST_CUBES, LEAST_CUBE)), 1)
-        cdef double scale = self.side / box
-        for axis in range(3):  # with a cube to spare at each end, against rounding
-            corner = int(np.floor(low[axis] * scale)) - 1
-            self.corner[axis] = corner % int(self.side)
-            self.cubes[axis] = min(int(np.floor(high[axis] * scale)) + 2 - corner, self.side)
-        cdef const double* centre = <double*>self.memory.copy("centre", places * scale, float)
-        cdef const double* radius = <double*>self.memory.copy("radius", 1.001 * reaches * scale, float)
-        count = self.cubes[0] * self.cubes[1] * self.cubes[2]
+        least = max(np.minimum(high - low, edges).max() / MOST_BINS, LEAST_BIN)
+        for axis in range(3):  # with a bin to spare at each end, against rounding
+            self.sides[axis] = max(int(edges[axis] / least), 1)
+            self.width[axis] = edges[axis] / self.sides[axis]
+            corner = int(np.floor(low[axis] / self.width[axis])) - 1
+            self.corner[axis] = corner % int(self.sides[axis])
+            self.bins[axis] = min(int(np.floor(high[axis] / self.width[axis])) + 2 - corner, self.sides[axis])
+        cdef const double* centre = <double*>self.memory.copy("centre", places, float)
+        cdef const double* radius = <double*>self.memory.copy("radius", 1.001 * reaches, float)
+        count = self.bins[0] * self.bins[1] * self.bins[2]
         self.first = <int32_t*>self.memory.new("first", count + 1, np.int32)
         for bead in range(len(places)):
             self.enlist(bead, centre + 3 * bead, radius[bead])
@@ -75,45 +76,47 @@ cdef class BodyContacts(Term):
         return 0
 
     cdef void enlist(self, int bead, const double* centre, double radius) noexcept nogil:
-        """Counts a bead in each cube that it reaches, or once there is room lists it. Lengths: cubes."""
+        """Counts a bead in each bin that it reaches, or once there is room lists it."""
         cdef int64_t[3] low, span, at
-        cdef int64_t step, rest, cube
-        cdef double gap, gap2
+        cdef int64_t step, rest, bin
+        cdef double[3] middle  # in bins
+        cdef double gap, gap2, reach
         cdef int axis
         for axis in range(3):
-            low[axis] = <int64_t>floor(centre[axis] - radius)
-            span[axis] = min(<int64_t>floor(centre[axis] + radius) + 1 - low[axis], self.side)
+            middle[axis], reach = centre[axis] / self.width[axis], radius / self.width[axis]
+            low[axis] = <int64_t>floor(middle[axis] - reach)
+            span[axis] = min(<int64_t>floor(middle[axis] + reach) + 1 - low[axis], self.sides[axis])
         for step in range(span[0] * span[1] * span[2]):
             gap2, rest = 0, step
             for axis in range(3):
                 at[axis], rest = low[axis] + rest % span[axis], rest // span[axis]
-                gap = max(at[axis] - centre[axis], centre[axis] - at[axis] - 1, 0.0)
-                gap2 += gap * gap * (span[axis] < self.side)  # or else a cube may be nearer to an image
-                at[axis] = (at[axis] % self.side + self.side) % self.side
-            cube = self.cube_at(at)
-            if gap2 > radius * radius or cube == NONE:
+                gap = max(at[axis] - middle[axis], middle[axis] - at[axis] - 1, 0.0) * self.width[axis]
+                gap2 += gap * gap * (span[axis] < self.sides[axis])  # or else a bin may be nearer to an image
+                at[axis] = (at[axis] % self.sides[axis] + self.sides[axis]) % self.sides[axis]
+            bin = self.bin_at(at)
+            if gap2 > radius * radius or bin == NONE:
                 continue
             if self.listed == NULL:
-                self.first[cube] += 1
+                self.first[bin] += 1
             else:
-                self.first[cube] -= 1
-                self.listed[self.first[cube]] = bead
+                self.first[bin] -= 1
+                self.listed[self.first[bin]] = bead
 
-    cdef inline int64_t cube_at(self, const int64_t* at) noexcept nogil:
-        cdef int64_t cube = 0, index
+    cdef inline int64_t bin_at(self, const int64_t* at) noexcept nogil:
+        cdef int64_t bin = 0, index
         cdef int axis
         for axis in range(3):
             index = at[axis] - self.corner[axis]
-            index += self.side * (index < 0)
-            if index >= self.cubes[axis]:
+            index += self.sides[axis] * (index < 0)
+            if index >= self.bins[axis]:
                 return NONE
-            cube = cube * self.cubes[axis] + index
-        return cube
+            bin = bin * self.bins[axis] + index
+        return bin
 
-    cdef inline int64_t cube_of(self, const Point* place) noexcept nogil:
-        cdef uint64_t side = self.side
-        cdef int64_t[3] at = [place.x * side >> 32, place.y * side >> 32, place.z * side >> 32]
-        return self.cube_at(at)
+    cdef inline int64_t bin_about(self, const Point* place) noexcept nogil:
+        cdef const int64_t* sides = self.sides
+        cdef int64_t[3] at = [place.x * sides[0] >> 32, place.y * sides[1] >> 32, place.z * sides[2] >> 32]
+        return self.bin_at(at)
 
     cdef inline const float* pair(self, int bead_type, int kind) noexcept nogil:
         return self.table + (<size_t>bead_type * self.particles.kinds + kind) * PAIR_FIELDS
@@ -121,16 +124,16 @@ cdef class BodyContacts(Term):
     cdef inline double energy_with(self, int bead, const Point* place, int kind) noexcept nogil:
         cdef const float* pair = self.pair(self.bead_type[bead], kind)
         cdef double[3] step
-        step_between(self.place + bead, place, step)
-        cdef double r2 = square(step) * self.particles.tick ** 2
+        step_between(self.cell, self.place + bead, place, step)
+        cdef double r2 = square(step) * self.cell.tick ** 2
         return pair_energy(pair, sqrt(r2)) if r2 < pair[<int>REACH] ** 2 else 0
 
     cdef double external_energy(self, const Point* place, int kind) noexcept nogil:
-        cdef int64_t cube = self.cube_of(place)
+        cdef int64_t bin = self.bin_about(place)
         cdef double energy = 0
         cdef int i
-        if cube != NONE:
-            for i in range(self.first[cube], self.first[cube + 1]):
+        if bin != NONE:
+            for i in range(self.first[bin], self.first[bin + 1]):
                 energy += self.energy_with(self.listed[i], place, kind)
         return energy
 
@@ -198,16 +201,16 @@ cdef class BodyContacts(Term):
         cdef const float* pair
         cdef double[3] step
         cdef double r, scale
-        cdef int64_t cube
+        cdef int64_t bin
         cdef int slot, i
         for slot in range(self.particles.moving):
-            cube = self.cube_of(self.particles.position + slot)
-            if cube == NONE or self.is_site(slot):
+            bin = self.bin_about(self.particles.position + slot)
+            if bin == NONE or self.is_site(slot):
                 continue
-            for i in range(self.first[cube], self.first[cube + 1]):
+            for i in range(self.first[bin], self.first[bin + 1]):
                 pair = self.pair(self.bead_type[self.listed[i]], self.particles.kind[slot])
-                step_between(self.place + self.listed[i], self.particles.position + slot, step)
+                step_between(self.cell, self.place + self.listed[i], self.particles.position + slot, step)
                 r = sqrt(1 + square(step))
-                scale = pair_push(pair, r * self.particles.tick, HARDEST) / r
+                scale = pair_push(pair, r * self.cell.tick, HARDEST) / r
                 force[slot] += quad_of(scale * step[0], scale * step[1], scale * step[2], 0)
         return 0

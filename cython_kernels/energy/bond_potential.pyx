@@ -1,11 +1,12 @@
 """What all potentials of a bond's length share."""
 
 from libc.math cimport INFINITY, NAN, sqrt
+from libc.stdint cimport int32_t
 
 from ..core.bond_graph cimport BondGraph
-from ..core.particles cimport square, step_between
-from ..core.paths cimport find
+from ..core.cell cimport square, step_between
 from ..core.structs cimport quad
+from ..vector.paths cimport find
 from .central_forces cimport CHUNK, gather, scatter
 from .term cimport BOND_LENGTHS, NONE, Edit, Totals
 
@@ -34,8 +35,9 @@ cdef class BondPotential(Term):
     cdef double length_of(self, int bond) noexcept nogil:
         cdef const Point* position = self.particles.position
         cdef double[3] step
-        step_between(position + self.graph.ends[2 * bond], position + self.graph.ends[2 * bond + 1], step)
-        return sqrt(square(step)) * self.particles.tick
+        cdef const int32_t* ends = self.graph.ends + 2 * bond
+        step_between(self.cell, position + ends[0], position + ends[1], step)
+        return sqrt(square(step)) * self.cell.tick
 
     cdef int rebuild(self, Totals* totals) except -1 nogil:
         cdef double energy = 0, length
@@ -58,9 +60,9 @@ cdef class BondPotential(Term):
             bond_type = self.graph.bond_type[bond]
             if self.owns[bond_type]:
                 other = self.graph.ends[2 * bond] + self.graph.ends[2 * bond + 1] - slot
-                step_between(place, self.particles.position + other, step)
+                step_between(self.cell, place, self.particles.position + other, step)
                 energy += self.energy(
-                    self.parameters + bond_type * self.width, sqrt(square(step)) * self.particles.tick
+                    self.parameters + bond_type * self.width, sqrt(square(step)) * self.cell.tick
                 )
         return energy
 
@@ -68,7 +70,7 @@ cdef class BondPotential(Term):
         cdef Point* position = self.particles.position
         cdef Totals before = Totals(0, 0, 0), after = Totals(0, 0, 0)
         cdef int slot = edits.slot, i
-        if count == 1 and slot != NONE and slot < self.particles.beads:
+        if count == 1 and slot != NONE and slot < self.particles.first_free:
             after.energy = self.energy_at(slot, &edits.place)
             if after.energy == INFINITY:
                 return INFINITY
@@ -96,10 +98,9 @@ cdef class BondPotential(Term):
         cdef quad[CHUNK] apart
         cdef float[CHUNK + 16] scale
         cdef int first = 0, count
-        cdef float tick = self.particles.tick
         while first < self.graph.count:
             count = min(<int>CHUNK, self.graph.count - first)
-            gather(self.particles.position, self.graph.ends + 2 * first, count, tick, apart, scale)
+            gather(self.cell, self.particles.position, self.graph.ends + 2 * first, count, apart, scale)
             self.chunk_forces(scale, first, count)
             scatter(force, self.graph.ends + 2 * first, count, apart, scale, virial)
             first += count

@@ -2,19 +2,20 @@
 
 from libc.stdint cimport int32_t
 
-from ..core.structs cimport LANES, Point, norm2, quad, separation, splat, total
+from ..core.cell cimport Cell, separation
+from ..core.structs cimport LANES, Point, norm2, quad, splat, total
 
 cdef enum:
     CHUNK = 256  # so many pairs fit in the L1 cache
 
 
 cdef inline void gather(
-    const Point* position, const int32_t* ends, int count, float tick, quad* apart, float* r2
+    const Cell* cell, const Point* position, const int32_t* ends, int count, quad* apart, float* r2
 ) noexcept nogil:
     """Each pair's separation and its square, in σ. `r2` is padded for the vector loops."""
     cdef int i
     for i in range(count):
-        apart[i] = separation(position + ends[2 * i], position + ends[2 * i + 1]) * splat(tick)
+        apart[i] = separation(cell, position + ends[2 * i], position + ends[2 * i + 1])
         r2[i] = norm2(apart[i])
     for i in range(count, count + LANES):
         r2[i] = 1

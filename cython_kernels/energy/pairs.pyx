@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY
 
 from ..core.bond_graph cimport BondGraph
-from ..core.cells cimport occupy, vacate
 from ..core.memory cimport address
 from ..core.structs cimport PAIR_FIELDS, pair_energy, quad, wca_energy
+from .cell_list cimport occupy, vacate
 from .term cimport NONE, Totals
 
 import numpy as np
@@ -24,31 +24,31 @@ def contact_energies(parameters, distances):
 
 
 cdef class Pairs(Term):
-    def __init__(self, BondGraph graph, Cells cells, contact_classes):
+    def __init__(self, BondGraph graph, CellList cell_list, contact_classes):
         super().__init__(graph)
-        self.cells = cells
+        self.cell_list = cell_list
         self.contact_class = <int32_t*>self.memory.copy("contact_class", contact_classes, np.int32)
 
     cdef double contact_energy(self, int kind, int other, double distance) noexcept nogil:
-        if self.cells.grid.table != NULL:
-            return pair_energy(row_of(self.cells, kind, other), distance)
+        if self.cell_list.grid.table != NULL:
+            return pair_energy(row_of(self.cell_list, kind, other), distance)
         return wca_energy(((self.particles.radius[kind] + self.particles.radius[other]) / distance) ** 6)
 
     cdef Field feels(self, int slot, const Point* place, bint charged, int kind) noexcept nogil:
-        return self.cells.field(place, charged, kind)
+        return self.cell_list.field(place, charged, kind)
 
     cdef const float* between(self, int a, int b) noexcept nogil:
-        return row_of(self.cells, self.particles.kind[a], self.particles.kind[b])
+        return row_of(self.cell_list, self.particles.kind[a], self.particles.kind[b])
 
-    cdef void scale(self, double box) noexcept nogil:
-        self.cells.scale(box)
+    cdef void scale(self, double edge) noexcept nogil:
+        self.cell_list.scale(edge)
 
     cdef int rebuild(self, Totals* totals) except -1 nogil:
         cdef double coulomb = 0, contacts = 0
         cdef float charge
         cdef Field field
         cdef int slot, kind
-        self.cells.clear()
+        self.cell_list.clear()
         for slot in range(self.particles.count):
             kind = self.particles.kind[slot]
             charge = self.particles.charge[kind]
@@ -56,7 +56,7 @@ cdef class Pairs(Term):
             coulomb += charge * field.potential
             contacts += field.contact
             totals.virial += field.virial
-            self.particles.lane[slot] = self.cells.add(self.particles.position + slot, charge, kind)
+            self.particles.lane[slot] = self.cell_list.add(self.particles.position + slot, charge, kind)
         totals.energy += contacts
         totals.coulomb += coulomb
         return 0
@@ -78,7 +78,7 @@ cdef class Pairs(Term):
                 change += charge * field.potential + field.contact
                 if change > limit:
                     return INFINITY
-                edit.lane = self.cells.add(&edit.place, charge, edit.kind)
+                edit.lane = self.cell_list.add(&edit.place, charge, edit.kind)
             self.placed += 1
         return change
 
@@ -101,7 +101,7 @@ cdef class Pairs(Term):
                 return INFINITY
         for i in range(count):
             edit, self.placed = edits + i, i + 1
-            edit.lane = self.cells.add(&edit.place, self.particles.charge[edit.kind], edit.kind)
+            edit.lane = self.cell_list.add(&edit.place, self.particles.charge[edit.kind], edit.kind)
         return change
 
     cdef double take_out(self, Edit* edits, int count) noexcept nogil:
@@ -122,11 +122,11 @@ cdef class Pairs(Term):
             recharged = edit.stays and self.contact_class[edit.kind] == self.contact_class[kind]
             old = self.particles.charge[kind]
             new = self.particles.charge[edit.kind] if recharged else 0
-            vacate(self.cells, lane)
+            vacate(self.cell_list, lane)
             field = self.feels(edit.slot, place, new != old, NONE if recharged else kind)
             change += (new - old) * field.potential - field.contact
             if recharged:
-                occupy(self.cells, lane, place, new, edit.kind)
+                occupy(self.cell_list, lane, place, new, edit.kind)
                 edit.lane = lane
         self.taken_out = count
         return change
@@ -135,7 +135,7 @@ cdef class Pairs(Term):
         cdef int i
         for i in range(self.placed):
             if edits[i].lane != NONE:
-                vacate(self.cells, edits[i].lane)
+                vacate(self.cell_list, edits[i].lane)
         self.placed = 0
         self.put_back(edits, count)
 
@@ -146,7 +146,7 @@ cdef class Pairs(Term):
         cdef int i
         for i in range(count):
             if edits[i].slot != NONE:
-                vacate(self.cells, self.particles.lane[edits[i].slot])
+                vacate(self.cell_list, self.particles.lane[edits[i].slot])
 
     cdef void put_back(self, const Edit* edits, int count) noexcept nogil:
         cdef int i, slot, kind
@@ -155,7 +155,7 @@ cdef class Pairs(Term):
             if slot != NONE:
                 kind = self.particles.kind[slot]
                 occupy(
-                    self.cells, self.particles.lane[slot], self.particles.position + slot,
+                    self.cell_list, self.particles.lane[slot], self.particles.position + slot,
                     self.particles.charge[kind], kind,
                 )
 
@@ -163,5 +163,5 @@ cdef class Pairs(Term):
         return 0
 
 
-cdef inline const float* row_of(Cells cells, int kind, int other) noexcept nogil:
-    return cells.grid.table + (<size_t>kind * cells.grid.kinds + other) * PAIR_FIELDS
+cdef inline const float* row_of(CellList cell_list, int kind, int other) noexcept nogil:
+    return cell_list.grid.table + (<size_t>kind * cell_list.grid.kinds + other) * PAIR_FIELDS

@@ -1,11 +1,11 @@
 """The reciprocal-space half of the Ewald sum. Its forces are in dynamics/mesh.pyx."""
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memset
 
 from ..core.bond_graph cimport BondGraph
-from ..core.paths cimport find
 from ..core.structs cimport LANES, MAX_DEPTH, Point, Source, VectorPath, WaveTable, quad
+from ..vector.paths cimport find
 from .term cimport NONE, Edit, Term, Totals
 
 import numpy as np
@@ -17,6 +17,7 @@ cdef enum:
 cdef class ReciprocalEwald(Term):
     cdef const VectorPath* path
     cdef WaveTable table
+    cdef int[3] axes  # those of the cell that are x, y and z to the table
     cdef int size  # the length of the structure factor, in floats
     cdef double strength  # the spectrum's edge over the current one: all energies go as 1/length
     cdef double self_energy, first_self_energy  # of a unit charge, at the current edge and at the first
@@ -24,27 +25,32 @@ cdef class ReciprocalEwald(Term):
     cdef int charges  # the number of sources
 
     def __init__(self, str path, BondGraph graph, spectrum, double self_energy, int most_edits):
-        """The energy is ½ Σ spectrum[n²] |S(n)|² over integer vectors n, plus self_energy Σ q²."""
+        """The energy is ½ Σ spectrum[|nx|, |ny|, |nz|] |S(n)|² over integer vectors n, plus self_energy Σ q².
+
+        The spectrum is 0 outside an ellipsoid.
+        """
         super().__init__(graph)
-        cdef int limit = len(spectrum) - 1, top = int(np.sqrt(limit))
-        if top >= MAX_DEPTH:
-            raise ValueError("too many waves")
         self.path, self.first_self_energy = find(path), self_energy
         self.sources = <Source*>self.memory.new("sources", (max(2 * most_edits, CHUNK), 4), np.uint32)
-        self.scale(self.particles.first_box)
+        self.scale(self.cell.first_edge)
+        # A lane costs more than a row, so the rows run along the longest axis that they have room for.
+        lengths = [length * (length <= MAX_DEPTH) for length in spectrum.shape]
+        if not any(lengths):
+            raise ValueError("too many waves")
+        axes = np.argsort(lengths, kind="stable")
+        self.axes[0], self.axes[1], self.axes[2] = axes
+        spectrum = spectrum.transpose(axes)
 
-        nx, ny = np.mgrid[0:top + 1, -top:top + 1].reshape(2, -1)
-        norm = nx**2 + ny**2
-        half_plane = np.flatnonzero(((nx > 0) | (ny >= 0)) & (norm <= limit))
-        chosen = half_plane[np.argsort(norm[half_plane], kind="stable")]
+        nx, ny = np.mgrid[0:spectrum.shape[0], 1 - spectrum.shape[1]:spectrum.shape[1]].reshape(2, -1)
+        depth = np.max((spectrum != 0) * np.arange(1, spectrum.shape[2] + 1), axis=2)[nx, np.abs(ny)]
+        half_plane = np.flatnonzero(((nx > 0) | (ny >= 0)) & (depth > 0))
+        chosen = half_plane[np.lexsort([(nx**2 + ny**2)[half_plane], -depth[half_plane]])]
         padding = (0, -len(chosen) % LANES + LANES)
-        norm = np.pad(norm[chosen], padding, constant_values=limit + 1)
-        norm2 = norm + np.arange(top + 1)[:, None] ** 2  # [nz, lane]
-        depth = np.sum(norm2 <= limit, axis=0)
-        weight = np.append(spectrum, 0)[np.minimum(norm2, limit + 1)]
+        depth = np.pad(depth[chosen], padding)
+        weight = np.pad(spectrum[nx[chosen], np.abs(ny[chosen])], [padding, (0, 0)]).T  # [nz, lane]
         weight[1:] *= 2  # for −nz
         weight[:, 1:] *= 2  # for the other half plane
-        rows = [weight[:depth[lane], lane:lane + LANES] for lane in range(0, len(norm), LANES)]
+        rows = [weight[:depth[lane], lane:lane + LANES] for lane in range(0, len(depth), LANES)]
 
         self.table.lanes = len(chosen)
         self.table.nx = <int32_t*>self.memory.copy("nx", np.pad(nx[chosen], padding), np.int32)
@@ -56,13 +62,14 @@ cdef class ReciprocalEwald(Term):
         self.table.sum = <float*>self.memory.new("sum", self.size, np.float32)
         self.table.proposed = <float*>self.memory.new("proposed", self.size, np.float32)
 
-    cdef void scale(self, double box) noexcept nogil:
-        self.strength = self.particles.first_box / box
+    cdef void scale(self, double edge) noexcept nogil:
+        self.strength = self.cell.first_edge / edge
         self.self_energy = self.strength * self.first_self_energy
 
     cdef inline void add_source(self, const Point* place, float charge) noexcept nogil:
+        cdef const uint32_t* at = <const uint32_t*>place
         if charge != 0:
-            self.sources[self.charges] = Source(place.x, place.y, place.z, charge)
+            self.sources[self.charges] = Source(at[self.axes[0]], at[self.axes[1]], at[self.axes[2]], charge)
             self.charges += 1
 
     cdef inline double cost(self) noexcept nogil:

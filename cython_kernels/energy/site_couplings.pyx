@@ -21,7 +21,7 @@ cdef class SiteCouplings(Term):
 
     def __init__(self, BondGraph graph, int most_edits):
         super().__init__(graph)
-        if self.particles.beads > self.particles.fixed:
+        if self.particles.first_free > self.particles.fixed:
             raise ValueError("couplings are tabulated only in a box without polymers")
         self.coupling = <float*>self.memory.new("coupling", (self.particles.fixed,) * 2, np.float32)
         self.potential = <double*>self.memory.new("potential", self.particles.fixed, float)

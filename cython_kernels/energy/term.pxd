@@ -3,6 +3,7 @@
 # A new potential of a bond's length subclasses `BondPotential`, which implements all of this for it.
 
 from ..core.bond_graph cimport BondGraph
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
 from ..core.structs cimport Point, quad
@@ -27,7 +28,7 @@ cdef struct Edit:
     int kind  # afterwards; NONE for a deletion
     Point place  # afterwards
     bint stays  # only its kind changes
-    int lane  # its place in the cells afterwards, which the pair term sets
+    int lane  # its place in the cell list afterwards, which the pair term sets
     int parent  # for an inserted bead, the earlier edit that it is bonded to; or NONE
     bint rigid  # set in the first edit: no two edited particles change their distance within the pair forces
 
@@ -41,6 +42,7 @@ cdef struct Totals:
 cdef class Term:
     cdef Memory memory
     cdef Particles particles
+    cdef const Cell* cell
     cdef BondGraph graph
 
     # For a term within polymers, the flags above. Its `change` must then have no side effects.
@@ -54,8 +56,8 @@ cdef class Term:
     cdef void accept(self) noexcept nogil
     # Also called if an earlier term ended the trial before this one's `change`.
     cdef void reject(self, const Edit* edits, int count) noexcept nogil
-    # Follows a new edge of the box. `rebuild` comes next.
-    cdef void scale(self, double box) noexcept nogil
+    # Follows a new edge of the cell. `rebuild` comes next.
+    cdef void scale(self, double edge) noexcept nogil
     # Adds its forces at each step of dynamics, and their virial unless that is NULL.
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil
     # Its energy for one particle that is not in the box yet, if that depends on no other that moves.

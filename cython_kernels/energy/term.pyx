@@ -4,6 +4,7 @@
 cdef class Term:
     def __init__(self, BondGraph graph):
         self.memory, self.graph, self.particles = Memory(), graph, graph.particles
+        self.cell = graph.cell
 
     cdef int rebuild(self, Totals* totals) except -1 nogil:
         with gil:
@@ -19,7 +20,7 @@ cdef class Term:
     cdef void reject(self, const Edit* edits, int count) noexcept nogil:
         pass
 
-    cdef void scale(self, double box) noexcept nogil:
+    cdef void scale(self, double edge) noexcept nogil:
         pass
 
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil:

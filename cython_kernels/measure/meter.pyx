@@ -1,5 +1,6 @@
 """The meters of a box as a whole, and one that calls Python."""
 
+from ..core.cell cimport volume
 from ..core.memory cimport address
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 cdef class Meter:
     def __init__(self, Trial trial, int width):
         self.memory, self.trial, self.width = Memory(), trial, width
-        self.particles, self.bits = trial.particles, trial.bits
+        self.particles, self.cell, self.bits = trial.particles, trial.cell, trial.bits
 
     def read(self):
         """The meter's columns for the current configuration."""
@@ -89,7 +90,7 @@ cdef class Thermodynamics(Meter):
         if self.width == 2:
             row[0], row[1] = self.trial.system.energy, self.trial.system.pressure
         else:
-            row[0] = self.particles.box ** 3
+            row[0] = volume(self.cell)
             row[1], row[2] = self.trial.system.energy, self.trial.system.pressure * row[0]
         return 0
 

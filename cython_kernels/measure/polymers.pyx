@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t
 
-from ..core.particles cimport square, step_between
+from ..core.cell cimport square, step_between
+from ..core.structs cimport Point
 from ..core.trial cimport Trial
 from .meter cimport Meter
 
@@ -31,7 +32,7 @@ cdef class Sizes(Meter):
 
     cdef int measure(self, double* row) except -1 nogil:
         cdef const double* offset = self.trial.system.graph.offset
-        cdef double squares, beads, tick2 = self.particles.tick ** 2
+        cdef double squares, beads, tick2 = self.cell.tick ** 2
         cdef double[3] centre
         cdef int polymer, first, last, slot, series, i
         for polymer in range(self.polymers):
@@ -62,13 +63,14 @@ cdef class Contacts(Meter):
         self.beads, self.reach = len(polymer_of_bead), reach
 
     cdef int measure(self, double* row) except -1 nogil:
+        cdef const Point* position = self.particles.position
         cdef int stride = 1 + self.beads // MOST_CENTRES, centre = 0, other
-        cdef double reach2 = (self.reach / self.particles.tick) ** 2
+        cdef double reach2 = (self.reach / self.cell.tick) ** 2
         cdef double[3] step
         while centre < self.beads:
             for other in range(self.beads):
                 if self.polymer[other] != self.polymer[centre]:
-                    step_between(self.particles.position + centre, self.particles.position + other, step)
+                    step_between(self.cell, position + centre, position + other, step)
                     row[0] += 0.5 * stride * (square(step) < reach2)
             centre += stride
         return 0

@@ -46,7 +46,7 @@ def pose_energies(Trial trial, slots, kinds, places):
     """ΔU, without the bonded terms, of putting some particles into each of many poses.
 
     `slots` and `kinds` are [pose, particle], and `places` is [pose, particle, axis] in ticks. A slot of NONE
-    is a new particle. Rebuild the system afterwards: its cells may have been reordered.
+    is a new particle. Rebuild the system afterwards: its cell list may have been reordered.
     """
     slots, kinds = np.ascontiguousarray(slots, np.int32), np.ascontiguousarray(kinds, np.int32)
     places, result = np.ascontiguousarray(places, np.uint32), np.empty(len(slots))

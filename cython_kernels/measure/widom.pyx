@@ -8,10 +8,9 @@ distance whose logarithm is uniform, and each weight is divided by the density o
 from libc.math cimport INFINITY, M_PI, exp, log, pow, sqrt
 from libc.stdint cimport int32_t, uint8_t
 
+from ..core.cell cimport anywhere, room, square, step_between, stepped, within_cell
 from ..core.memory cimport address
-from ..core.particles cimport square, step_between, stepped
-from ..core.proximity cimport within_box
-from ..core.stream cimport anywhere, below, direction, uniform
+from ..core.stream cimport below, direction, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
 from .meter cimport Meter
@@ -66,7 +65,7 @@ cdef class Insertions(Meter):
         """Lists the partners that attract `kind`, kind by kind. A plentiful kind is left out."""
         cdef const uint8_t* attracts = self.attracts + kind * self.particles.kinds
         cdef const int32_t* members
-        cdef double most = DENSE * (self.particles.box / self.nearest) ** 3
+        cdef double most = DENSE * (self.cell.edge / self.nearest) ** 3
         cdef int other, number, i, count = 0
         self.groups = 0
         for other in range(self.particles.kinds):
@@ -80,7 +79,8 @@ cdef class Insertions(Meter):
                 self.first[self.groups] = count
 
     cdef double energy(self, int kind) except? -1 nogil:
-        cdef Point place = self.aim() if self.groups and uniform(self.bits) < 0.5 else anywhere(self.bits)
+        cdef bint aimed = self.groups and uniform(self.bits) < 0.5
+        cdef Point place = self.aim() if aimed else anywhere(self.cell, self.bits)
         self.trial.insert(kind, place)
         cdef double energy = self.trial.cost(INFINITY)
         self.trial.restore()
@@ -89,25 +89,25 @@ cdef class Insertions(Meter):
     cdef Point aim(self) noexcept nogil:
         cdef int group = below(self.bits, self.groups), i
         cdef int chosen = self.first[group] + below(self.bits, self.first[group + 1] - self.first[group])
-        cdef double nearest = self.nearest / self.particles.tick
-        cdef double farthest = within_box(self.farthest / self.particles.tick)
+        cdef double nearest = self.nearest / self.cell.tick
+        cdef double farthest = within_cell(self.cell, self.farthest / self.cell.tick)
         cdef double length = nearest * pow(farthest / nearest, uniform(self.bits))
         cdef double[3] step
         direction(self.bits, step)
         for i in range(3):
             step[i] *= length
-        return stepped(self.partner + chosen, step)
+        return stepped(self.cell, self.partner + chosen, step)
 
     cdef double aimed_density(self, const Point* place) noexcept nogil:
         """The probability density of `aim` at this place, over a uniform one."""
-        cdef double nearest = self.nearest / self.particles.tick, total = 0, r2
-        cdef double farthest = within_box(self.farthest / self.particles.tick)
+        cdef double nearest = self.nearest / self.cell.tick, total = 0, r2
+        cdef double farthest = within_cell(self.cell, self.farthest / self.cell.tick)
         cdef double[3] step
         cdef int group, i
         for group in range(self.groups):
             for i in range(self.first[group], self.first[group + 1]):
-                step_between(self.partner + i, place, step)
+                step_between(self.cell, self.partner + i, place, step)
                 r2 = square(step)
                 if nearest * nearest <= r2 <= farthest * farthest:
                     total += 1 / (r2 * sqrt(r2) * (self.first[group + 1] - self.first[group]))
-        return total * 2.0**96 / (4 * M_PI * log(farthest / nearest) * self.groups)
+        return total * room(self.cell) / (4 * M_PI * log(farthest / nearest) * self.groups)

@@ -7,7 +7,7 @@ about 0. So the reverse is as likely. No bond changes length.
 from libc.math cimport M_PI, cos, pow, sin, sqrt
 from libc.stdint cimport int32_t
 
-from ..core.particles cimport square, step_between, stepped, turn
+from ..core.cell cimport square, step_between, stepped, turn
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -47,7 +47,7 @@ cdef class Crankshaft(Move):
         cdef const Point* position = self.particles.position
         cdef double[3] axis, turned
         for bead in range(1, beads + 2):
-            step_between(position + path[bead - 1], position + path[bead], axis)
+            step_between(self.cell, position + path[bead - 1], position + path[bead], axis)
             for i in range(3):
                 self.offset[3 * bead + i] = self.offset[3 * (bead - 1) + i] + axis[i]
         cdef double length = sqrt(square(self.offset + 3 * (beads + 1)))
@@ -60,6 +60,6 @@ cdef class Crankshaft(Move):
         for bead in range(1, beads + 1):
             widest = max(widest, square(self.offset + 3 * bead))
             turn(axis, c, s, self.offset + 3 * bead, turned)
-            self.trial.move(path[bead], stepped(position + path[0], turned))
+            self.trial.move(path[bead], stepped(self.cell, position + path[0], turned))
         self.trial.mark_rigid(sqrt(widest))
         return self.trial.settle(1, 0, self.changes)

@@ -1,6 +1,6 @@
 """Moves one particle within a cube about its place. The reverse is as likely."""
 
-from ..core.particles cimport stepped
+from ..core.cell cimport stepped
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -19,17 +19,18 @@ cdef class Displacement(Move):
         self.changes = ANYTHING & ~KINDS if of_beads else PLACES
 
     cdef int attempt(self) except -1 nogil:
-        cdef int first = 0 if self.of_beads else self.particles.beads
+        cdef int first = 0 if self.of_beads else self.particles.first_free
         cdef int fixed = self.particles.fixed * self.of_beads
-        cdef int count = (self.particles.beads if self.of_beads else self.particles.count) - first - fixed
+        cdef int end = self.particles.first_free if self.of_beads else self.particles.count
+        cdef int count = end - first - fixed
         if count == 0:
             return False
         cdef int slot = first + below(self.bits, count), axis
         slot += fixed * (slot >= self.particles.first_fixed)
-        cdef double edge = 2 * self.step / self.particles.tick
-        cdef double[3] ticks
+        cdef double width = 2 * self.step / self.cell.tick
+        cdef double[3] offset
         for axis in range(3):
-            ticks[axis] = (uniform(self.bits) - 0.5) * edge
-        cdef Point place = stepped(self.particles.position + slot, ticks)
+            offset[axis] = (uniform(self.bits) - 0.5) * width
+        cdef Point place = stepped(self.cell, self.particles.position + slot, offset)
         self.trial.move(slot, place)
         return self.trial.settle(1, 0, self.changes)

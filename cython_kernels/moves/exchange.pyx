@@ -11,8 +11,8 @@ and a deletion, of a molecule picked evenly among its sort, with the inverse.
 from libc.math cimport INFINITY, log, sqrt
 from libc.stdint cimport int32_t, int64_t
 
+from ..core.cell cimport square, step_between
 from ..core.molecules cimport Molecules
-from ..core.particles cimport square, step_between
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..energy.term cimport NONE
@@ -107,9 +107,9 @@ cdef class Exchange(Reactions):
         cdef double energy = 0
         cdef double[3] step
         for bead in range(first + 1, self.molecules.first[sort + 1]):
-            step_between(place + self.molecules.parent[bead], place + bead - first, step)
+            step_between(self.cell, place + self.molecules.parent[bead], place + bead - first, step)
             energy += self.trial.system.bond_energy(
-                self.molecules.bond_type[bead], sqrt(square(step)) * self.particles.tick
+                self.molecules.bond_type[bead], sqrt(square(step)) * self.cell.tick
             )
             if self.rosenbluth.across[bead] != NONE:
                 energy += self.trial.system.angle_energy(
@@ -129,6 +129,6 @@ cdef class Exchange(Reactions):
             self.trial.system.energy -= self.bonded(molecule)
             self.molecules.release(molecule)
             for i in range(ions, self.trial.count):
-                self.trial.edits[i].slot = self.particles.beads + i - ions
+                self.trial.edits[i].slot = self.particles.first_free + i - ions
             self.trial.apply()
         return 0

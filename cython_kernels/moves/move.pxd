@@ -1,3 +1,4 @@
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
 from ..core.stream cimport Bits
@@ -9,6 +10,7 @@ cdef class Move:
     cdef Memory memory
     cdef Trial trial
     cdef Particles particles
+    cdef const Cell* cell
     cdef Bits* bits
     cdef readonly int changes  # the flags of term.pxd for what its trials can change; ANYTHING is always safe
     cdef public long long attempted, accepted

@@ -6,7 +6,7 @@ from ..energy.term cimport ANYTHING
 cdef class Move:
     def __init__(self, Trial trial):
         self.memory, self.trial, self.particles, self.bits = Memory(), trial, trial.particles, trial.bits
-        self.changes = ANYTHING
+        self.cell, self.changes = trial.cell, ANYTHING
 
     def run(self, long long trials):
         with nogil:

@@ -6,8 +6,8 @@ The axis is uniform and the angle is symmetric about 0, so the reverse is as lik
 from libc.math cimport cos, sin, sqrt
 from libc.stdint cimport int32_t
 
+from ..core.cell cimport square, step_between, stepped, turn
 from ..core.molecules cimport Molecules
-from ..core.particles cimport square, step_between, stepped, turn
 from ..core.stream cimport below, direction, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -70,13 +70,13 @@ cdef class Pivot(Move):
             offset[3 * hinge + i] = 0
         for _bead in range(arm.count):
             lead = leads[slot] if arm.way > 0 else slot + 1
-            step_between(position + lead, position + slot, v)
+            step_between(self.cell, position + lead, position + slot, v)
             for i in range(3):
                 v[i] += offset[3 * lead + i]
                 offset[3 * slot + i] = v[i]
             widest = max(widest, square(v))
             turn(axis, c, s, v, turned)
-            self.trial.move(slot, stepped(position + hinge, turned))
+            self.trial.move(slot, stepped(self.cell, position + hinge, turned))
             slot += arm.way
         self.trial.mark_rigid(sqrt(widest))
         return self.trial.settle(1, 0, self.changes)

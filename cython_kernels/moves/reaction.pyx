@@ -20,7 +20,7 @@ near that particle or a random bead more often than chance would have it. The de
 place of 1/V, enters the ratio in both directions.
 """
 
-from ..core.proximity cimport density_near, draw_near
+from ..core.cell cimport density_near, draw_near
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -126,17 +126,17 @@ cdef class Reactions(Move):
         for i in range(self.trial.count):
             if anchor[i] == NONE:
                 continue
-            edit, radius = self.trial.edits + i, self.pair_radius / self.particles.tick
+            edit, radius = self.trial.edits + i, self.pair_radius / self.cell.tick
             if anchor[i] == BEAD:
-                centre = self.particles.position + below(self.bits, self.particles.beads)
+                centre = self.particles.position + below(self.bits, self.particles.first_free)
                 radius *= AMONG_BEADS
             else:
                 centre = &self.trial.edits[anchor[i]].place
             if edit.slot == NONE:
-                edit.place = draw_near(self.bits, centre, radius, PAIRED_SHARE)
-                factor /= density_near(&edit.place, centre, radius, PAIRED_SHARE)
+                edit.place = draw_near(self.cell, self.bits, centre, radius, PAIRED_SHARE)
+                factor /= density_near(self.cell, &edit.place, centre, radius, PAIRED_SHARE)
             else:
-                factor *= density_near(&edit.place, centre, radius, PAIRED_SHARE)
+                factor *= density_near(self.cell, &edit.place, centre, radius, PAIRED_SHARE)
         return factor
 
     cdef int pick(self, int kind) noexcept nogil:

@@ -9,7 +9,7 @@ the heading, followed by a flip that is always made.
 from libc.math cimport sqrt
 from libc.stdint cimport int8_t, int32_t
 
-from ..core.particles cimport dot, square, step_between, stepped
+from ..core.cell cimport dot, square, step_between, stepped
 from ..core.stream cimport below, direction
 from ..core.structs cimport Point
 from ..core.system cimport System
@@ -49,11 +49,11 @@ cdef class Reptation(Move):
         cdef const Point* position = self.particles.position
         cdef int ahead = 2 * way - 1
         cdef double[3] bond, axis
-        step_between(position + tail, position + tail + ahead, bond)
-        step_between(position + tail + ahead, position + tail + 2 * ahead, axis)
+        step_between(self.cell, position + tail, position + tail + ahead, bond)
+        step_between(self.cell, position + tail + ahead, position + tail + 2 * ahead, axis)
         cdef double along = dot(bond, axis) / sqrt(square(axis))
         cdef double across = sqrt(max(square(bond) - along * along, 0.0))
-        step_between(position + head - ahead, position + head, axis)
+        step_between(self.cell, position + head - ahead, position + head, axis)
         direction(self.bits, bond)
         cdef double parallel = dot(bond, axis) / square(axis)
         for i in range(3):
@@ -62,7 +62,7 @@ cdef class Reptation(Move):
         across /= sqrt(square(bond))
         for i in range(3):
             bond[i] = along * axis[i] + across * bond[i]
-        self.trial.move(tail, stepped(position + head, bond))
+        self.trial.move(tail, stepped(self.cell, position + head, bond))
         if self.trial.settle(1, 0, self.changes):
             self.particles.rotate(tail, head)
             return True

@@ -1,5 +1,6 @@
 from libc.stdint cimport int32_t
 
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.molecules cimport Molecules
 from ..core.particles cimport Particles
@@ -14,6 +15,7 @@ cdef class Rosenbluth:
     cdef Memory memory
     cdef Trial trial
     cdef Particles particles
+    cdef const Cell* cell
     cdef Molecules molecules
     cdef Pairs pairs
     cdef Bits* bits

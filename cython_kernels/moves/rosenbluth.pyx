@@ -13,11 +13,11 @@ Z is the partition function of one bond with the pair potential of its two beads
 
 from libc.math cimport INFINITY, M_PI, exp, log, sqrt
 
-from ..core.cells cimport reveal, vacate
+from ..core.cell cimport anywhere, square, step_between, stepped
 from ..core.memory cimport address
-from ..core.particles cimport square, step_between, stepped
-from ..core.stream cimport anywhere, direction, uniform
+from ..core.stream cimport direction, uniform
 from ..core.structs cimport Field
+from ..energy.cell_list cimport reveal, vacate
 from ..energy.term cimport BOND_ANGLES, NONE
 
 import numpy as np
@@ -33,7 +33,7 @@ cdef class Rosenbluth:
             raise ValueError("too many tries, or none")
         self.memory, self.trial, self.bits, self.tries = Memory(), trial, trial.bits, tries
         self.particles, self.molecules = trial.particles, trial.system.molecules
-        self.pairs = trial.system.pairs
+        self.cell, self.pairs = trial.cell, trial.system.pairs
         self.shells = np.shape(cumulative)[1] - 1
         self.shortest = <double*>self.memory.copy("shortest", shortest, float)
         self.width = <double*>self.memory.copy("width", widths, float)
@@ -117,13 +117,13 @@ cdef class Rosenbluth:
                 break
             if self.pairs is not None:
                 kind = self.kind[placed]
-                self.lane[placed] = self.pairs.cells.add(
+                self.lane[placed] = self.pairs.cell_list.add(
                     self.place + placed, self.particles.charge[kind], kind
                 )
             placed += 1
         if self.pairs is not None:
             for i in range(placed):
-                vacate(self.pairs.cells, self.lane[i])
+                vacate(self.pairs.cell_list, self.lane[i])
             self.pairs.put_back(self.trial.edits, self.trial.count)
         return ln_weight
 
@@ -138,17 +138,17 @@ cdef class Rosenbluth:
         cdef Field field
         cdef int one, taken = 0
         if hidden:
-            vacate(self.pairs.cells, self.lane[parent])
+            vacate(self.pairs.cell_list, self.lane[parent])
         for one in range(tries):
             if one == 0 and not grows:
                 places[one] = self.place[i]
             else:
-                places[one] = self.beside(bead, self.place + parent) if i else anywhere(self.bits)
+                places[one] = self.beside(bead, self.place + parent) if i else anywhere(self.cell, self.bits)
             if i:
-                step_between(self.place + parent, places + one, bond)
-                lengths[one] = sqrt(square(bond)) * self.particles.tick
+                step_between(self.cell, self.place + parent, places + one, bond)
+                lengths[one] = sqrt(square(bond)) * self.cell.tick
             if self.pairs is not None:
-                field = self.pairs.cells.field(places + one, charge != 0, self.kind[i])
+                field = self.pairs.cell_list.field(places + one, charge != 0, self.kind[i])
                 guide = charge * field.potential + field.contact
                 guide += self.trial.system.external_energy(places + one, self.kind[i])
                 if i and not hidden:  # the draw of the bond's length includes the contact with the parent
@@ -156,7 +156,7 @@ cdef class Rosenbluth:
             weights[one] = exp(-guide)
             total += weights[one]
         if hidden:
-            reveal(self.pairs.cells, self.lane[parent])
+            reveal(self.pairs.cell_list, self.lane[parent])
         if not total > 0:
             return -INFINITY
         cdef double mark
@@ -182,8 +182,8 @@ cdef class Rosenbluth:
         while True:
             direction(self.bits, step)
             for axis in range(3):
-                step[axis] *= (self.shortest[bead] + mark * self.width[bead]) / self.particles.tick
-            place = stepped(parent, step)
+                step[axis] *= (self.shortest[bead] + mark * self.width[bead]) / self.cell.tick
+            place = stepped(self.cell, parent, step)
             if self.across[bead] == NONE or uniform(self.bits) < exp(
                 -self.trial.system.angle_energy(self.place + self.across[bead], parent, &place)
             ):

@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t
 
 from ..core.bond_graph cimport BondGraph
+from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.molecules cimport Molecules
 from ..core.particles cimport Particles
@@ -10,6 +11,7 @@ cdef class Strain:
     """How the beads follow a change of the box without stretching their bonds."""
     cdef Memory memory
     cdef Particles particles
+    cdef const Cell* cell
     cdef BondGraph graph
     cdef Molecules molecules
     cdef int bodies, pieces, sides, capacity
@@ -19,7 +21,7 @@ cdef class Strain:
     cdef int32_t* side  # slots off the pieces, in order, which follow their leads rigidly
     cdef double* old  # scratch: the direction and length of each bond of a piece
     cdef double* new
-    cdef double* shift  # [bead][3], in ticks of the new box
+    cdef double* shift  # [bead][3], in mean ticks of the new cell
 
     # Fills `shift` for an edge `factor` times as long. Returns ln of the Jacobian, less that of plain
     # scaling, or −infinity if the bonds cannot follow.

@@ -12,7 +12,7 @@ A = ∂(Σ bonds)/∂a, the Jacobian of the beads between the anchors is Π j ·
 from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memset
 
-from ..core.particles cimport dot, square, step_between
+from ..core.cell cimport dot, square, step_between
 from ..core.structs cimport Point
 from ..core.system cimport System
 
@@ -34,23 +34,23 @@ cdef class Strain:
         self.side = <int32_t*>self.memory.copy("side", sides, np.int32)
         self.old = <double*>self.memory.new("old", (max(map(len, pieces), default=0), 4), float)
         self.new = <double*>self.memory.new("new", self.memory["old"].shape, float)
-        self.capacity = -1
+        self.cell, self.capacity = system.cell, -1
 
     def __call__(self, double factor):
         """The shift of each bead, and what `work_out` returns."""
         excess = self.work_out(factor)
-        return self.memory["shift"][:self.particles.beads].copy(), excess
+        return self.memory["shift"][:self.particles.first_free].copy(), excess
 
     cdef double work_out(self, double factor) except? -1 nogil:
         cdef const Point* position = self.particles.position
         cdef double excess = 0, followers = self.sides
         cdef double[3] bond
         cdef int i, axis, slot, lead
-        if self.particles.beads > self.capacity:
+        if self.particles.first_free > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
                 self.shift = <double*>self.memory.new("shift", (self.capacity, 3), float)
-        memset(self.shift, 0, 3 * sizeof(double) * self.particles.beads)
+        memset(self.shift, 0, 3 * sizeof(double) * self.particles.first_free)
         for i in range(self.bodies):
             followers += self.carry(self.spans[2 * i], self.spans[2 * i + 1], factor)
         if self.molecules is not None:
@@ -62,7 +62,7 @@ cdef class Strain:
         for i in range(self.sides):
             slot = self.side[i]
             lead = self.graph.lead[slot]
-            step_between(position + lead, position + slot, bond)
+            step_between(self.cell, position + lead, position + slot, bond)
             for axis in range(3):
                 self.shift[3 * slot + axis] = self.shift[3 * lead + axis] + (1 / factor - 1) * bond[axis]
         return excess - 3 * followers * log(factor)
@@ -77,7 +77,7 @@ cdef class Strain:
         cdef int slot, lead, axis
         for slot in range(first + 1, last + 1):
             lead = self.graph.lead[slot]
-            step_between(position + lead, position + slot, bond)
+            step_between(self.cell, position + lead, position + slot, bond)
             for axis in range(3):
                 shift[3 * slot + axis] = shift[3 * lead + axis] + lag * bond[axis]
                 total[axis] += shift[3 * slot + axis]
@@ -98,7 +98,7 @@ cdef class Strain:
         cdef int i, axis
         for i in range(bonds):
             bond = self.old + 4 * i
-            step_between(position + path[i], position + path[i + 1], bond)
+            step_between(self.cell, position + path[i], position + path[i + 1], bond)
             bond[3] = sqrt(square(bond))
             for axis in range(3):
                 span[axis] += bond[axis]

@@ -3,9 +3,8 @@
 from libc.math cimport pow
 from libc.stdint cimport int32_t
 
-from ..core.particles cimport step_between, stepped
-from ..core.proximity cimport density_near, draw_near
-from ..core.stream cimport anywhere, below, uniform
+from ..core.cell cimport anywhere, density_near, draw_near, step_between, stepped
+from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
 from ..energy.term cimport PLACES
@@ -36,16 +35,16 @@ cdef class Translation(Move):
         if count == 0:
             return False
         cdef const int32_t* span = spans + 2 * below(self.bits, count)
-        cdef double[3] ticks
+        cdef double[3] offset
         cdef int i
         for i in range(3):
-            ticks[i] = (2 * uniform(self.bits) - 1) * self.step / self.particles.tick
-        return self.shift(span[0], span[1], ticks, 1)
+            offset[i] = (2 * uniform(self.bits) - 1) * self.step / self.cell.tick
+        return self.shift(span[0], span[1], offset, 1)
 
-    cdef int shift(self, int first, int last, const double* ticks, double ratio) except -1 nogil:
+    cdef int shift(self, int first, int last, const double* offset, double ratio) except -1 nogil:
         cdef int slot
         for slot in range(first, last + 1):
-            self.trial.move(slot, stepped(self.particles.position + slot, ticks))
+            self.trial.move(slot, stepped(self.cell, self.particles.position + slot, offset))
         self.trial.mark_rigid(0)
         return self.trial.settle(ratio, 0, self.changes)
 
@@ -76,29 +75,29 @@ cdef class Association(Translation):
         self.nearest = nearest
 
     cdef int attempt(self) except -1 nogil:
-        cdef int first, last, partners = self.particles.beads
+        cdef int first, last, partners = self.particles.first_free
         if self.count:
             first = 2 * below(self.bits, self.count)
             first, last = self.spans[first], self.spans[first + 1]
-        elif self.particles.count > self.particles.beads:
+        elif self.particles.count > self.particles.first_free:
             first = last = partners + below(self.bits, self.particles.count - partners)
             partners = self.particles.count
         else:
             return False
         cdef int length = last + 1 - first
-        cdef double[3] ticks
+        cdef double[3] offset
         cdef Point new
         if partners == length:  # it may still have to leave a body without sites
-            new = anywhere(self.bits)
-            step_between(self.particles.position + first, &new, ticks)
-            return self.shift(first, last, ticks, 1)
+            new = anywhere(self.cell, self.bits)
+            step_between(self.cell, self.particles.position + first, &new, offset)
+            return self.shift(first, last, offset, 1)
         cdef int partner = below(self.bits, partners - length)
         cdef const Point* anchor = self.particles.position + partner + (length if partner >= first else 0)
         cdef const Point* old = self.particles.position + first + below(self.bits, length)
         cdef double radius = self.nearest * pow(self.step / self.nearest, uniform(self.bits))
-        radius /= self.particles.tick
-        new = draw_near(self.bits, anchor, radius, NEAR_SHARE)
-        cdef double ratio = density_near(old, anchor, radius, NEAR_SHARE)
-        ratio /= density_near(&new, anchor, radius, NEAR_SHARE)
-        step_between(old, &new, ticks)
-        return self.shift(first, last, ticks, ratio)
+        radius /= self.cell.tick
+        new = draw_near(self.cell, self.bits, anchor, radius, NEAR_SHARE)
+        cdef double ratio = density_near(self.cell, old, anchor, radius, NEAR_SHARE)
+        ratio /= density_near(self.cell, &new, anchor, radius, NEAR_SHARE)
+        step_between(self.cell, old, &new, offset)
+        return self.shift(first, last, offset, ratio)

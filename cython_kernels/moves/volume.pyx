@@ -6,7 +6,7 @@ Each ln V has the weight exp(−PV) times the partition function, so that ⟨P(i
 from libc.math cimport INFINITY, exp
 from libc.string cimport memcpy
 
-from ..core.particles cimport stepped
+from ..core.cell cimport stepped, volume
 from ..core.stream cimport uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial, metropolis_limit
@@ -31,19 +31,20 @@ cdef class Straining(Move):
 
     cdef int apply(self, double factor) except -1 nogil:
         """Scales the box, with the shifts from the last call of `strain.work_out`."""
-        cdef int beads = self.particles.beads, slot
+        cdef Point* position = self.particles.position
+        cdef int beads = self.particles.first_free, slot
         if beads > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
                 self.start = <Point*>self.memory.new("start", (self.capacity, 4), np.uint32)
-        memcpy(self.start, self.particles.position, beads * sizeof(Point))
+        memcpy(self.start, position, beads * sizeof(Point))
         for slot in range(beads):
-            self.particles.position[slot] = stepped(self.start + slot, self.strain.shift + 3 * slot)
-        self.edge = self.particles.box
+            position[slot] = stepped(self.cell, self.start + slot, self.strain.shift + 3 * slot)
+        self.edge = self.cell.edge
         return self.trial.system.scale(factor * self.edge)
 
     cdef int undo(self) except -1 nogil:
-        memcpy(self.particles.position, self.start, self.particles.beads * sizeof(Point))
+        memcpy(self.particles.position, self.start, self.particles.first_free * sizeof(Point))
         return self.trial.system.scale(self.edge)
 
 
@@ -52,13 +53,13 @@ cdef class VolumeMove(Straining):
     cdef public double step
 
     def __init__(self, Trial trial, Strain strain, double pressure, double least, double step):
-        """`least` is the shortest edge that the box can have. `step` is the largest change of ln edge."""
+        """`least` is the least `edge` that the cell can have. `step` is the largest change of ln edge."""
         super().__init__(trial, strain)
         self.pressure, self.least, self.step = pressure, least, step
 
     cdef int attempt(self) except -1 nogil:
         cdef double stretch = self.step * (2 * uniform(self.bits) - 1), factor = exp(stretch)
-        cdef double edge = self.particles.box, energy = self.trial.system.energy
+        cdef double edge = self.cell.edge, energy = self.trial.system.energy
         if factor * edge < self.least:
             return False
         cdef double limit = self.strain.work_out(factor)
@@ -88,5 +89,5 @@ cdef class VirtualVolume(Straining):
             self.apply(factor)
             slope += way * (entropy - self.trial.system.energy) / (2 * NUDGE)
             self.undo()
-        self.trial.system.pressure = (self.particles.count + slope / 3) / self.particles.box ** 3
+        self.trial.system.pressure = (self.particles.count + slope / 3) / volume(self.cell)
         return True

@@ -1,7 +1,7 @@
 /* What a Monte Carlo trial needs: the field at a point, and the change of the structure factor. */
 
-/* A bit for each of the 27 cells about a place that comes within `reach`, which is at most an edge. */
-INLINE unsigned OWN(cells_within)(const Grid *grid, const Point *at, float reach, int *cell) {
+/* A bit for each of the 27 bins about a place that comes within `reach`, which is at most a width. */
+INLINE unsigned OWN(bins_within)(const Grid *grid, const Point *at, float reach, int *bin) {
 #define NINE(a, b, c) a, a, a, b, b, b, c, c, c
     static const float NEXT_TO[3][32] = {
         {NINE(-1, -1, -1), NINE(0, 0, 0), NINE(1, 1, 1)},
@@ -9,21 +9,23 @@ INLINE unsigned OWN(cells_within)(const Grid *grid, const Point *at, float reach
         {-1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1, -1, 0, 1},
     };
 #undef NINE
-    const uint64_t side = grid->side, scaled[3] = {at->x * side, at->y * side, at->z * side};
-    *cell = ((scaled[0] >> 32) * side + (scaled[1] >> 32)) * side + (scaled[2] >> 32);
-    if (side == 1) return 1;
+    *bin = 0;
+    if (grid->bins == 1) return 1;
+    const uint64_t along_x = grid->sides[0], along_y = grid->sides[1], along_z = grid->sides[2];
+    const uint64_t scaled[3] = {at->x * along_x, at->y * along_y, at->z * along_z};
+    *bin = ((scaled[0] >> 32) * along_y + (scaled[1] >> 32)) * along_z + (scaled[2] >> 32);
     unsigned within = 0;
     for (int lane = 0; lane < 27; lane += WIDTH) {
         floats gap2 = {0};
         for (int axis = 0; axis < 3; axis++) {
             floats offset = AT(NEXT_TO[axis] + lane);
             const float from_centre = (int32_t)((uint32_t)scaled[axis] ^ 1u << 31);
-            floats gap = offset * (offset * 2147483648.f - from_centre);
+            floats gap = offset * grid->width[axis] * (offset * 2147483648.f - from_centre);
             gap2 += gap * gap;
         }
-        within |= (unsigned)BELOW(gap2, ALL(reach * side * reach * side)) << lane;
+        within |= (unsigned)BELOW(gap2, ALL(reach * grid->across * reach * grid->across)) << lane;
     }
-    return within & ((1 << 27) - 1);
+    return within & grid->distinct;
 }
 
 /* Adds to `sums` the energy and the virial of one kind with a vector of others, by the table of pairs. */
@@ -43,7 +45,7 @@ INLINE void OWN(add_pairs)(const Grid *grid, Neighbours *near, int count, float 
                            floats *sums, int terms, int bits, int screened, int source) {
     const float cutoff = grid->cutoff;
     const float shrink = 1 / (cutoff * cutoff);
-    AT(near->r2 + count) = ALL(0x1p66f), AT(near->charge + count) = ALL(0.f); /* beyond the box */
+    AT(near->r2 + count) = ALL(0x1p66f), AT(near->charge + count) = ALL(0.f); /* beyond any reach */
     AT(near->label + count) = ALL(0.f);
     for (int i = 0; i < count; i += WIDTH) {
         floats r2 = AT(near->r2 + i), u = 1 - r2 * shrink;
@@ -67,38 +69,49 @@ INLINE void OWN(add_pairs)(const Grid *grid, Neighbours *near, int count, float 
     }
 }
 
-/* Most particles in the cells about a place are out of reach. So one pass finds the distances, a second packs
+/* The squared distances from a place to the particles of some blocks. Returns how many have a `next` one. */
+INLINE int OWN(measure)(const Grid *grid, const Point *at, const int32_t *blocks, int count, int32_t *next,
+                        float (*distances)[LANES], int stretched) {
+    const uint32_t x = at->x, y = at->y, z = at->z;
+    const float ax = grid->aspect[0], ay = grid->aspect[1], az = grid->aspect[2];
+    int following = 0;
+    for (int i = 0; i < count; i++) {
+        const Block *block = grid->blocks + blocks[i];
+        next[following] = grid->next[blocks[i]];
+        following += grid->next[blocks[i]] >= 0;
+        for (int lane = 0; IN_USE(grid->taken[blocks[i]], lane); lane += WIDTH) {
+            floats dx = OWN(apart)(x, block->x + lane, ax, stretched);
+            floats dy = OWN(apart)(y, block->y + lane, ay, stretched);
+            floats dz = OWN(apart)(z, block->z + lane, az, stretched);
+            AT(distances[i] + lane) = 1 + dx * dx + dy * dy + dz * dz;
+        }
+    }
+    return following;
+}
+
+/* Most particles in the bins about a place are out of reach. So one pass finds the distances, a second packs
  * the near ones side by side, and the costly third meets full vectors. In one loop, a long chain of dependent
  * instructions would set the pace. */
 INLINE Field OWN(field_of)(const Grid *grid, const Point *at, float label, float contact, float reach,
                            int terms, int bits, int screened, int source) {
-    int cell, count = 0;
-    unsigned within = OWN(cells_within)(grid, at, reach, &cell);
-    const int32_t *around = grid->around + 27 * cell;
+    int bin, count = 0;
+    unsigned within = OWN(bins_within)(grid, at, reach, &bin);
+    const int32_t *around = grid->around + 27 * bin;
     const float contact2 = contact * contact;
-    const uint32_t x = at->x, y = at->y, z = at->z;
     int32_t blocks[32], next[32];
     float distances[32][LANES] __attribute__((aligned(64)));
     Neighbours near;
     floats sums[3] = {{0}};
     for (; within; within &= within - 1) blocks[count++] = around[__builtin_ctz(within)];
     int packed = 0;
-    while (count) { /* the first block of each cell, then the second, and so on */
-        int following = 0, rest = blocks[0];
-        const int lone = count == 1; /* a lone cell gives as many blocks at a time as 27 cells would */
+    while (count) { /* the first block of each bin, then the second, and so on */
+        int rest = blocks[0];
+        const int lone = count == 1; /* a lone bin gives as many blocks at a time as 27 bins would */
         if (lone)
             for (count = 0; rest >= 0 && count < 27; rest = grid->next[rest])
                 blocks[count] = rest, count += grid->taken[rest] != 0;
-        for (int i = 0; i < count; i++) {
-            const Block *block = grid->blocks + blocks[i];
-            next[following] = grid->next[blocks[i]];
-            following += grid->next[blocks[i]] >= 0;
-            for (int lane = 0; IN_USE(grid->taken[blocks[i]], lane); lane += WIDTH) {
-                floats dx = SIGNED(x - TICKS(block->x + lane)), dy = SIGNED(y - TICKS(block->y + lane));
-                floats dz = SIGNED(z - TICKS(block->z + lane));
-                AT(distances[i] + lane) = 1 + dx * dx + dy * dy + dz * dz;
-            }
-        }
+        const int following = grid->stretched ? OWN(measure)(grid, at, blocks, count, next, distances, 1)
+                                              : OWN(measure)(grid, at, blocks, count, next, distances, 0);
         for (int i = 0; i < count; i++) {
             const Block *block = grid->blocks + blocks[i];
             const unsigned taken = grid->taken[blocks[i]];

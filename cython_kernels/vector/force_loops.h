@@ -4,7 +4,7 @@
  * (5/2 - 3/2 r^2/inner^2) / inner^3. The fast part is the rest. */
 
 /* Appends the candidates that come within reach of sorted particle i, and lie after it. */
-INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int64_t count) {
+INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int64_t count, int stretched) {
     const float *x = sweep->sorted, *y = x + sweep->stride, *z = y + sweep->stride;
     const uint32_t own_x = TICKS(x + i)[0], own_y = TICKS(y + i)[0], own_z = TICKS(z + i)[0];
     for (int first = 0; first < candidates; first += 64) {
@@ -12,8 +12,10 @@ INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int6
         uint64_t near = 0;
         for (int k = 0; k < 64 && first + k < candidates; k++) {
             const int j = vectors[k];
-            floats dx = SIGNED(own_x - TICKS(x + j)), dy = SIGNED(own_y - TICKS(y + j));
-            floats dz = SIGNED(own_z - TICKS(z + j)), r2 = dx * dx + dy * dy + dz * dz;
+            floats dx = OWN(apart)(own_x, x + j, sweep->aspect[0], stretched);
+            floats dy = OWN(apart)(own_y, y + j, sweep->aspect[1], stretched);
+            floats dz = OWN(apart)(own_z, z + j, sweep->aspect[2], stretched);
+            floats r2 = dx * dx + dy * dy + dz * dz;
             near |= (uint64_t)((BELOW(r2, ALL(sweep->reach * sweep->reach)) != 0) & (j > i)) << k;
         }
         for (; near; near &= near - 1) sweep->vectors[count++] = vectors[__builtin_ctzll(near)];
@@ -26,17 +28,18 @@ INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int6
 static TARGET int OWN(list_vectors)(const PairSweep *shared) {
     const PairSweep own = *shared, *sweep = &own; /* no store can change a copy, so it stays in registers */
     int64_t count = 0;
-    for (int x = 0; x < sweep->side; x++)
-        for (int y = 0; y < sweep->side; y++)
-            for (int layer = 0; layer < sweep->layers; layer += GROUP) {
-                const int32_t *group = sweep->start + (size_t)(x * sweep->side + y) * sweep->layers + layer;
+    for (int x = 0; x < sweep->sides[0]; x++)
+        for (int y = 0; y < sweep->sides[1]; y++)
+            for (int layer = 0; layer < sweep->sides[2]; layer += GROUP) {
+                const int32_t *group = sweep->start + (size_t)(x * sweep->sides[1] + y) * sweep->sides[2] + layer;
                 if (group[0] == group[GROUP]) continue;
                 const int candidates = vectors_about(sweep, x, y, group[0], group[GROUP], WIDTH);
                 for (int i = group[0]; i < group[GROUP]; i++) {
                     if (count + candidates >= sweep->vector_room) return 0;
                     sweep->first[i] = count;
                     sweep->vectors[count] = i / WIDTH * WIDTH;
-                    count = OWN(list_one)(sweep, i, candidates, count + 1);
+                    count = sweep->stretched ? OWN(list_one)(sweep, i, candidates, count + 1, 1)
+                                             : OWN(list_one)(sweep, i, candidates, count + 1, 0);
                 }
             }
     sweep->first[sweep->moving] = count;
@@ -44,7 +47,7 @@ static TARGET int OWN(list_vectors)(const PairSweep *shared) {
 }
 
 /* The forces between sorted particle i and those after it in its vectors. */
-INLINE void OWN(sweep_one)(PairSweep *sweep, int i, int terms, int screened, int with_virial) {
+INLINE void OWN(sweep_one)(PairSweep *sweep, int i, int terms, int screened, int with_virial, int stretched) {
     const size_t stride = sweep->stride;
     const float *restrict x = sweep->sorted + X * stride, *restrict y = x + stride, *restrict z = y + stride;
     const float *restrict q = x + CHARGE * stride;
@@ -62,8 +65,10 @@ INLINE void OWN(sweep_one)(PairSweep *sweep, int i, int terms, int screened, int
         const int end = count - first < 64 / WIDTH ? count : first + 64 / WIDTH;
         for (int k = first; k < end; k++, charges = ALL(charge)) {
             const int j = vectors[k];
-            floats dx = SIGNED(own_x - TICKS(x + j)), dy = SIGNED(own_y - TICKS(y + j));
-            floats dz = SIGNED(own_z - TICKS(z + j)), r2 = (1 + dx * dx + dy * dy + dz * dz) * shrink;
+            floats dx = OWN(apart)(own_x, x + j, sweep->aspect[0], stretched);
+            floats dy = OWN(apart)(own_y, y + j, sweep->aspect[1], stretched);
+            floats dz = OWN(apart)(own_z, z + j, sweep->aspect[2], stretched);
+            floats r2 = (1 + dx * dx + dy * dy + dz * dz) * shrink;
             close |= (uint64_t)BELOW(r2, ALL(listed2)) << (k - first) * WIDTH;
             if (!terms) continue;
             floats s = OWN(rsqrt)(r2, screened ? FINE : ROUGH), cube = s * s * s;
@@ -92,17 +97,23 @@ INLINE void OWN(sweep_one)(PairSweep *sweep, int i, int terms, int screened, int
     if (with_virial) sweep->virial += OWN(sum)(virial);
 }
 
+/* The usual settings get their own loop. */
+INLINE void OWN(sweep_all)(PairSweep *sweep, int stretched) {
+    const float *charge = sweep->sorted + CHARGE * (size_t)sweep->stride;
+    for (int i = 0; i < sweep->moving; i++)
+        if (charge[i] == 0 || !sweep->terms) OWN(sweep_one)(sweep, i, 0, 0, 0, stretched);
+        else if (sweep->screened) OWN(sweep_one)(sweep, i, MAX_TERMS, 1, 0, stretched);
+        else if (sweep->terms != 5) OWN(sweep_one)(sweep, i, sweep->terms, 0, sweep->with_virial, stretched);
+        else if (sweep->with_virial) OWN(sweep_one)(sweep, i, 5, 0, 1, stretched);
+        else OWN(sweep_one)(sweep, i, 5, 0, 0, stretched);
+}
+
 /* Adds the slow real-space Coulomb forces, and lists the close pairs. */
 static TARGET void OWN(pair_sweep)(PairSweep *shared) {
     PairSweep own = *shared, *sweep = &own;
-    const float *charge = sweep->sorted + CHARGE * (size_t)sweep->stride;
     sweep->count = 0, sweep->virial = 0;
-    for (int i = 0; i < sweep->moving; i++)
-        if (charge[i] == 0 || !sweep->terms) OWN(sweep_one)(sweep, i, 0, 0, 0);
-        else if (sweep->screened) OWN(sweep_one)(sweep, i, MAX_TERMS, 1, 0);
-        else if (sweep->terms != 5) OWN(sweep_one)(sweep, i, sweep->terms, 0, sweep->with_virial);
-        else if (sweep->with_virial) OWN(sweep_one)(sweep, i, 5, 0, 1);
-        else OWN(sweep_one)(sweep, i, 5, 0, 0);
+    if (sweep->stretched) OWN(sweep_all)(sweep, 1);
+    else OWN(sweep_all)(sweep, 0);
     shared->count = sweep->count, shared->virial = sweep->virial;
 }
 

@@ -28,6 +28,14 @@ INLINE floats OWN(rsqrt)(floats x, int bits) {
     return y;
 }
 
+/* The steps along one axis from the nearest images of a vector of coordinates to `own`. A cube is not
+ * `stretched`, and gets loops without the product. */
+INLINE floats OWN(apart)(uint32_t own, const void *others, float aspect, int stretched) {
+    floats steps = SIGNED(own - TICKS(others));
+    if (stretched) steps *= aspect;
+    return steps;
+}
+
 INLINE float OWN(sum)(floats x) {
 #if WIDTH == 1
     return x[0];

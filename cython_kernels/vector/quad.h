@@ -15,7 +15,7 @@ static inline float part(quad a, int i) { return a[i]; }
 static inline float total(quad a) { return (a[0] + a[1]) + (a[2] + a[3]); }
 static inline float norm2(quad a) { a *= a; return a[0] + a[1] + a[2]; }
 
-static inline quad separation(const Point *a, const Point *b) {
+static inline quad ticks_apart(const Point *a, const Point *b) {
     return CONVERT((quad_int)(*(const quad_ticks *)a - *(const quad_ticks *)b), quad);
 }
 

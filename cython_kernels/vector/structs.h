@@ -1,7 +1,7 @@
 /* The data that the vector loops work on, and the table through which they are called.
  *
- * A coordinate is a 32-bit fraction of the box edge, so the minimum image is a wrapping subtraction.
- * Lengths here are in that unit, the tick, unless a comment says otherwise. */
+ * A coordinate is a 32-bit share of its edge, so the nearest image is a wrapping subtraction. Lengths here are
+ * in the mean ticks of core/cell.pxd, unless a comment says otherwise. */
 #ifndef GRXMPI_STRUCTS_H
 #define GRXMPI_STRUCTS_H
 
@@ -22,11 +22,17 @@ typedef struct {
 } Block;
 
 typedef struct {
-    Block *blocks;      /* the first side^3 head the cells */
-    int32_t *next;      /* the next block of the same cell, or -1 */
+    Block *blocks;      /* the first of them head the bins */
+    int32_t *next;      /* the next block of the same bin, or -1 */
     uint16_t *taken;    /* one bit for each lane in use */
-    int32_t *around;    /* [cell][3][3][3]: the cells that touch it */
-    int side, terms;
+    int32_t *around;    /* [bin][3][3][3]: the bins that touch it */
+    uint32_t distinct;  /* a bit for each of those, but for the repeats along an axis with one bin */
+    int32_t sides[3];   /* the bins along each axis */
+    float aspect[3];    /* each axis's tick over the mean one */
+    int stretched;      /* whether those differ */
+    float width[3];     /* of a bin, over its width along x */
+    float across;       /* 2^32 over that */
+    int bins, terms;
     int rough;          /* whether 1/r may be off by 1e-4 */
     int alike;          /* whether every particle has `max_radius` */
     float cutoff, max_radius, tick; /* `tick` is in sigma */
@@ -38,7 +44,7 @@ typedef struct {
 
 typedef struct { float potential, contact, virial; } Field; /* potential in 1/cutoff, the others in kT */
 
-/* A lane is a pair (nx, ny), by rising norm. It has `depth` rows, one for each nz >= 0. */
+/* A lane is a pair (nx, ny), by falling depth. It has `depth` rows, one for each nz >= 0. */
 typedef struct {
     int lanes;
     int32_t *nx, *ny, *depth;
@@ -54,7 +60,9 @@ enum { X, Y, Z, CHARGE, SLOT, FORCE, ROWS = FORCE + 3 };
 /* Particles are sorted by column, and within it by layer: first those that move, then those held still.
  * The order and the lists of vectors are kept for several sweeps. */
 typedef struct {
-    int side, layers;        /* columns along the box, and layers in a column: a multiple of GROUP */
+    int32_t sides[3];        /* columns along x and y, and layers in a column: a multiple of GROUP */
+    float aspect[3];         /* as in a Grid */
+    int stretched;
     int moving, particles, stride;
     float *sorted;           /* [ROWS][stride] */
     float *own;              /* [moving][4]: the part of each one's force that comes from its own list */
@@ -72,7 +80,7 @@ typedef struct {
     float slope[MAX_TERMS];  /* twice the derivative of the smooth polynomial */
     float smooth[MAX_TERMS]; /* that polynomial, with one term more */
     int with_virial;
-    double virial;           /* in 1/cutoff, as the cutoff scales with the box */
+    double virial;           /* in 1/cutoff, as the cutoff scales with the cell */
     int32_t *pairs;          /* the close pairs, two slots each */
     int64_t count, room;     /* a count above the room means that pairs were left out */
 } PairSweep;

@@ -82,7 +82,7 @@ def periodic_shift(layout: Layout, numbers: Floats) -> float:
     """What the box's size adds to −ln w of a unit charge, among free ions with these numbers."""
     free, coupling = slice(layout.kinds.free), layout.model.coupling
     squares = layout.kinds.charges[free] ** 2 @ numbers[free]
-    return coupling * box_shift(math.sqrt(4 * math.pi * coupling * squares / layout.box**3), layout.box)
+    return coupling * box_shift(math.sqrt(4 * math.pi * coupling * squares / layout.box**3), layout.cell)
 
 
 def _bias_per_square(layout: Layout, numbers: Floats) -> float:

@@ -16,6 +16,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
 from grxmpi.box.start import BALL_PACKING, confinement, draw_start
 from grxmpi.box.vector_path import vector_path
+from grxmpi.model.cell import Cell
 
 MOST_STEPS = 16
 """The most steps of a reaction: ions of charge 8 and 7 need 15."""
@@ -70,8 +71,13 @@ class Box:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
         ball = 0 if gathered is None else confinement(layout.groups, start, gathered)
-        centre = layout.box * np.array(layout.bodies[0].centres[0] if layout.bodies else (0, 0, 0))
+        centre = layout.cell.at_shares(np.array(layout.bodies[0].centres[0] if layout.bodies else (0, 0, 0)))
         place(self.system, self.stream, start.parents, start.lengths, drawn, ball, layout.fixed.ticks(centre))
+
+    @property
+    def cell(self) -> Cell:
+        """As it is now. The layout has the one that the sums were designed for."""
+        return self.layout.cell.resized(self.particles.edge)
 
     @property
     def numbers(self) -> Ints:
@@ -90,7 +96,7 @@ class Box:
         if self.molecules:
             saved["sorts"] = self.molecules.save()
         if self.layout.isobaric:
-            saved["edge"] = self.particles.box
+            saved["edge"] = self.particles.edge
         return saved
 
     @property

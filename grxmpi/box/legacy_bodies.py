@@ -33,7 +33,7 @@ class Bodies:
             sites.append(np.add.outer(starts, np.array(body.sites, int)).ravel())
             self.species += body.sized(nm) * body.count
             arms.append(np.tile([bead.place for bead in body.beads], (body.count, 1)) / nm)
-            centres.append(np.repeat(body.centres, len(body.beads), axis=0) * layout.box)
+            centres.append(np.repeat(body.centres, len(body.beads), axis=0) * layout.cell.edges)
         self.arms: Floats = np.concatenate(arms)
         """Each bead's place from the centre of its body."""
         self.places: Floats = self.arms + np.concatenate(centres)
@@ -46,7 +46,7 @@ class Bodies:
 
     def ticks(self, places: Floats) -> Ints:
         """Places as the kernels hold them."""
-        return np.asarray(np.rint(places / (self._layout.box / 2**32)).astype(np.int64) % 2**32)
+        return self._layout.cell.to_ticks(places)
 
     @property
     def radius(self) -> float:

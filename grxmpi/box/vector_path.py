@@ -2,7 +2,7 @@
 
 import os
 
-from grxmpi._kernels.core.paths import available
+from grxmpi._kernels.vector.paths import available
 from grxmpi.errors import InputError
 
 VARIABLE = "GRXMPI_VECTOR"

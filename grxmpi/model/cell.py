@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from grxmpi.arrays import Floats, Ints
 
 Triple = tuple[float, float, float]
+Sides = tuple[int, int, int]
+"""How many parts each edge is cut into."""
 CUBE: Triple = (1.0, 1.0, 1.0)
 TICKS = 2**32
 """The ticks along each edge."""
@@ -46,6 +48,11 @@ class Cell:
         """The same shape at another `edge`."""
         return replace(self, edge=edge)
 
+    def sides(self, across: float) -> Sides:
+        """Cuts the edges into parts no narrower than `edge` / `across`, as far as they are that long."""
+        x, y, z = (max(int(across * share), 1) for share in self.aspect)
+        return x, y, z
+
     def at_shares(self, shares: "Floats") -> "Floats":
         """The places that lie at these shares of the edges."""
         return shares * self.edges
@@ -78,6 +85,13 @@ class Cell:
     def nearest(self, steps: "Floats") -> "Floats":
         """Steps in σ, to the nearest image."""
         return steps - self.crossings(steps) * self.edges
+
+    def squared_distances(self, start: "Floats", end: "Floats") -> "Floats":
+        """Between places in σ and the nearest images of others. The two broadcast."""
+        steps = (end[..., axis] - start[..., axis] for axis in range(3))
+        x, y, z = ((s - edge * (s / edge).round()) ** 2 for s, edge in zip(steps, self.edges, strict=True))
+        squares: Floats = x + y + z
+        return squares
 
 
 def _whole(values: "Floats") -> "Ints":

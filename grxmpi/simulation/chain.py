@@ -111,7 +111,7 @@ class Chain(ABC):
             if self.tuning_energies:
                 self.lifetime, self.tuning_energies = second_start.lifetime(self.tuning_energies), None
             self._begin("warm-up", LEAST_WARM_UP)
-        if self.layout.volume.has_dissolved(self.box.particles.box**3):
+        if self.layout.volume.has_dissolved(self.box.particles.edge**3):
             self._begin("done", mark=0)
 
     def _sample(self, end: int) -> None:
@@ -140,7 +140,7 @@ class Chain(ABC):
             return True
         drift = WARM_UP_DRIFT if self.phase == "warm-up" else LATER_DRIFT
         if self.samples.count < LEAST_WARM_UP or not (
-            cell := volume.redesigned(mean, self.box.particles.box, drift)
+            cell := volume.redesigned(mean, self.box.particles.edge, drift)
         ):
             return False
         self.rebuild(self.layout.resized(cell.edge), self.columns)

@@ -81,9 +81,9 @@ def moving_count(box: Box) -> float:
 def region_of(box: Box) -> Any:
     if moving_count(box) == box.terms.charges.count:
         return None
-    radii, edge = region_radii(box), box.layout.box
-    side = int(min(6 * edge / radii.min(), 128))
-    return Region(box.graph, box.layout.spans, radii, min(radii.min() / 8, edge / 20), side)
+    radii, cell = region_radii(box), box.layout.cell
+    sides = cell.sides(min(6 * cell.edge / radii.min(), 128))
+    return Region(box.graph, box.layout.spans, radii, min(radii.min() / 8, cell.shortest / 20), sides)
 
 
 def _charges_of(box: Box) -> ewald.Charges:
@@ -103,7 +103,7 @@ def _ewald_of(box: Box) -> ewald.Ewald:
 
 def forces_of(box: Box) -> Any:
     model, widest = box.layout.model, box.layout.kinds.diameters.max()
-    inner, listed = min(FAST_RANGE * widest, box.layout.least_box / 2), _listed(box)
+    inner, listed = min(FAST_RANGE * widest, box.layout.volume.smallest.shortest / 2), _listed(box)
     if not model.coupling:
         return Forces(box.path, box.system, inner, listed * (model.interactions == "full"), 0, 1)
     charges = _charges_of(box)
@@ -115,7 +115,7 @@ def forces_of(box: Box) -> Any:
         split = _ewald_of(box)
     mesh = None
     if len(split.spectrum):
-        mesh = Mesh(box.path, box.particles, ewald.mesh_side(split, charges), split.spectrum)
+        mesh = Mesh(box.path, box.particles, ewald.mesh_sides(split, charges), split.spectrum)
     room = (split.cutoff / box.terms.margin - box.layout.pairs.reach) / widest + LIST_SKIN
     lifetime = min(max(int(room / APPROACH), 1), LIST_LIFETIME)
     coulomb = model.coupling, split.cutoff, split.smooth, box.layout.implicit, mesh

@@ -1,5 +1,5 @@
 import pytest
-from grxmpi._kernels.core.paths import available
+from grxmpi._kernels.vector.paths import available
 
 from grxmpi.box.vector_path import VARIABLE
 

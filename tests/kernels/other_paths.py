@@ -1,6 +1,6 @@
 """Prints the vector paths that this machine has beside the one that it takes."""
 
-from grxmpi._kernels.core.paths import available
+from grxmpi._kernels.vector.paths import available
 
 from grxmpi.box.vector_path import vector_path
 

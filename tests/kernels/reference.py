@@ -4,15 +4,22 @@ import numpy as np
 from scipy.special import erfc
 
 SPLIT, TOP = 8.0, 11
-"""α times the box, and the largest wave. Both halves are then good to 1e-7."""
+"""α times the shortest edge, and the largest wave along it. Both halves are then good to 1e-7.
+
+Each `box` is a cube's edge, or an array of three edges."""
+
+
+def volume(box):
+    return np.prod(box * np.ones(3))
 
 
 def waves(box):
-    n = np.mgrid[-TOP : TOP + 1, -TOP : TOP + 1, 0 : TOP + 1].reshape(3, -1).T
-    n = n[((n**2).sum(axis=1) <= TOP**2) & n.any(axis=1)]
+    x, y, z = (TOP * box * np.ones(3) / np.min(box)).astype(int)
+    n = np.mgrid[-x : x + 1, -y : y + 1, 0 : z + 1].reshape(3, -1).T
+    n = n[(((n * np.min(box) / box) ** 2).sum(axis=1) <= TOP**2) & n.any(axis=1)]
     k = 2 * np.pi / box * n
-    k2 = (k**2).sum(axis=1)
-    return k, np.where(n[:, 2] > 0, 2, 1) * 4 * np.pi / box**3 / k2 * np.exp(-k2 * (box / SPLIT) ** 2 / 4)
+    k2, alpha = (k**2).sum(axis=1), SPLIT / np.min(box)
+    return k, np.where(n[:, 2] > 0, 2, 1) * 4 * np.pi / volume(box) / k2 * np.exp(-k2 / alpha**2 / 4)
 
 
 def separations(a, b, box):
@@ -24,7 +31,7 @@ def separations(a, b, box):
 
 def coulomb(positions, charges, box):
     """Energy and forces at a unit Bjerrum length. A net charge sits in a uniform background."""
-    alpha, (k, weight) = SPLIT / box, waves(box)
+    alpha, (k, weight) = SPLIT / np.min(box), waves(box)
     apart, r = separations(positions, positions, box)
     pair = np.outer(charges, charges) * erfc(alpha * r) / r
     slope = pair + np.outer(charges, charges) * 2 * alpha / np.sqrt(np.pi) * np.exp(-((alpha * r) ** 2))
@@ -32,7 +39,7 @@ def coulomb(positions, charges, box):
     structure = charges @ phases
     energy = pair.sum() / 2 + weight @ np.abs(structure) ** 2 / 2
     energy -= alpha / np.sqrt(np.pi) * charges @ charges + np.pi * charges.sum() ** 2 / (
-        2 * alpha**2 * box**3
+        2 * alpha**2 * volume(box)
     )
     forces = np.einsum("ij,ijk->ik", slope / r**2, apart)
     return energy, forces + charges[:, None] * ((phases * structure.conj()).imag * weight) @ k
@@ -40,11 +47,11 @@ def coulomb(positions, charges, box):
 
 def added_charge(places, positions, charges, box):
     """The energy of one more unit charge at each of the places."""
-    alpha, (k, weight) = SPLIT / box, waves(box)
+    alpha, (k, weight) = SPLIT / np.min(box), waves(box)
     r = separations(places, positions, box)[1]
     structure = charges @ np.exp(1j * positions @ k.T)
     potential = erfc(alpha * r) / r @ charges + (np.exp(-1j * places @ k.T) * structure).real @ weight
-    potential -= np.pi * charges.sum() / (alpha**2 * box**3)
+    potential -= np.pi * charges.sum() / (alpha**2 * volume(box))
     return potential + coulomb(np.zeros((1, 3)), np.ones(1), box)[0]
 
 
@@ -81,17 +88,21 @@ def bonded(positions, pairs, bond, box):
     return energy.sum(), forces
 
 
+def edges_of(box):
+    return box.particles.edge * np.array(box.layout.cell.aspect)
+
+
 def configuration(box):
     """Positions, charges and diameters of a `Box`."""
     saved, kinds = box.particles.save(), box.layout.kinds
-    positions = saved["position"] * (box.particles.box / 2**32)
+    positions = saved["position"] * (edges_of(box) / 2**32)
     return positions, kinds.charges[saved["kind"]].astype(float), kinds.diameters[saved["kind"]]
 
 
 def bonds_of(box):
     """The pairs of slots that each sort of bond joins. Molecules follow the fixed beads."""
     sorts, first, pairs = box.configuration.get("sorts", ()), 0, {}
-    for topology in (box.layout.topology, *(box.layout.molecules[i].topology for i in sorts)):
+    for topology in (box.layout.groups.topology, *(box.layout.groups.molecules[i].topology for i in sorts)):
         for pair, number in zip(topology.bonds, topology.type_of_bond, strict=True):
             pairs.setdefault(topology.springs[number], []).append(first + pair)
         first += len(topology.parents)
@@ -101,7 +112,7 @@ def bonds_of(box):
 def everything(box, scale=1.0):
     """Energy and forces of a `Box`, with all its lengths stretched by `scale`."""
     (positions, charges, diameters), layout = configuration(box), box.layout
-    positions, edge = positions * scale, box.particles.box * scale
+    positions, edge = positions * scale, edges_of(box) * scale
     energy, forces = 0.0, np.zeros_like(positions)
     for bond, pairs in bonds_of(box).items():
         more = bonded(positions, np.array(pairs), bond, edge)

@@ -77,7 +77,7 @@ def coulomb(r, apart, model, kappa):
 def energy_of(box, sweep, shift=0.0, scale=1.0):
     """The whole energy in NumPy, with the particles shifted and then the box stretched."""
     (positions, charges, _), layout, model = reference.configuration(box), box.layout, sweep["model"]
-    positions, edge = (positions + shift) * scale, box.particles.box * scale
+    positions, edge = (positions + shift) * scale, box.particles.edge * scale
     ((bond, bonds),) = reference.bonds_of(box).items()
     bonds, (apart, r) = np.array(bonds), reference.separations(positions, positions, edge)
     bonded = np.zeros(r.shape, bool)
@@ -178,10 +178,10 @@ def test_a_piston_makes_no_heat_either(model):
     # A piston's mass follows the step, so its own error would not shrink with it.
     # This one is 8² times heavier.
     move.piston = Piston(particles, 0.02, sampler.box.layout.least_box, 0, 8**2 * 300)
-    edges, heats = [particles.box], []
+    edges, heats = [particles.edge], []
     for _ in range(8):
         move.run(1)
-        edges.append(particles.box)
+        edges.append(particles.edge)
         heats.append(abs(move.heat))
     # A trajectory may end within a collision whose force is capped. The next one gives that energy back.
     assert sorted(heats)[-2] < 0.3

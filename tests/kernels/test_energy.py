@@ -114,7 +114,9 @@ system: {{polymers: [{{name: p, count: 2, sequence: {sequence}}}], monomer_conce
 
 def test_large_boxes_get_cell_lists():
     sides = [
-        ewald.design(ewald.Charges(Cell((n / 0.005) ** (1 / 3)), n, n, 2, 1e-3), 1.2, ewald.trial_cost).side
+        ewald.design(ewald.Charges(Cell((n / 0.005) ** (1 / 3)), n, n, 2, 1e-3), 1.2, ewald.trial_cost).side[
+            0
+        ]
         for n in (20, 1e3, 4e4)
     ]
     assert 1 == sides[0] < sides[1] < sides[2]

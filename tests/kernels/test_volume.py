@@ -63,7 +63,7 @@ def test_the_piston_turns_back_at_the_least_edge(spring):
     sampler = sampler_of(GAS, "system.polymers.0.sequence=N*2", with_dynamics=True, pressure=20 / 24**3)
     box, count = sampler.box, 20
     least = 24.0
-    for edge in np.geomspace(box.particles.box, 1.1 * least, 30):
+    for edge in np.geomspace(box.particles.edge, 1.1 * least, 30):
         box.system.resize(edge)
         sampler.run(5)
     pressure = count / least**3
@@ -89,7 +89,7 @@ def test_the_piston_is_pushed_by_the_virial_of_the_energy(path, factor):
     box.system.refresh()
     forces = dynamics.forces_of(box)
     forces.total()
-    expected = 3 * (box.system.pressure * box.particles.box**3 - box.particles.count)
+    expected = 3 * (box.system.pressure * box.particles.edge**3 - box.particles.count)
     allowed = 3 * box.layout.model.accuracy * np.linalg.norm(reference.configuration(box)[1])
     assert forces.virial == pytest.approx(expected, abs=allowed + 0.02)
 
@@ -135,7 +135,7 @@ def test_the_strain_keeps_every_bond_and_knows_its_jacobian():
     sampler.schedule({"bead": 5000, "pivot": 40}, steps=0)
     sampler.run(4)
     box, strain, factor = sampler.box, strain_of(sampler.box), 0.97
-    saved, beads = box.particles.save(), box.particles.beads
+    saved, beads = box.particles.save(), box.particles.first_free
     shift, ln_jacobian = strain(factor)
     assert beads > box.layout.beads
 

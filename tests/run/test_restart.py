@@ -2,7 +2,7 @@
 
 import h5py
 import pytest
-from grxmpi._kernels.core.paths import available
+from grxmpi._kernels.vector.paths import available
 
 from grxmpi.errors import FINISHED, STOPPED
 from tests.cluster import harness as h

@@ -3,6 +3,7 @@ import pytest
 
 from grxmpi.box.box import Box
 from grxmpi.box.finite_size import WIGNER, box_shift
+from grxmpi.model.cell import Cell
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.sampler import Sampler
 from tests.support import SIGMAS, assert_mean, layout_of, run
@@ -138,5 +139,5 @@ def test_the_calibration_knows_its_own_error():
 
 
 def test_the_box_shift_joins_its_two_limits():
-    assert box_shift(0, 20) == pytest.approx(WIGNER / 40)
-    assert box_shift(0.49999, 20) == pytest.approx(box_shift(0.50001, 20), rel=0.03)
+    assert box_shift(0, Cell(20)) == pytest.approx(WIGNER / 40)
+    assert box_shift(0.49999, Cell(20)) == pytest.approx(box_shift(0.50001, Cell(20)), rel=0.03)

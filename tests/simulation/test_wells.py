@@ -55,18 +55,18 @@ def test_nested_sampling_finds_the_weight_of_a_narrow_well():
 def test_a_pose_costs_what_the_whole_energy_gains():
     box = sampler_of(POLYACID, "model.accuracy=1e-5").box
     saved, before, rng = box.configuration, box.system.energy, np.random.default_rng(1)
-    slots, tick = np.arange(10)[None], box.particles.box / 2**32
-    poses = saved["position"][slots] * tick + rng.uniform(0, box.particles.box, (20, 1, 3))
+    slots, tick = np.arange(10)[None], box.particles.edge / 2**32
+    poses = saved["position"][slots] * tick + rng.uniform(0, box.particles.edge, (20, 1, 3))
     costs = energies_at(box, slots.repeat(20, 0), saved["kind"][slots].repeat(20, 0), poses)
     saved["position"][:10] = np.rint(poses[np.argmin(costs)] / tick).astype(np.int64) % 2**32
     box.particles.load(saved["kind"], saved["position"])
-    box.system.resize(box.particles.box)
+    box.system.resize(box.particles.edge)
     assert box.system.energy - before == pytest.approx(costs.min(), abs=1e-3)
 
 
 def test_poses_near_a_host_are_uniform_among_all_poses():
     box, rng = sampler_of(POLYACID).box, np.random.default_rng(1)
-    hosts = Surroundings(np.zeros((1, 3)), 1.2, box.particles.box)
+    hosts = Surroundings(np.zeros((1, 3)), 1.2, box.cell)
     probe = Probe(box, np.full(3, -1), np.zeros(3, int), np.outer([0, 1, 2], [1.0, 0, 0]), rng)
     inside = hosts.holds(probe.anywhere(400_000)).sum(axis=1)
     drawn = [probe.near(hosts, 2000) for _ in range(100)]

@@ -1,1 +1,1 @@
-"""Particles, their bonds and cells, and the trial that every move proposes."""
+"""The cell, its particles and their bonds, and the trial that every move proposes."""

@@ -37,7 +37,7 @@ def _unscreened(layout: Layout, factor: int) -> float:
     if not layout.model.coupling:
         return 1.0
     edge, kappa = layout.box * factor ** (1 / 3), layout.ideal.kappa
-    return max(1 + box_shift(kappa, edge) * kappa**2 * edge**3 / (2 * math.pi), 0)
+    return max(1 + box_shift(kappa, layout.cell.resized(edge)) * kappa**2 * edge**3 / (2 * math.pi), 0)
 
 
 def capacitance_biases(layout: Layout, factor: int = 1) -> dict[registry.Name, float]:

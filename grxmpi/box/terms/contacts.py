@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import grxmpi._kernels.energy.bodies as bodies
-from grxmpi._kernels.core.cells import Cells
+from grxmpi._kernels.energy.cell_list import CellList
 from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi.arrays import Flags, Floats, Ints
@@ -71,7 +71,7 @@ class PairContacts(BoxTerm):
             None if self._table.is_wca else self._table.parameters,
         )
         side, coulomb = electrostatics.real_space()
-        cells = Cells(path, self.cell, side, self.groups.sizes, parameters, *coulomb)
+        cells = CellList(path, self.cell, side, self.groups.sizes, parameters, *coulomb)
         identities = list(map(self.contents.model.identity, self.kinds.examples))
         classes = list(map(identities.index, identities))
         if self._model.exclude_bonded:

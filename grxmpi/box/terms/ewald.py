@@ -6,6 +6,9 @@ polynomial is the one that leaves the least weight in the waves that are left ou
 
 Those waves are an error of the pair potential. Over randomly placed charges it adds up in quadrature, but
 over a bead's neighbours in a polymer it adds up with one sign. The design bounds both sums.
+
+The cutoff is at most half the shortest edge. Waves are counted along `edge`: a wave with n periods along
+each axis has the number |n / aspect|, and all are kept up to the number `top`.
 """
 
 import functools
@@ -15,8 +18,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from grxmpi.arrays import Floats, Ints
-from grxmpi.model.cell import Cell
+from grxmpi.arrays import Floats
+from grxmpi.errors import InputError
+from grxmpi.model.cell import Cell, Sides, Triple
 
 LANES = 16
 BANDWIDTHS = np.arange(4, 20.1, 0.2)
@@ -26,8 +30,8 @@ SHARE = math.sqrt(0.5)
 LOST_STEP = 0.4
 """The spacing of the wave numbers at which the waves left out are sampled, at a unit cutoff."""
 SPARSE_SIDE, BLEND = 8, 5.0
-"""With at most so many cells, the first waves left out are too sparse to pass for a continuum. They are
-counted one by one, and fade into the continuum over this range of wave numbers."""
+"""With at most so many cutoffs in the edge, the first waves left out are too sparse for a continuum.
+They are counted one by one, and fade into the continuum over this range of wave numbers."""
 SHAPES = ((1, 2.0), (5 / 3, 2.0), (3, 2.0))
 """A rod, a swollen coil and a globule, as (d, c): a bead has c r^d neighbours within r bonds."""
 SHAPE_MARGINS = np.array([2.0, 1.5, 1.0])
@@ -37,22 +41,22 @@ ROUGH_ERROR, ROUGH_BIAS = 1e-4, 1e-5
 """Relative errors of the kernels' rough 1/r: the most for one pair, and the mean (0.9e-5 with AVX-512)."""
 FIELD_COST, BLOCK_COST, COLUMN_COST, WAVE_COST = 40, 6, 0.9, 0.2
 """Nanoseconds of a field: fixed, for each block of particles, and for each unit of top² and of top³."""
-CELLS_IN_REACH = 21  # of the 27 cells about a place, about this many come within the cutoff
-VECTOR_COST, CELL_COST, MESH_COSTS = 8, 60, (0.35, 3)
-"""Nanoseconds of the slow forces: for a vector of pairs, for a cell, and for each unit of top⁴ and top³."""
-HALF_SHELL = 13.5  # the cells that each particle meets, when each pair is met once
-PARTICLES_PER_CELL = 4  # the least mean number in a cell, for short-ranged forces alone
-MOST_SIDE, MOST_MESH = 64, 1020  # cells and nodes along the box
+BINS_IN_REACH = 21  # of the 27 bins about a place, about this many come within the cutoff
+VECTOR_COST, BIN_COST, MESH_COSTS = 8, 60, (0.35, 3)
+"""Nanoseconds of the slow forces: for a vector of pairs, for a bin, and for each unit of top⁴ and top³."""
+PARTICLES_PER_BIN = 4  # the least mean number in a bin, for short-ranged forces alone
+MOST_SIDE, MOST_MESH = 64, 1020  # bins along `edge`, and the kernels' limit on the nodes along an axis
+FINEST_MESH = 16  # the most nodes for each wave along an axis
 
 
 @dataclass(frozen=True)
 class Ewald:
-    side: int
-    """Cells along the box."""
+    side: Sides
+    """The bins of the cell list."""
     cutoff: float
     smooth: Floats
     spectrum: Floats
-    """The energy is ½ Σ spectrum[n²] |S(n)|² ..."""
+    """The energy is ½ Σ spectrum[|nx|, |ny|, |nz|] |S(n)|² ..."""
     self_energy: float
     """... plus this times Σ q², plus real space."""
     cost: float
@@ -119,50 +123,50 @@ def _best_split(bandwidth: float) -> tuple[Floats, Floats, Floats, Floats]:
     return smooth, errors, k, lost * measure
 
 
-@functools.cache
-def _shell_sizes() -> Ints:
-    """The number of waves at each n², as far as `_lost_waves` needs them."""
-    n2 = np.arange(math.ceil((BANDWIDTHS[-1] + BLEND) * SPARSE_SIDE / (2 * np.pi)) + 1) ** 2
-    n2 = np.r_[n2, n2[1:]]
-    return np.bincount((n2[:, None, None] + n2[:, None] + n2).ravel())
+def _squared_numbers(aspect: Triple, limit: float) -> Floats:
+    """The squared number of each wave [nx, ny, nz], as far along each axis as it stays within `limit`."""
+    x, y, z = ((np.arange(int(math.sqrt(limit) * share) + 1) / share) ** 2 for share in aspect)
+    return np.asarray(x[:, None, None] + y[:, None] + z)
 
 
-@functools.cache
-def _lost_waves(bandwidth: float, cutoffs: int) -> tuple[Floats, Floats]:
+def _mirrors(waves: Floats) -> Floats:
+    """The waves that each entry of an array [|nx|, |ny|, |nz|] stands for."""
+    x, y, z = (np.minimum(np.arange(length) + 1.0, 2) for length in waves.shape)
+    return np.asarray(x[:, None, None] * y[:, None] * z)
+
+
+def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats]) -> Floats:
+    """The `weight` of each wave up to `top`, and 0 beyond. It gets the waves' numbers, rising from 0."""
+    limit = math.ceil(top**2)
+    squares = _squared_numbers(cell.aspect, limit)
+    distinct, index = np.unique(squares[squares <= limit], return_inverse=True)
+    spectrum = np.zeros_like(squares)
+    spectrum[squares <= limit] = weight(np.sqrt(distinct))[index]
+    return spectrum
+
+
+@functools.lru_cache(16)
+def _shells(aspect: Triple) -> tuple[Floats, Floats]:
+    """By squared number, rounded up: the count of waves and their mean, as far as `_lost_waves` needs."""
+    squares = _squared_numbers(aspect, math.ceil((BANDWIDTHS[-1] + BLEND) * SPARSE_SIDE / (2 * np.pi)) ** 2)
+    shell, mirrors = np.ceil(squares).astype(int).ravel(), _mirrors(squares)
+    counts, sums = (np.bincount(shell, one.ravel()) for one in (mirrors, mirrors * squares))
+    return counts, np.divide(sums, counts, out=np.arange(len(counts), dtype=float), where=counts > 0)
+
+
+@functools.lru_cache(1024)
+def _lost_waves(bandwidth: float, cutoffs: float, aspect: Triple) -> tuple[Floats, Floats]:
     """The wave numbers and amplitudes of the waves left out, at a unit cutoff and an edge of `cutoffs`."""
     smooth, _, k, lost = _best_split(bandwidth)
     if cutoffs > SPARSE_SIDE:
         return k, lost
-    spacing = 2 * np.pi / cutoffs
+    spacing, (counts, squares) = 2 * np.pi / cutoffs, _shells(aspect)
     shells = np.arange(math.ceil((bandwidth / spacing) ** 2) + 1, int(((bandwidth + BLEND) / spacing) ** 2))
-    first = spacing * np.sqrt(shells)
+    first = spacing * np.sqrt(squares[shells])
     transform = _moments(first, len(smooth)) @ smooth + 4 * np.pi * np.cos(first) / first**2
-    counted = transform * _shell_sizes()[shells] / cutoffs**3
+    counted = transform * counts[shells] / cutoffs**3
     fade = [np.cos(np.pi / 2 * np.minimum((one - bandwidth) / BLEND, 1)) ** 2 for one in (first, k)]
     return np.r_[first, k], np.r_[counted * fade[0], lost * (1 - fade[1])]
-
-
-def trial_cost(count: float, side: int, top: float) -> float:
-    """The nanoseconds for the field at one place. `top` is the largest wave number, in waves to the box."""
-    mean = count / side**3
-    spread = math.sqrt(2 * mean) + 1e-9
-    blocks = 1 + sum(
-        math.erfc((full + 0.5 - mean) / spread) / 2 for full in range(LANES, int(2 * mean) + 48, LANES)
-    )
-    return (
-        FIELD_COST
-        + BLOCK_COST * blocks * min(side**3, CELLS_IN_REACH)
-        + COLUMN_COST * top**2
-        + WAVE_COST * top**3
-    )
-
-
-def step_cost(moving: float, count: float, side: int, top: float) -> float:
-    """The nanoseconds for the slow forces of dynamics, for each moving particle and step."""
-    mean = count / side**3
-    vectors = (HALF_SHELL if side > 1 else 0.5) * mean * (2 - moving / count) / LANES + 0.5
-    mesh = MESH_COSTS[0] * top**4 + MESH_COSTS[1] * top**3
-    return (VECTOR_COST * vectors + CELL_COST / max(mean, 1)) / 4 + mesh / moving
 
 
 @dataclass(frozen=True)
@@ -180,10 +184,44 @@ class Charges:
     chains: tuple[ChargedPolymer, ...] = ()
 
 
-def side_for(count: float, cell: Cell, reach: float) -> int:
-    """Cells along the box, for short-ranged forces alone among `count` particles."""
-    side = int(min((count / PARTICLES_PER_CELL) ** (1 / 3), cell.edge / reach))
-    return side if side >= 3 else 1
+def bins_of(cell: Cell, across: float) -> Sides:
+    """The bins of a cell list, about `across` along `edge`. Two along an axis would save nothing."""
+    x, y, z = (side if side >= 3 else 1 for side in cell.sides(across))
+    return x, y, z
+
+
+def side_for(count: float, cell: Cell, reach: float) -> Sides:
+    """The bins for short-ranged forces alone among `count` particles."""
+    return bins_of(cell, min((count / PARTICLES_PER_BIN) ** (1 / 3), cell.edge / reach))
+
+
+def _bins_about(sides: Sides) -> int:
+    """A bin, and the distinct ones that touch it."""
+    return math.prod(min(side, 3) for side in sides)
+
+
+def trial_cost(charges: Charges, sides: Sides, top: float) -> float:
+    """The nanoseconds for the field at one place."""
+    mean = charges.count / math.prod(sides)
+    spread = math.sqrt(2 * mean) + 1e-9
+    blocks = 1 + sum(
+        math.erfc((full + 0.5 - mean) / spread) / 2 for full in range(LANES, int(2 * mean) + 48, LANES)
+    )
+    return (
+        FIELD_COST
+        + BLOCK_COST * blocks * min(_bins_about(sides), BINS_IN_REACH)
+        + COLUMN_COST * top**2
+        + WAVE_COST * top**3
+    )
+
+
+def step_cost(moving: float, charges: Charges, sides: Sides, top: float) -> float:
+    """The nanoseconds for the slow forces of dynamics, for each moving particle and step."""
+    mean = charges.count / math.prod(sides)
+    vectors = _bins_about(sides) / 2 * mean * (2 - moving / charges.count) / LANES + 0.5
+    # The transform along an axis costs as the whole mesh does, times the waves along that axis.
+    mesh = MESH_COSTS[0] * top**4 * (sum(charges.cell.aspect) / 3) + MESH_COSTS[1] * top**3
+    return (VECTOR_COST * vectors + BIN_COST / max(mean, 1)) / 4 + mesh / moving
 
 
 def may_be_rough(charges: Charges, least_diameter: float) -> bool:
@@ -196,50 +234,72 @@ def may_be_rough(charges: Charges, least_diameter: float) -> bool:
 
 
 def _is_accurate(charges: Charges, cutoff: float, bandwidth: float) -> bool:
-    density = max(charges.squares, 2) / charges.cell.edge**3
+    density = max(charges.squares, 2) / charges.cell.volume
     errors = _best_split(bandwidth)[1]
     random = charges.bjerrum_length * np.sqrt([density * cutoff, density / cutoff, cutoff**-2]) * errors
     if random.max() >= SHARE * charges.accuracy:
         return False
     if not charges.chains:
         return True
-    k, lost = _lost_waves(bandwidth, round(charges.cell.edge / cutoff))
+    k, lost = _lost_waves(bandwidth, round(charges.cell.edge / cutoff, 9), charges.cell.aspect)
     valence = max(polymer.valence for polymer in charges.chains)
     coherent = charges.bjerrum_length * polymer_error(charges.chains, cutoff, k, lost)
     return math.hypot(valence * random[0], coherent) < charges.accuracy
 
 
-def design(charges: Charges, least_cutoff: float, cost_of: Callable[[float, int, float], float]) -> Ewald:
+def _cutoffs(cell: Cell, count: float, least: float) -> list[float]:
+    """Falling: half the shortest edge, and the shorter widths of bins that fill an edge."""
+    most = cell.sides(min(cell.edge / least, count ** (1 / 3), MOST_SIDE))
+    widths = {edge / side for edge, own in zip(cell.edges, most, strict=True) for side in range(3, own + 1)}
+    return [cell.shortest / 2, *sorted((one for one in widths if one < cell.shortest / 2), reverse=True)]
+
+
+def design(charges: Charges, least_cutoff: float, cost_of: Callable[[Charges, Sides, float], float]) -> Ewald:
     """The cheapest sum that is accurate enough."""
-    box, count, bjerrum_length = charges.cell.edge, charges.count, charges.bjerrum_length
-    options: list[tuple[float, int, float, float, float]] = []
-    for side in (1, *range(3, min(int(box / least_cutoff), int(count ** (1 / 3)), MOST_SIDE) + 1)):
-        cutoff = box / max(side, 2)
-        if options and cost_of(count, side, BANDWIDTHS[0] * box / cutoff / (2 * np.pi)) > min(options)[0]:
+    cell, bjerrum_length = charges.cell, charges.bjerrum_length
+    options: list[tuple[float, Sides, float, float, float]] = []
+    for cutoff in _cutoffs(cell, charges.count, least_cutoff):
+        sides = bins_of(cell, cell.edge / cutoff * (1 + 1e-12))  # rounding must not lose a bin
+        least_top = BANDWIDTHS[0] * cell.edge / cutoff / (2 * np.pi)
+        if options and cost_of(charges, sides, least_top) > min(options)[0]:
             continue
         bandwidth = next((b for b in BANDWIDTHS if _is_accurate(charges, cutoff, b)), BANDWIDTHS[-1])
-        top = bandwidth * box / cutoff / (2 * np.pi)
-        options.append((cost_of(count, side, top), side, cutoff, bandwidth, top))
-    cost, side, cutoff, bandwidth, top = min(options)
+        top = bandwidth * cell.edge / cutoff / (2 * np.pi)
+        options.append((cost_of(charges, sides, top), sides, cutoff, bandwidth, top))
+    cost, sides, cutoff, bandwidth, top = min(options)
     smooth = _best_split(bandwidth)[0]
-    k = 2 * np.pi * cutoff / box * np.sqrt(np.arange(math.ceil(top**2) + 1))
-    transform = _moments(k, len(smooth)) @ smooth
-    transform[1:] += 4 * np.pi * np.cos(k[1:]) / k[1:] ** 2
-    transform[0] -= 2 * np.pi  # a net charge sits in a uniform background
-    spectrum = bjerrum_length * cutoff**2 / box**3 * transform
-    return Ewald(side, cutoff, smooth, spectrum, -bjerrum_length * smooth.sum() / (2 * cutoff), cost)
+
+    def weight(numbers: Floats) -> Floats:
+        k = 2 * np.pi * cutoff / cell.edge * numbers
+        transform = _moments(k, len(smooth)) @ smooth
+        transform[1:] += 4 * np.pi * np.cos(k[1:]) / k[1:] ** 2
+        transform[0] -= 2 * np.pi  # a net charge sits in a uniform background
+        return np.asarray(bjerrum_length * cutoff**2 / cell.volume * transform)
+
+    self_energy = -bjerrum_length * smooth.sum() / (2 * cutoff)
+    return Ewald(sides, cutoff, smooth, spectrum_of(cell, top, weight), self_energy, cost)
 
 
-def mesh_side(ewald: Ewald, charges: Charges) -> int:
+def mesh_sides(ewald: Ewald, charges: Charges) -> list[int]:
     """The coarsest mesh whose aliases keep the rms force on a unit charge within the accuracy."""
-    top = math.isqrt(len(ewald.spectrum) - 1)
-    n = np.arange(-top, top + 1)
-    norm2 = n[:, None, None] ** 2 + n[:, None] ** 2 + n**2
-    power = np.append(ewald.spectrum, 0)[np.minimum(norm2, len(ewald.spectrum))] ** 2
-    along, steep = power.sum(axis=(1, 2)), (power * norm2).sum(axis=(1, 2))
-    allowed = (SHARE * charges.accuracy * charges.cell.edge / (2 * np.pi)) ** 2 / max(charges.squares, 2)
-    for side in range(2 * top + 2, min(16 * top, MOST_MESH), 2):
-        # A wave n is spread and read with images at n − side, weaker by (n / (n − side))⁴.
-        if 3 * 2 * (n / (n - side)) ** 8 @ (along * ((n - side) ** 2 - n**2) + 2 * steep) < allowed:
-            break
-    return side
+    cell, power = charges.cell, ewald.spectrum**2 * _mirrors(ewald.spectrum)
+    numbers = np.ix_(*map(np.arange, power.shape))
+    slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, cell.aspect, strict=True))
+    allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / max(charges.squares, 2)
+    sides = []
+    for axis, share in enumerate(cell.aspect):
+        top, others = power.shape[axis] - 1, tuple({0, 1, 2} - {axis})
+        n = np.arange(-top, top + 1)
+        along, steep = (one.sum(axis=others)[abs(n)] / np.where(n, 2, 1) for one in (power, slopes))
+        for side in range(2 * top + 2, FINEST_MESH * top, 2):
+            # A wave n is spread and read with images at n − side, weaker by (n / (n − side))⁴.
+            errors = along * ((n - side) ** 2 - n**2) / share**2 + 2 * steep
+            if 2 * (n / (n - side)) ** 8 @ errors < allowed / 3:
+                break
+        sides.append(side)
+    if max(sides) > MOST_MESH:
+        raise InputError(
+            f"dynamics needs a mesh of {max(sides)} nodes along the box's longest edge, and the limit is "
+            f"{MOST_MESH}; bring the edges closer together, or set run.sampler to mc"
+        )
+    return sides

@@ -1,8 +1,9 @@
 """The Debye–Hückel potential exp(−κr)/r, summed over all periodic images.
 
 Real space has Q(1 − r/cutoff)/r, with a polynomial Q that meets 0 with no slope at the cutoff. In a box of
-many Debye lengths Q is a fit of exp(−κr), and that is all. In a smaller box the cutoff is half the edge, and
-waves carry the rest of the potential. Q is then the polynomial that leaves the least to the waves left out.
+many Debye lengths Q is a fit of exp(−κr), and that is all. In a smaller box the cutoff is half the shortest
+edge, and waves carry the rest of the potential. Q is then the polynomial that leaves the least to the waves
+left out.
 """
 
 import functools
@@ -11,7 +12,8 @@ import math
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.box.terms.ewald import Charges, Ewald, polymer_error, trial_cost
+from grxmpi.box.terms.ewald import MOST_SIDE, Charges, Ewald, bins_of, polymer_error, spectrum_of, trial_cost
+from grxmpi.model.cell import Cell
 
 TERMS = 12
 MOST_LENGTHS = 12.5
@@ -20,34 +22,36 @@ BANDWIDTHS = range(8, 21, 2)
 RIDGE = 1e-6
 """The ridge penalty of the fit. It keeps the coefficients small enough for single precision."""
 EXTRA_LENGTHS = 4  # Debye lengths in the cutoff beyond those at which exp(−κr) falls to the accuracy
+PARTICLES_PER_BIN = 8  # the least mean number in a bin
 TILE = 192
 """The sites along each edge of the part of a table of couplings that is worked out at once."""
 
 
-def design(charges: Charges, kappa: float, least_edge: float, cut_at: float | None = None) -> Ewald:
-    """The screened sum, with an empty spectrum if it needs no waves. No cell is below `least_edge`.
+def design(charges: Charges, kappa: float, least_width: float, cut_at: float | None = None) -> Ewald:
+    """The screened sum, with an empty spectrum if it needs no waves. No bin is below `least_width`.
 
-    With `cut_at`, which is below half the box, the potential is cut and shifted there.
+    With `cut_at`, which is below half the shortest edge, the potential is cut and shifted there.
     """
-    box, strength = charges.cell.edge, charges.bjerrum_length
+    cell, strength = charges.cell, charges.bjerrum_length
     needed = min(EXTRA_LENGTHS - math.log(charges.accuracy), MOST_LENGTHS) / kappa
-    cutoff = min(needed, cut_at or math.inf)
-    if cutoff < box / 2:
-        side = int(min(box / max(1.001 * cutoff, least_edge), max(charges.count ** (1 / 3) / 2, 1), 64))
-        side = side if side >= 3 else 1
-        smooth = _shifted(kappa * cutoff) if cutoff < needed else _split(kappa * cutoff, 0)[0]
-        return Ewald(side, cutoff, smooth, np.empty(0), 0, trial_cost(charges.count, side, 0))
-    cutoff = box / 2
-    x = kappa * cutoff
+    cutoff = min(needed, cut_at or math.inf, cell.shortest / 2)
+    most_across = min(max(charges.count ** (1 / 3) / PARTICLES_PER_BIN ** (1 / 3), 1), MOST_SIDE)
+    sides, x = bins_of(cell, min(cell.edge / max(1.001 * cutoff, least_width), most_across)), kappa * cutoff
+    if cutoff < cell.shortest / 2:
+        smooth = _shifted(x) if cutoff < needed else _split(x, 0)[0]
+        return Ewald(sides, cutoff, smooth, np.empty((0, 0, 0)), 0, trial_cost(charges, sides, 0))
     good = (b for b in BANDWIDTHS if _error(charges, cutoff, *_split(x, b)[1:]) < charges.accuracy)
-    bandwidth = next(good, BANDWIDTHS[-1])
-    smooth, top = _split(x, bandwidth)[0], bandwidth / math.pi
-    k = math.pi * np.sqrt(np.arange(math.ceil(top**2) + 1))
-    spectrum = strength * cutoff**2 / box**3 * (4 * np.pi / (k**2 + x**2) - _transforms(k) @ smooth)
+    bandwidth, thinness = next(good, BANDWIDTHS[-1]), min(cell.aspect)
+    smooth, top = _split(x, bandwidth)[0], bandwidth / math.pi / thinness
+
+    def weight(numbers: Floats) -> Floats:
+        k = math.pi * thinness * numbers
+        transform = 4 * np.pi / (k**2 + x**2) - _transforms(k) @ smooth
+        return np.asarray(strength * cutoff**2 / cell.volume * transform)
+
     own = float(smooth @ np.arange(TERMS)) - x  # what the waves carry, at r = 0
-    return Ewald(
-        1, cutoff, smooth, spectrum, -strength * own / (2 * cutoff), trial_cost(charges.count, 1, top)
-    )
+    spectrum, self_energy = spectrum_of(cell, top, weight), -strength * own / (2 * cutoff)
+    return Ewald(sides, cutoff, smooth, spectrum, self_energy, trial_cost(charges, sides, top))
 
 
 def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats) -> None:
@@ -55,7 +59,7 @@ def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats
 
     The diagonal is twice the images' energy. It goes tile by tile, so that only the table takes memory.
     """
-    vectors, weights = _half_of_the_waves(split, charges.cell.edge)
+    vectors, weights = _half_of_the_waves(split, charges.cell)
 
     def waves(own: slice) -> Floats:
         phases = places[own] @ vectors
@@ -65,10 +69,7 @@ def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats
     for index, rows in enumerate(tiles):
         weighted = waves(rows) * np.tile(weights, 2)
         for columns in tiles[index:]:
-            squares = np.zeros((len(places[rows]), len(places[columns])))
-            for first, second in zip(places[rows].T, places[columns].T, strict=True):
-                apart = first[:, None] - second
-                squares += (apart - charges.cell.edge * np.rint(apart / charges.cell.edge)) ** 2
+            squares = charges.cell.squared_distances(places[rows, None], places[columns])
             itself = np.eye(len(squares)) if rows == columns else 0
             r = np.sqrt(squares) + split.cutoff * itself
             smooth = np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0))
@@ -77,13 +78,12 @@ def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats
             table[rows, columns], table[columns, rows] = tile, tile.T
 
 
-def _half_of_the_waves(split: Ewald, box: float) -> tuple[Floats, Floats]:
+def _half_of_the_waves(split: Ewald, cell: Cell) -> tuple[Floats, Floats]:
     """Wave vectors as columns, and their weights. Each also stands for its opposite."""
-    top = math.isqrt(max(len(split.spectrum) - 1, 0))
-    n = np.mgrid[-top : top + 1, -top : top + 1, -top : top + 1].reshape(3, -1)
-    n = n[:, n.shape[1] // 2 :]
-    n = n[:, (n**2).sum(axis=0) < len(split.spectrum)]
-    return 2 * np.pi / box * n, split.spectrum[(n**2).sum(axis=0)] * np.where(n.any(axis=0), 2, 1)
+    n = np.mgrid[tuple(slice(min(1 - length, 1), max(length, 1)) for length in split.spectrum.shape)]
+    n = n.reshape(3, -1)[:, n[0].size // 2 :]
+    weights = split.spectrum[tuple(np.abs(n))] * np.where(n.any(axis=0), 2, 1)
+    return 2 * np.pi / np.array(cell.edges)[:, None] * n[:, weights != 0], weights[weights != 0]
 
 
 def _error(charges: Charges, cutoff: float, k: Floats, lost: Floats) -> float:

@@ -97,7 +97,7 @@ class FixedPoint:
         self._aim_at(guess)
         self.history = np.vstack([self.history, np.r_[self.trials, self.ln_c + guess]])
         self.box.fill(self.layout.ideal.at(self.ln_c))
-        count = self.box.particles.count - self.box.particles.beads
+        count = self.box.particles.count - self.box.particles.first_free
         trials = {
             "jump": count / 3,
             "nudge": count / 6,
@@ -148,7 +148,7 @@ class FixedPoint:
         rounding = (bulk / (1 + bulk * size) - kappa / (1 + kappa * size)) / 2
         # A molecule is spread out, so that is an upper bound. Half of it is taken, and is also its error.
         rounding[~self.kinds.real[free]] /= 2
-        return coupling * squares * box_shift(kappa, box), coupling * squares * rounding
+        return coupling * squares * box_shift(kappa, self.layout.cell), coupling * squares * rounding
 
     def _centres(self) -> Floats:
         """The guessed ln γ of each free kind."""

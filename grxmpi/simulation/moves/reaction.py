@@ -61,7 +61,7 @@ class Reactions(Move):
         if layout.sites_alone:
             return SWEEPS * max(titrating, SWEEPS)
         slow = layout.gel or layout.isobaric  # its shape takes tens of cycles, so the charges need not hurry
-        of_molecules = self.box.particles.beads - layout.bound
+        of_molecules = self.box.particles.first_free - layout.bound
         return float(max(budget.relaxation, titrating / 2 if slow else 2 * titrating) + of_molecules)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.layout import Layout
+from grxmpi.model.cell import Cell
 from grxmpi.model.terms.contacts import USUAL_CUTOFF
 from grxmpi.simulation.wells.poses import Surroundings
 
@@ -31,7 +32,7 @@ def reach_of(layout: Layout, diameter: float) -> float:
 
 
 def groups_about(
-    layout: Layout, kinds: Ints, places: Floats, slots: Ints, guest: Ints, edge: float
+    layout: Layout, kinds: Ints, places: Floats, slots: Ints, guest: Ints, cell: Cell
 ) -> list[Surroundings]:
     """The surroundings of the bodies' beads and of those in these `slots`, for a guest of these kinds.
 
@@ -45,7 +46,7 @@ def groups_about(
     labels = np.c_[~sticky, sizes, np.r_[slots >= layout.bound, np.zeros(len(fixed.places))]]
     places, charged = np.vstack([places[slots], fixed.places]), layout.kinds.charges[guest].any()
     members = (np.all(labels == label, axis=1) for label in np.unique(labels[sticky | charged], axis=0))
-    return [Surroundings(places[own], reach_of(layout, diameters[own].max()), edge) for own in members]
+    return [Surroundings(places[own], reach_of(layout, diameters[own].max()), cell) for own in members]
 
 
 def rare_sticky_states(layout: Layout, numbers: Floats, guest: Ints) -> Iterator[tuple[int, int]]:

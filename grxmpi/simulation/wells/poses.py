@@ -8,35 +8,38 @@ import numpy as np
 from grxmpi._kernels.measure.probes import pose_energies
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.box import Box
+from grxmpi.model.cell import Cell
 
 SHORTEST_STEP = 0.02
 """In σ. A random walk's steps range from this, for a tight pocket, to 1, for the surface of a bead."""
+MOST_BINS = 2**20  # along the edge, so that a bin's number fits in 64 bits
+OVERLAP = 1e30  # the energy that stands for an infinite one
 
 
 class Surroundings:
-    """The cells of a grid that hold a host, and the cells next to those."""
+    """The bins of a grid that hold a host, and the bins next to those."""
 
-    def __init__(self, places: Floats, reach: float, edge: float) -> None:
+    def __init__(self, places: Floats, reach: float, cell: Cell) -> None:
         """Every point within `reach` of one of the `places` is inside."""
-        self.side = min(max(int(edge / reach), 1), 2**20)
-        self.width = edge / self.side
-        own = np.unravel_index(np.unique(self._cells(places)), (self.side,) * 3)
+        self.sides = cell.sides(min(cell.edge / reach, MOST_BINS))
+        self.widths = np.divide(cell.edges, self.sides)
+        own = np.unravel_index(np.unique(self._bins(places)), self.sides)
         around = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
-        self.cells = np.unique(self._cells((np.transpose(own)[:, None] + around + 0.5) * self.width))
-        self.share = len(self.cells) / self.side**3
-        """Of the box's volume."""
+        self.bins = np.unique(self._bins((np.transpose(own)[:, None] + around + 0.5) * self.widths))
+        self.share = len(self.bins) / math.prod(self.sides)
+        """Of the cell's volume."""
 
-    def _cells(self, places: Floats) -> Ints:
-        indices = np.floor(places / self.width).astype(np.int64) % self.side
-        return np.asarray(indices @ [self.side**2, self.side, 1])
+    def _bins(self, places: Floats) -> Ints:
+        indices = np.floor(places / self.widths).astype(np.int64) % self.sides
+        return np.asarray(indices @ [self.sides[1] * self.sides[2], self.sides[2], 1])
 
     def holds(self, places: Floats) -> Flags:
-        cells = self._cells(places)
-        return np.asarray(self.cells[np.searchsorted(self.cells, cells) % len(self.cells)] == cells)
+        bins = self._bins(places)
+        return np.asarray(self.bins[np.searchsorted(self.bins, bins) % len(self.bins)] == bins)
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        corners = np.transpose(np.unravel_index(random.choice(self.cells, count), (self.side,) * 3))
-        return np.asarray((corners + random.random((count, 3))) * self.width)
+        corners = np.transpose(np.unravel_index(random.choice(self.bins, count), self.sides))
+        return np.asarray((corners + random.random((count, 3))) * self.widths)
 
 
 class Probe:
@@ -46,7 +49,6 @@ class Probe:
         self, box: Box, slots: Ints, kinds: Ints, shape: Floats, random: np.random.Generator
     ) -> None:
         self.box, self.slots, self.kinds, self.shape, self.random = box, slots, kinds, shape, random
-        self.edge: float = box.particles.box
         self.placed = 0
         """The particles whose energies it has worked out."""
 
@@ -75,7 +77,7 @@ class Probe:
         return poses[kept], min(hosts.share * len(self.shape) * float(chances.mean()), 1)
 
     def anywhere(self, count: int) -> Floats:
-        return self._at(self.edge * self.random.random((count, 3)))
+        return self._at(self.box.cell.at_shares(self.random.random((count, 3))))
 
     def stepped(self, poses: Floats) -> Floats:
         """Each is shifted, and turned about one of its particles, by a step of its own."""
@@ -89,8 +91,8 @@ class Probe:
 
 
 def energies_at(box: Box, slots: Ints, kinds: Ints, poses: Floats) -> Floats:
-    ticks = np.rint(poses * (2**32 / box.particles.box)).astype(np.int64) % 2**32
-    return np.asarray(np.fmin(pose_energies(box.trial, slots, kinds, ticks), 1e30))
+    ticks = box.cell.to_ticks(poses)
+    return np.asarray(np.fmin(pose_energies(box.trial, slots, kinds, ticks), OVERLAP))
 
 
 def _turned(arms: Floats, quaternions: Floats) -> Floats:

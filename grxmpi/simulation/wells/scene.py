@@ -47,9 +47,9 @@ class Scene:
         """
         self.focus = focus
         self.box, self.layout, self.numbers, self.ideal, self.random = box, box.layout, numbers, ideal, random
-        saved, self.edge = box.configuration, float(box.particles.box)
+        saved, self.cell = box.configuration, box.cell
         self.kinds: Ints = saved["kind"].astype(int)
-        self.places: Floats = saved["position"] * (self.edge / 2**32)
+        self.places: Floats = self.cell.to_places(saved["position"])
         self._sorts = saved.get("sorts", np.empty(0, int))
         self.placed = 0
         """The particles whose energies it has worked out."""
@@ -62,15 +62,15 @@ class Scene:
                 self.layout.kinds.diameters[self.kinds[self.focus]],
             )
             diameter = self.layout.fixed.diameters[self.layout.fixed.sites[fixed]] if fixed >= 0 else diameter
-            around = Surroundings(self.places[[self.focus]], hosts.reach_of(self.layout, diameter), self.edge)
+            around = Surroundings(self.places[[self.focus]], hosts.reach_of(self.layout, diameter), self.cell)
             return [] if self.focus in probe.slots else [around]
         groups = self._groups(probe.slots, probe.kinds)
         return [one for one in groups if one.holds(self.places[probe.slots]).any()][:1] if held else groups
 
     def _groups(self, left_out: Ints, kinds: Ints) -> list[Surroundings]:
-        beads = np.r_[: self.layout.beads, self.layout.bound : self.box.particles.beads]
+        beads = np.r_[: self.layout.beads, self.layout.bound : self.box.particles.first_free]
         slots = np.setdiff1d(beads, left_out)
-        return hosts.groups_about(self.layout, self.kinds, self.places, slots, kinds, self.edge)
+        return hosts.groups_about(self.layout, self.kinds, self.places, slots, kinds, self.cell)
 
     def with_rare_states(self, guest: Guest) -> Iterator[tuple["Scene", float]]:
         """The box with one site in a rare state that the guest sticks to; and that state's mean number.
@@ -85,11 +85,11 @@ class Scene:
             )
             kinds[slot] = kind
             self.box.particles.load(kinds, saved["position"], saved["momentum"])
-            self.box.system.resize(self.edge)
+            self.box.system.resize(self.cell.edge)
             scene = Scene(self.box, self.numbers, self.ideal, self.random, slot)
             yield scene, max(self.numbers[kind], min(self.ideal[kind], IDEAL_SHARE))
             self.box.particles.load(self.kinds, saved["position"], saved["momentum"])
-            self.box.system.resize(self.edge)
+            self.box.system.resize(self.cell.edge)
 
     def candidates(self, guest: Guest) -> Iterator[Candidate]:
         """The most tightly held guest, if any is held; and then a loose or a new one, in several states."""
@@ -132,10 +132,8 @@ class Scene:
         """The ideal probability of the states in which the sites about a held guest stick to it."""
         layout, depths, chance = self.layout, hosts.stickiness(self.layout, self.kinds[slots]), 1.0
         sites = np.setdiff1d(np.flatnonzero(depths[self.kinds[: layout.bound]]), slots)
-        steps = self.places[sites, None] - self.places[slots]
-        distances = np.linalg.norm(steps - self.edge * np.rint(steps / self.edge), axis=2).min(
-            axis=1, initial=np.inf
-        )
+        squares = self.cell.squared_distances(self.places[sites, None], self.places[slots])
+        distances = np.sqrt(squares.min(axis=1, initial=np.inf))
         for slot in sites[distances < hosts.reach_of(layout, 0)]:
             own = layout.kinds_of_site(layout.site_of_bead[slot])
             chance *= self.ideal[own] @ (depths[own] >= depths[self.kinds[slot]]) / self.ideal[own].sum()
@@ -163,7 +161,7 @@ class Scene:
 
     def _depths(self, copies: Ints) -> Floats:
         slots = np.tile(copies, (SHIFTS, 1))
-        shifted = self.places[slots] + self.edge * self.random.random((len(slots), 1, 3))
+        shifted = self.places[slots] + self.cell.at_shares(self.random.random((len(slots), 1, 3)))
         self.placed += 2 * slots.size
         energies = energies_at(self.box, slots, self.kinds[slots], shifted)
         return np.asarray(energies.reshape(SHIFTS, -1).min(axis=0))

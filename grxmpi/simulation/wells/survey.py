@@ -54,7 +54,7 @@ class Survey:
             well for i, guest in enumerate(self.layout.binding.guests) for well in self._of_guest(i, guest)
         ]
         box = self.sampler.box
-        box.system.resize(self.scene.edge)  # which rebuilds it
+        box.system.resize(self.scene.cell.edge)  # which rebuilds it
         self.cost += self.sampler.rebuild_cost + seconds_for(box, self.scene.placed / 2)
         return found
 
@@ -95,7 +95,7 @@ class Survey:
 
     def _least_volume(self, size: int) -> float:
         """As a share of the box. A guest of several beads settles into its best pose once it touches."""
-        return size / self.scene.edge**3 if size > 1 else 0
+        return size / self.scene.cell.accessible_volume if size > 1 else 0
 
     def _approaches(self, guest: Guest) -> list[Approach]:
         """Each has its trials in a cycle for a share."""
@@ -115,7 +115,7 @@ class Survey:
     def _levels(self, probe: Probe, hosts: Surroundings) -> tuple[list[Level], Floats]:
         """The levels; and ln of the weight of all poses outside each."""
         size = len(probe.shape)
-        count = max(int(min(hosts.share * self.scene.edge**3 / MOUTH, MOST_PLACED / size)), FEWEST_POSES)
+        count = max(int(min(hosts.share * self.scene.cell.volume / MOUTH, MOST_PLACED / size)), FEWEST_POSES)
         poses, volume = probe.near(hosts, count)
         population = int(np.clip(FEWEST_POSES / size, *POPULATIONS))
         levels = nested.descend(
@@ -163,14 +163,12 @@ class Survey:
         scene, aimed = self.scene, approach.anchors
         if aimed is None or not len(anchors := np.setdiff1d(np.flatnonzero(aimed[scene.kinds]), probe.slots)):
             return np.ones(len(poses))
-        edge, radius = scene.edge, min(approach.radius, scene.edge / 2)
+        cell, radius = scene.cell, min(approach.radius, scene.cell.shortest / 2)
         places = poses[:, np.arange(AIMED_POSES), scene.random.integers(len(probe.shape), size=AIMED_POSES)]
-        squares = np.zeros((*places.shape[:2], len(anchors)))
-        for own, others in zip(np.moveaxis(places, -1, 0), scene.places[anchors].T, strict=True):
-            steps = own[..., None] - others
-            squares += (steps - edge * np.rint(steps / edge)) ** 2
+        squares = cell.squared_distances(places[..., None, :], scene.places[anchors])
         self.cost += DISTANCE_COST * squares.size
-        return np.asarray(np.mean(squares < radius**2, axis=(1, 2)) * edge**3 / (4 / 3 * math.pi * radius**3))
+        within = np.mean(squares < radius**2, axis=(1, 2))
+        return np.asarray(within * cell.accessible_volume / (4 / 3 * math.pi * radius**3))
 
 
 def _excess(levels: list[Level], outside: Floats) -> Floats:

@@ -1,4 +1,4 @@
-from .structs cimport VectorPath
+from ..core.structs cimport VectorPath
 
 
 cdef const VectorPath* find(str name) except NULL

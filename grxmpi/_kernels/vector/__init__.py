@@ -1,0 +1,1 @@
+"""The SIMD loops, built for each instruction set."""
