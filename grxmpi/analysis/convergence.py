@@ -14,7 +14,6 @@ from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import measured
 from grxmpi.arrays import Arrays, Flags, Floats
 from grxmpi.box.activities import Activities
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import Reaction
 from grxmpi.model.point import Profiles
@@ -24,13 +23,14 @@ from grxmpi.statistics.pool import Pool
 from grxmpi.statistics.stopping import HEAD, LEAST_TIMES
 
 FIRST_CHECK, CHECK_GROWTH = 128, 1.12
-"""Production is judged after that many cycles, and then each time that it has grown by that factor."""
+"""Production is judged after that many cycles, and then each time that it has grown by that factor.
+
+Judging more often costs more analysis; judging less often overshoots the end by more.
+"""
 CHEAP = 4.0
 """Seconds of counted work for which production may go on beyond its least length, to sharpen its errors."""
 SIMPLE_SAMPLES = 256
 """The least length without slow modes: of small ions that do not pair, or of sites that do not cooperate."""
-NETWORK_SERIES = 2
-"""What the 16 or more strands of a gel count for. They relax one by one, but share their nodes."""
 PATIENCE, PATIENT_FACTOR = 20.0, 4.0
 """A replica waits for non-headline results for so much counted work, or this multiple of its length."""
 WARM_UPS = 4.0
@@ -42,6 +42,10 @@ LIFETIMES = 200
 """Production outlasts any state of the tuning so many times. One of 1% weight then recurs."""
 WIDOM_ERROR = 0.03
 """The relative error that test insertions are to reach."""
+ONE_PARTICLE = 0.999
+"""The number from which a species is common: 1, less a margin for the rounding of a concentration."""
+LEAST_SHARE, LEAST_CYCLE_COST = 1e-4, 1e-12
+"""Keep a forecast and an affordable length finite, where nothing is done yet or no cost was saved."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ class StoppingRule:
     def share_done(self, count: int, convergence: Convergence) -> float:
         if self.cycles is not None:
             return count / self.cycles
-        headlines = min(convergence.length, (self.precision / max(convergence.error, 1e-100)) ** 2)
+        headlines = min(convergence.length, (self.precision / max(convergence.error, mixing.TINY)) ** 2)
         out_of_patience = min(headlines / PATIENT_FACTOR, convergence.seconds / PATIENCE)
         return min(headlines, max(convergence.mixing, out_of_patience))
 
@@ -89,7 +93,7 @@ class StoppingRule:
             return self.cycles
         if not convergence.cycles:
             return max(FIRST_CHECK, LEAST_TIMES * convergence.slowest)
-        return convergence.cycles / max(self.share_done(convergence.cycles, convergence), 1e-4)
+        return convergence.cycles / max(self.share_done(convergence.cycles, convergence), LEAST_SHARE)
 
 
 def headline_scale(layout: Layout, name: registry.Name, value: float) -> float:
@@ -109,11 +113,11 @@ class Diagnostics:
         )
         # The charge of a solute that the box hardly ever holds would never converge, so it is no headline.
         amounts = {
-            of: mean * layout.molar
+            of: mean * layout.ensemble.molar
             for (kind, of), mean in zip(found.keys, found.mean, strict=True)
             if kind == "concentration"
         }
-        common = np.array([amounts.get(of, 1) > 0.999 for _, of in found.keys])
+        common = np.array([amounts.get(of, 1) > ONE_PARTICLE for _, of in found.keys])
         self.headline = np.isfinite(self.scales) & common
         self.secondary = ~self.headline & np.array(
             [
@@ -145,6 +149,10 @@ class Diagnostics:
         scales = dict(zip(self.found.keys, np.where(self.headline, self.scales, np.inf), strict=True))
         return float(scales.get(name, np.inf))
 
+    @property
+    def _cheap_cycles(self) -> float:
+        return CHEAP / max(self.sampled.cycle_cost, LEAST_CYCLE_COST)
+
     def _estimate(self, pool: Pool) -> Estimates[registry.Name]:
         layout, columns = self.sampled.layout, self.sampled.columns
         named = {target.observable for target in self.targets}
@@ -156,7 +164,7 @@ class Diagnostics:
 
         found = estimate(own, [(layout, columns, pool)], self.sampled.activities)
         # A slow mode that may be noise is followed up while that is cheap; one that was seen, at any cost.
-        affordable = CHEAP / max(self.sampled.cycle_cost, 1e-12) * HEAD / LEAST_TIMES
+        affordable = self._cheap_cycles * HEAD / LEAST_TIMES
         seen = np.maximum(found.evident, self.sampled.lifetime)
         return replace(found, slowest=np.maximum(seen, np.minimum(found.slowest, affordable)))
 
@@ -167,22 +175,22 @@ class Diagnostics:
         They are those of its polymers, which show in their sizes. Polymers that bind each other share theirs.
         """
         layout, found = self.sampled.layout, self.found
-        if layout.bodies or layout.molecules or Attraction(layout).two_states:
+        if layout.binding.two_states:
             return 1
-        if layout.gel:
-            return NETWORK_SERIES
+        if stated := [group.series for group in layout.groups.all if group.series]:
+            return min(stated)
         sizes = np.array([name == "radius_of_gyration" for name, _ in found.keys]) & (found.mean > 0)
         return float(found.series[sizes].min()) if sizes.any() else 1
 
     def _lengths(self, warm_up: int) -> tuple[float, float]:
         """The cycles that production takes whatever they cost, and those that are cheap."""
         layout, recurrence = self.sampled.layout, WARM_UPS * warm_up
-        attraction, cheap = Attraction(layout), CHEAP / max(self.sampled.cycle_cost, 1e-12)
-        loose_ions = not (layout.system or layout.molecules or attraction.pairs.any())
-        if loose_ions or (layout.sites_alone and not attraction.cooperative):
+        binding, cheap = layout.binding, self._cheap_cycles
+        loose_ions = not (layout.system or layout.groups.all or binding.pairs.any())
+        if loose_ions or (layout.ensemble.sites_alone and not binding.cooperative):
             return max(SIMPLE_SAMPLES, min(recurrence, cheap)), 0
         ample = stopping.AMPLE_SAMPLES / self._independent_polymers
-        recurrence = recurrence if attraction.two_states else min(recurrence, cheap)
+        recurrence = recurrence if binding.two_states else min(recurrence, cheap)
         return max(ample, recurrence, LIFETIMES * self.sampled.lifetime), cheap
 
     def _relative_errors(self, found: Estimates[registry.Name]) -> Floats:
@@ -240,7 +248,7 @@ class Diagnostics:
     def awaiting_molecules(self, convergence: Convergence, trials: int) -> Convergence:
         """Lowers `convergence` while molecules have hardly been exchanged in `trials` attempts."""
         sampled = self.sampled
-        scarce = mixing.scarcely_exchanged(sampled.layout, sampled.mean, sampled.exchanged)
+        scarce = mixing.scarcely_exchanged(sampled.layout.groups.molecules, sampled.mean, sampled.exchanged)
         if not scarce:
             return convergence
         share = max(min(scarce.values()) / mixing.LEAST_EXCHANGES, trials / mixing.MOST_TRIALS)

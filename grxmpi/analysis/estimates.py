@@ -73,12 +73,10 @@ def estimate(
         means = np.tile(moments.mean, (rows, 1))
         means[first:last] += np.diag(nudges[-1])
         # d⟨x⟩/d ln z = Cov(x, N) in the grand ensemble.
-        ln_z = np.nan_to_num(layout.ln_z(ln_a[: ends[0]]), neginf=0)
+        ln_z = np.nan_to_num(layout.ensemble.ln_z(ln_a[: ends[0]]), neginf=0)
         means[: ends[0]] += (ln_z - ln_z[0]) @ moments.covariance[columns["number"]]
-        if layout.isobaric:  # and d⟨x⟩/dP = −Cov(x, V)
-            means[1 : ends[0]] -= NUDGE * np.outer(
-                activities.pressure_shifts, moments.covariance[columns["volume"]]
-            )
+        for volume in columns["volume"]:  # and where the volume varies, d⟨x⟩/dP = −Cov(x, V)
+            means[1 : ends[0]] -= NUDGE * np.outer(activities.pressure_shifts, moments.covariance[volume])
         batches.append(means)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         values = function(Batch(batches, ln_a, ln_gamma, NUDGE * np.eye(rows)[:, ends[-1] :]))

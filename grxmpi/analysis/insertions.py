@@ -18,19 +18,18 @@ import numpy as np
 from grxmpi._kernels.measure.widom import Insertions
 from grxmpi.arrays import Flags, Floats
 from grxmpi.box.activities import Activities
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.finite_size import box_shift
+from grxmpi.box.groups.groups import Groups
 from grxmpi.box.guests import Approach
 from grxmpi.box.layout import Layout
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 
 LEAST_TRIES = 8
 """The fewest test insertions of each kind in a cycle."""
 AIMED_AT = 3.5
 """The contact energy, in kT, from which insertions seek out a partner."""
-SCARCE = 5.0
-"""A system's kinds with fewer particles than this by ideal theory are inserted."""
 WORST_COUNT_BIAS = 0.005
 """A reservoir's kind is not counted if neutrality would bias it by more."""
 RELIABLE = 0.1
@@ -42,21 +41,21 @@ MANY_CHARGES = 100  # the Σ q² N of a reservoir's box below which neutrality b
 LN_HIDDEN = -8  # ln of the Fourier weight below which a period in the box's net charge is negligible
 
 
+def meets_energy(layout: Layout) -> bool:
+    """Whether a free particle may have any; if not, every w is 1. A system's terms act in any model."""
+    return bool(layout.terms.between_particles or (layout.system and layout.system.terms))
+
+
 def kinds_to_insert(layout: Layout, activities: Activities) -> tuple[int, ...]:
-    kinds = layout.kinds
-    if layout.model.interactions == "ideal" or layout.implicit:
-        return ()  # every w is 1
-    if layout.constant_ph:
-        return SODIUM, CHLORIDE  # for the pH scale
-    numbers = layout.ideal.at(activities.ln_c)[: kinds.free] * kinds.real[: kinds.free]
-    others = [int(np.argmax(numbers * (kinds.charges[: kinds.free] != 0)))]  # the commonest ion
+    if not meets_energy(layout):
+        return ()
+    kinds, expected = layout.kinds, layout.ideal.at(activities.ln_c)
     if layout.system:
-        rare = np.flatnonzero((numbers > 0) & (numbers < SCARCE))
-    else:
-        rare = kinds.of_state[: kinds.free_states][too_rare_to_count(layout, activities.ln_c)]
-        rare = rare[kinds.real[rare]]
-        others += kinds.of_state[[SODIUM, CHLORIDE]].tolist()  # for the convention γ(Na+) = γ(Cl-)
-    return tuple(sorted({*rare.tolist(), *others})) if len(rare) else ()
+        return layout.ensemble.to_insert(expected)
+    rare = kinds.of_state[: kinds.free_states][too_rare_to_count(layout, activities.ln_c)]
+    rare = rare[kinds.real[rare]].tolist()
+    salt = kinds.of_state[[SODIUM, CHLORIDE]].tolist()  # for the convention γ(Na+) = γ(Cl-)
+    return tuple(sorted({*rare, *salt, layout.ensemble.commonest_ion(expected)})) if rare else ()
 
 
 def meter(box: Box, kinds: Sequence[int], tries: int) -> Any:
@@ -66,7 +65,7 @@ def meter(box: Box, kinds: Sequence[int], tries: int) -> Any:
 
 def _aims(layout: Layout) -> tuple[Flags, float, float]:
     """The partners of each kind, and the least and the most distance from one."""
-    energies, diameters = Attraction(layout).energies, layout.kinds.diameters
+    energies, diameters = layout.binding.energies, layout.kinds.diameters
     farthest = max(energies.max(), 4) * diameters.max()  # where the strongest pair gains 1 kT
     return energies >= AIMED_AT, NEAREST * diameters.min(), farthest
 
@@ -82,7 +81,8 @@ def periodic_shift(layout: Layout, numbers: Floats) -> float:
     """What the box's size adds to −ln w of a unit charge, among free ions with these numbers."""
     free, coupling = slice(layout.kinds.free), layout.model.coupling
     squares = layout.kinds.charges[free] ** 2 @ numbers[free]
-    return coupling * box_shift(math.sqrt(4 * math.pi * coupling * squares / layout.box**3), layout.cell)
+    kappa = math.sqrt(4 * math.pi * coupling * squares / layout.cell.volume)
+    return coupling * box_shift(kappa, layout.cell)
 
 
 def _bias_per_square(layout: Layout, numbers: Floats) -> float:
@@ -95,7 +95,7 @@ def count_bias(layout: Layout, ln_c: Floats) -> Floats:
 
     In an ideal box that is −q (q − Σ q³N / C) / 2C. The second term is the skew of an unsymmetric salt.
     """
-    numbers, charges = layout.kinds.total(np.exp(ln_c) * layout.molar), layout.kinds.charges
+    numbers, charges = layout.kinds.total(np.exp(ln_c) * layout.ensemble.molar), layout.kinds.charges
     skew, own = (
         charges**3 @ numbers / max(charges**2 @ numbers, 1),
         charges[layout.kinds.of_state[: len(ln_c)]],
@@ -105,7 +105,7 @@ def count_bias(layout: Layout, ln_c: Floats) -> Floats:
 
 def biased_by_neutrality(layout: Layout, ln_c: Floats) -> Flags:
     """The reservoir's states whose counts are biased because its box must be neutral."""
-    numbers, squares = layout.kinds.total(np.exp(ln_c) * layout.molar), layout.kinds.charges**2
+    numbers, squares = layout.kinds.total(np.exp(ln_c) * layout.ensemble.molar), layout.kinds.charges**2
     own = squares[layout.kinds.of_state[: len(ln_c)]]
     few = (own > 0) & (squares @ numbers < MANY_CHARGES)
     return np.asarray(few | (-_bias_per_square(layout, numbers) * own > WORST_COUNT_BIAS))
@@ -113,36 +113,36 @@ def biased_by_neutrality(layout: Layout, ln_c: Floats) -> Flags:
 
 def too_rare_to_count(layout: Layout, ln_c: Floats) -> Flags:
     """The reservoir's states that neutrality biases, or whose kind has less than one particle."""
-    numbers = layout.kinds.total(np.exp(ln_c) * layout.molar)
+    numbers = layout.kinds.total(np.exp(ln_c) * layout.ensemble.molar)
     return np.asarray((numbers < 1)[layout.kinds.of_state[: len(ln_c)]] | biased_by_neutrality(layout, ln_c))
 
 
-def in_bulk(layout: Layout, ln_a: Floats, ln_gamma: Floats) -> Floats:
+def in_bulk(kinds: Kinds, ln_a: Floats, ln_gamma: Floats) -> Floats:
     """The neutral concentrations of a reservoir's states. Leading axes are batches."""
-    c, charges = np.exp(ln_a - ln_gamma), layout.kinds.charges[layout.kinds.of_state[: ln_a.shape[-1]]]
+    c, charges = np.exp(ln_a - ln_gamma), kinds.charges[kinds.of_state[: ln_a.shape[-1]]]
     for _ in range(30):  # Newton's method for ln ξ
         c = c * np.exp(-np.clip(c @ charges / (c @ charges**2), -1, 1)[..., None] * charges)
     return np.asarray(c)
 
 
-def charge_variance(layout: Layout, numbers: Floats) -> float:
+def charge_variance(groups: Groups, numbers: Floats) -> float:
     """The variance C of the box's net charge, were the particles ideal."""
-    charges = layout.kinds.charges
-    variance = float(charges[: layout.kinds.free] ** 2 @ numbers[: layout.kinds.free])
-    for site in map(layout.kinds_of_site, range(len(layout.sites))):
+    charges, free = groups.kinds.charges, groups.kinds.free
+    variance = float(charges[:free] ** 2 @ numbers[:free])
+    for *_, site in groups.sites:
         variance += numbers[site] @ (charges[site] - np.average(charges[site], weights=numbers[site])) ** 2
     return variance
 
 
-def charge_is_continuous(layout: Layout, numbers: Floats) -> bool:
+def charge_is_continuous(groups: Groups, numbers: Floats) -> bool:
     """Whether the box's charge is as free to change by any amount as by another, as the formula assumes.
 
     It is not where nearly all ions are divalent, say: a monovalent one then comes or goes with the parity.
     """
-    charges, free = layout.kinds.charges, layout.kinds.free
+    charges, free = groups.kinds.charges, groups.kinds.free
     factors = np.exp(2j * np.pi * np.outer(charges, 1 / np.arange(2, np.abs(charges[:free]).max() + 1)))
     ln_weights = numbers[:free] @ (factors[:free].real - 1)
-    for site in map(layout.kinds_of_site, range(len(layout.sites))):
+    for *_, site in groups.sites:
         ln_weights += numbers[site].sum() * np.log(
             np.abs(np.average(factors[site], 0, numbers[site])) + 1e-100
         )
@@ -154,7 +154,7 @@ def in_box(layout: Layout, z_times_w: Floats, means: Floats, kind: int, common: 
     q, q_common = layout.kinds.charges[[kind, common]]
     if not q:
         return z_times_w[:, kind], 0.0
-    variance = charge_variance(layout, means[0])
+    variance = charge_variance(layout.groups, means[0])
     neutrality = q * (q - q_common) / (2 * variance)
     xi_to_q = (means[:, common] / z_times_w[:, common]) ** (q / q_common)
     # In an ideal box the next order is left. Condensed ions make C itself uncertain.

@@ -1,5 +1,6 @@
 """What a replica has not sampled: reactions that are blocked, and numbers that have hardly varied."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,7 @@ import numpy as np
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box.attraction import Attraction
-from grxmpi.box.layout import Layout
+from grxmpi.box.groups.molecules import MoleculeGroup
 
 LEAST_CROSSINGS = 30
 """The fewest accepted trials of a reaction, or their equivalent by way of other reactions."""
@@ -24,6 +24,12 @@ LEAK = 1e-3
 """A conductance added for each kind, so that the matrix of conductances has an inverse."""
 FROZEN_VARIANCE, UNEXPECTED = 0.01, 0.1
 """A number looks stuck if its variance is below the first, and it misses ideal theory by the second."""
+HELD = 0.5
+"""The mean number from which the box holds a molecule. A rarer one is left to the check of rare states."""
+UNCHARGED_WEIGHT = 0.1
+"""A blockage is named after the kind with the least number over this plus q⁴: a scarce, multivalent ion."""
+TINY = 1e-100
+"""Keeps a divisor above 0."""
 
 
 class Blockage(NamedTuple):
@@ -44,30 +50,32 @@ def blockage(sampled: Samples) -> Blockage | None:
     if not len(changes):
         return None
     conductance = changes.T * accepted @ changes + LEAK * np.eye(changes.shape[1])
-    crossings = 1 / (np.sum(changes.T * np.linalg.solve(conductance, changes.T), axis=0) + 1e-100)
-    blocked = np.flatnonzero((crossings < LEAST_CROSSINGS) & (HINDRANCE * (crossings + 3) < expected))
+    crossings = 1 / (np.sum(changes.T * np.linalg.solve(conductance, changes.T), axis=0) + TINY)
+    blocked = np.flatnonzero(
+        (crossings < LEAST_CROSSINGS) & (HINDRANCE * (crossings + UNSEEN_SIGHTINGS) < expected)
+    )
     if not len(blocked):
         return None
     worst, kinds = blocked[np.argmin(crossings[blocked])], sampled.layout.kinds
     changed = np.flatnonzero(changes[worst])
-    kind = changed[np.argmin(sampled.mean[changed] / (0.1 + kinds.charges[changed] ** 4))]
+    kind = changed[np.argmin(sampled.mean[changed] / (UNCHARGED_WEIGHT + kinds.charges[changed] ** 4))]
     shares = kinds.shares(sampled.activities.ln_a) * (kinds.of_state == kind)
     return Blockage(changes[worst], float(crossings[worst]), kinds.states[int(np.argmax(shares))].name)
 
 
-def scarcely_exchanged(layout: Layout, mean: Floats, exchanged: Ints) -> dict[str, int]:
+def scarcely_exchanged(molecules: Sequence[MoleculeGroup], mean: Floats, exchanged: Ints) -> dict[str, int]:
     """The molecules in this mean sample that have come or gone too seldom, and how often."""
     return {
         sort.name: int(count)
-        for sort, count in zip(layout.molecules, exchanged, strict=True)
-        if count < LEAST_EXCHANGES and mean[sort.states].sum() >= 0.5
+        for sort, count in zip(molecules, exchanged, strict=True)
+        if count < LEAST_EXCHANGES and mean[sort.states].sum() >= HELD
     }
 
 
-def _exchange_errors(layout: Layout, mean: Floats, exchanged: Ints) -> Floats:
+def _exchange_errors(molecules: Sequence[MoleculeGroup], mean: Floats, exchanged: Ints) -> Floats:
     """Errors of a mean sample, in rows: the Poisson scatter of such molecules, over their exchanges."""
-    scarce, rows = scarcely_exchanged(layout, mean, exchanged), np.zeros((len(layout.molecules), len(mean)))
-    for row, sort in zip(rows, layout.molecules, strict=True):
+    scarce, rows = scarcely_exchanged(molecules, mean, exchanged), np.zeros((len(molecules), len(mean)))
+    for row, sort in zip(rows, molecules, strict=True):
         if sort.name in scarce:
             row[sort.states] = mean[sort.states] / np.sqrt(mean[sort.states].sum() * (scarce[sort.name] + 1))
     return rows
@@ -90,7 +98,7 @@ def extra_errors(sampled: Samples) -> Floats:
         np.diag(sampled.pool.moments.squares)[squares - 1] < FEW_SIGHTINGS
     ]  # by the charge itself
     unseen = np.eye(len(mean))[steady] * UNSEEN_SIGHTINGS / sampled.pool.count
-    return np.vstack([rows, unseen, _exchange_errors(layout, mean, sampled.exchanged)])
+    return np.vstack([rows, unseen, _exchange_errors(layout.groups.molecules, mean, sampled.exchanged)])
 
 
 def _seldom_varied(sampled: Samples) -> Floats:
@@ -98,33 +106,21 @@ def _seldom_varied(sampled: Samples) -> Floats:
     layout, kinds = sampled.layout, len(sampled.layout.kinds)
     variable = sampled.changes.any(axis=0) | ~layout.kinds.real
     rows = np.eye(kinds)
-    for states in _conserved(sampled):  # that particle comes from its commonest state
+    for states in layout.ensemble.conserved:  # that particle comes from its commonest state
         rows[states, states[np.argmax(sampled.mean[states])]] -= 1
     seldom = np.diag(sampled.pool.moments.squares)[:kinds] < FEW_SIGHTINGS
     charges = layout.kinds.charges
-    neutralising = (
-        charges * sampled.mean[:kinds] * (variable & ~seldom & (np.arange(kinds) < layout.kinds.free))
-    )
-    if neutralising.any() and not layout.constant_ph:
+    neutralising = charges * sampled.mean[:kinds] * (variable & ~seldom & layout.ensemble.exchanged)
+    if neutralising.any():
         rows -= np.outer(rows @ charges * layout.kinds.real, neutralising / (neutralising @ charges))
     return np.asarray(rows[variable & seldom])
-
-
-def _conserved(sampled: Samples) -> list[Ints]:
-    """The kinds of each species whose total number is fixed."""
-    layout = sampled.layout
-    groups = [layout.kinds_of_site(site) for site in range(len(layout.sites))]
-    if layout.constant_ph:
-        species = np.array([state.species for state in layout.solution.states])
-        groups += [np.flatnonzero(species == solute.species.name) for solute in layout.solution.solutes]
-    return groups
 
 
 def may_be_stuck(sampled: Samples) -> bool:
     """Whether replicas with `unchecked` samples could have got stuck unnoticed in this box."""
     layout, kinds = sampled.layout, len(sampled.layout.kinds)
-    attraction = Attraction(layout)
+    binding = layout.binding
     still = np.diag(sampled.pool.moments.squares)[:kinds] < FROZEN_VARIANCE * sampled.pool.count
     unexpected = np.abs(sampled.mean[:kinds] - layout.ideal.at(sampled.activities.ln_c)) > UNEXPECTED
     frozen = still & unexpected & sampled.changes.any(axis=0)
-    return bool(frozen.any() or attraction.two_states or attraction.pairs.any())
+    return bool(frozen.any() or binding.two_states or binding.pairs.any())

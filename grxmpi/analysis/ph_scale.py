@@ -1,8 +1,7 @@
-"""The pH of a constant-pH box.
+"""The pH of a box whose reactions count the concentration of H+, as those at constant pH do.
 
-Its reactions leave out the neutralising ion's number but not its energy, so their pH counts the concentration
-of H+. That of the activity is higher by −log10 γ, where γ is the mean of Na+ and Cl- in the box, as in a
-reservoir. The `activity` scale puts that γ into the reactions' constants.
+That of the activity is higher by −log10 γ, where γ is the mean of the ensemble's `ph_ions` in the box, as in
+a reservoir. The `activity` scale puts that γ into the reactions' constants.
 """
 
 import math
@@ -13,8 +12,6 @@ from grxmpi.analysis import insertions
 from grxmpi.analysis.columns import Columns
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
-from grxmpi.chemistry import theory
-from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 from grxmpi.chemistry.species import LN10
 from grxmpi.statistics.autocorrelation import long_run_variance
 
@@ -33,31 +30,21 @@ def follows_activity(layout: Layout) -> bool:
 
 def has_gamma(layout: Layout) -> bool:
     """Whether the concentration and activity scales of pH differ in this box."""
-    return layout.constant_ph and not layout.implicit and layout.model.interactions == "full"
+    return bool(layout.ensemble.ph_ions) and insertions.meets_energy(layout)
+
+
+def is_shifted(layout: Layout) -> bool:
+    """Whether the box is at another pH on the activity's scale than the one that was asked for."""
+    return has_gamma(layout) and not follows_activity(layout)
 
 
 def davies_ln_gamma(layout: Layout) -> float:
-    """ln γ of a monovalent ion by the Davies equation, which needs no simulation."""
-    free = slice(layout.kinds.free)
-    root = math.sqrt(
-        min(
-            layout.kinds.charges[free] ** 2 @ layout.ideal.numbers[free] / layout.molar / 2,
-            theory.DAVIES_LIMIT,
-        )
-    )
-    return -theory.debye_slope(layout.model.coupling, layout.model.molar) * (
-        root / (1 + root) - theory.DAVIES_LINEAR * root**2
-    )
-
-
-def davies_shift(layout: Layout) -> float:
-    """The activity's pH less the nominal one, by the Davies equation."""
-    return -davies_ln_gamma(layout) / LN10
+    return layout.ensemble.ln_gamma_by_theory(layout.ideal.numbers, layout.model)
 
 
 def ln_gamma(layout: Layout, columns: Columns, means: Floats) -> Floats:
-    """The mean ln γ of Na+ and Cl- for each row of mean samples, from their test insertions."""
-    factors = means[:, [columns.of_insertions[SODIUM], columns.of_insertions[CHLORIDE]]]
+    """The mean ln γ of those ions for each row of mean samples, from their test insertions."""
+    factors = means[:, [columns.of_insertions[ion] for ion in layout.ensemble.ph_ions]]
     shift = insertions.periodic_shift(layout, means[0])
     return np.asarray(-np.log(np.maximum(factors, 1e-300)).mean(axis=1) - shift)
 

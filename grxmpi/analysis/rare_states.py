@@ -39,7 +39,7 @@ class RareStates:
         self.sampled, self.layout, self.kinds = sampled, sampled.layout, sampled.layout.kinds
         self.of_state = self.kinds.of_state[: self.kinds.free_states]
         self.present = np.isfinite(sampled.activities.ln_a)
-        self.ideal = self.layout.model.interactions == "ideal"
+        self.ideal = not insertions.meets_energy(self.layout)
         self.noise = np.full(self.kinds.free, 0.0 if self.ideal else np.inf)
         """The relative error of each free kind's mean Boltzmann factor of insertion."""
         for kind, column in sampled.columns.of_insertions.items():
@@ -101,7 +101,7 @@ class RareInReservoir(RareStates):
             ln_xi = (np.log(bulk[:, known]) - (ln_a - ln_gamma)[:, known]) @ weights
             estimated = np.exp(ln_a - ln_gamma + np.outer(ln_xi, charges))
         else:
-            estimated = insertions.in_bulk(self.layout, ln_a, ln_gamma)
+            estimated = insertions.in_bulk(self.kinds, ln_a, ln_gamma)
         c[:, :free] = np.where(self.counted, c[:, :free], estimated)
         return c, np.where(self.counted, bulk, estimated)
 
@@ -134,7 +134,7 @@ class RareInReservoir(RareStates):
         guessed = ~self.counted & ~calibrated & (self.noise[self.of_state] > insertions.RELIABLE)
         c = np.exp(self.sampled.activities.ln_c)
         names = self._species_of(guessed, c)
-        for sort in self.layout.molecules:
+        for sort in self.layout.groups.molecules:
             if self.counted[np.isin(self.of_state, sort.states)].all():
                 names += [sort.name] * bool(self.sightings[sort.states].sum() < FEWEST_SIGHTINGS)
         return names
@@ -144,6 +144,7 @@ class RareInSystem(RareStates):
     def __init__(self, sampled: Samples) -> None:
         super().__init__(sampled)
         layout, numbers, charges = self.layout, sampled.mean[: self.kinds.free], self.kinds.charges
+        self.exchanged = layout.ensemble.exchanged[: self.kinds.free]
         self.formula_errors: dict[int, float] = {}
         """For each kind that insertions measure, the relative error of their formula."""
         usable = (self.noise < insertions.RELIABLE) & np.isin(
@@ -151,17 +152,16 @@ class RareInSystem(RareStates):
         )
         ions = usable & (charges[: len(numbers)] != 0) & (numbers > 1)
         self.common = int(np.argmax(numbers * ions))
-        variance = insertions.charge_variance(layout, sampled.mean)
-        smooth = ions.any() and insertions.charge_is_continuous(layout, sampled.mean)
+        variance = insertions.charge_variance(layout.groups, sampled.mean)
+        smooth = ions.any() and insertions.charge_is_continuous(layout.groups, sampled.mean)
         self.missed = np.zeros(self.kinds.free, bool)
         """The kinds of which insertions find far more than the box has held."""
-        for kind in np.flatnonzero(usable & (numbers < 1) & (not layout.constant_ph)).tolist():
+        for kind in np.flatnonzero(usable & (numbers < 1) & self.exchanged).tolist():
             q, q_common = charges[[kind, self.common]]
             if q and not (smooth and variance >= insertions.FEWEST_IONS * max(q * q, q_common**2)):
                 continue
             number, formula_error = self._number(sampled.mean[None], sampled.activities.ln_a[None], kind)
-            if layout.isobaric and q:  # ξ follows the volume
-                (volume,) = sampled.columns["volume"]
+            for volume in sampled.columns["volume"] if q else ():  # ξ follows a volume that varies
                 power = q / q_common * (q / q_common - 1) / 2
                 formula_error += (
                     abs(power) * sampled.pool.moments.covariance[volume, volume] / sampled.mean[volume] ** 2
@@ -175,8 +175,8 @@ class RareInSystem(RareStates):
 
     def _number(self, means: Floats, ln_a: Floats, kind: int) -> tuple[Floats, float]:
         ln_z = (
-            self.layout.ln_z(ln_a)[:, : self.kinds.free]
-            + np.log(self.sampled.columns.volume(means) / self.layout.box**3)[:, None]
+            self.layout.ensemble.ln_z(ln_a)[:, : self.kinds.free]
+            + np.log(self.sampled.columns.volume(means) / self.layout.cell.volume)[:, None]
         )
         return insertions.in_box(
             self.layout, np.exp(ln_z + self._ln_factors(means)), means, kind, self.common
@@ -192,12 +192,10 @@ class RareInSystem(RareStates):
     @property
     def unsampled(self) -> list[str]:
         """The species that neither counts nor test insertions have measured in the system."""
-        if self.layout.constant_ph:
-            return []
         measured = (self.sightings >= FEWEST_SIGHTINGS) | np.isin(
             range(self.kinds.free), list(self.formula_errors)
         )
-        measured &= ~self.missed
+        measured = measured & ~self.missed | ~self.exchanged
         species = np.array([state.species for state in self.layout.solution.states])
         seen = (species[:, None] == species) @ measured[self.of_state]
         return self._species_of(~seen, np.exp(self.sampled.activities.ln_c))

@@ -73,7 +73,7 @@ def hidden(sampled: Samples, guest: int, by_insertions: bool = False, entries: i
 def resolution(sampled: Samples) -> float:
     """The least change in the number of bound guests that a result may show. Each may flip a site."""
     layout, count = sampled.layout, sampled.pool.count
-    hosts = sum(one.count for one in layout.carriers) or sampled.mean[: layout.kinds.free].sum()
+    hosts = sum(one.count for one in layout.groups.carriers) or sampled.mean[: layout.kinds.free].sum()
     sites = (kind for kind in range(layout.kinds.free, len(layout.kinds)) if sampled.changes[:, kind].any())
     errors = (math.hypot(sampled.error(kind), UNSEEN_SIGHTINGS / count) for kind in sites)
     return min([math.sqrt(max(hosts, 1) / count), *errors])
@@ -97,11 +97,11 @@ def hidden_errors(sampled: Samples) -> list[Floats]:
     """Errors of the mean sample, one for each guest that is exchanged: what its wells would add to it."""
     layout, rows = sampled.layout, []
     for index, guest in surveyed(sampled):
-        if guest.polymer is None and not layout.constant_ph:
+        if layout.ensemble.exchanged[guest.counted_by].any():
             shares = np.zeros(len(sampled.mean))
             shares[guest.counted_by] = hidden(sampled, index).share
             if guest.molecule is not None:
-                shares[layout.molecules[guest.molecule].kinds] = shares.max()
+                shares[layout.groups.molecules[guest.molecule].kinds] = shares.max()
             if guest.kind is not None and guest.kind in sampled.columns.inserted:
                 shares[sampled.columns.of_insertions[guest.kind]] = hidden(sampled, index, True).share
             rows.append(np.minimum(shares, 1e6) * sampled.mean)

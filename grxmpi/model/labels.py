@@ -50,6 +50,14 @@ def box_size(cell: Cell, sigma_nm: float, digits: int = 4) -> str:
     return " × ".join(f"{edge * sigma_nm:.{digits}g}" for edge in edges) + " nm"
 
 
+def typed_box(cell: Cell, sigma_nm: float) -> str:
+    """A value for `system.box`, such as `30 nm` or `{x: 10 nm, y: 10 nm, z: 60 nm}`."""
+    if cell.aspect == CUBE:
+        return box_size(cell, sigma_nm, 3)
+    edges = (f"{axis}: {edge * sigma_nm:.3g} nm" for axis, edge in zip("xyz", cell.edges, strict=True))
+    return f"{{{', '.join(edges)}}}"
+
+
 def at_points(first: str, count: int) -> str:
     """Where a warning holds, from the label of the first point that has it and the number of them."""
     return f" (at {first}{f' and {count - 1} more point(s)' * (count > 1)})"

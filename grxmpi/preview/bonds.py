@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from grxmpi._kernels.energy.pairs import contact_energies
-from grxmpi.box.attraction import Attraction
+from grxmpi.box.groups.molecules import MoleculeGroup
+from grxmpi.box.groups.polymers import PolymerGroup
 from grxmpi.box.groups.topology import Topology
 from grxmpi.box.layout import Layout
 from grxmpi.box.terms import springs
@@ -17,7 +18,6 @@ from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.contacts import NO_PAIR, Pair
 from grxmpi.model.terms.term import Bond
 from grxmpi.preview.no_effect import Found
-from grxmpi.sweep.sizes import stretched_box
 
 STRETCHED, STRAINED = 1.25, 5.0
 """A bond is overstretched at this multiple of its own length, if that also costs so many kT."""
@@ -25,6 +25,11 @@ MOST_TENSION = 180.0
 """The energy of a bond without a rest length, in kT: ten times that of Kremer and Grest's."""
 LEAST_BARRIER = 15.0
 """What it must cost one bond to pass through another, in kT, for a long run never to see it."""
+Chain = PolymerGroup | MoleculeGroup
+
+
+def usual_bond(layout: Layout) -> Bond:
+    return layout.system.bond if layout.system else Bond()
 
 
 def contour(polymer: Polymer, layout: Layout) -> tuple[int, float]:
@@ -52,70 +57,57 @@ def _joined(polymer: Polymer, bond: Bond) -> list[tuple[str, str, Bond]]:
     return list(dict.fromkeys((names[a], names[b], topology.springs[i]) for (a, b), i in bonds))
 
 
-def _bonds(layout: Layout, polymer: Polymer) -> Iterator[tuple[str, str, Bond, Pair]]:
+def _bonds(layout: Layout, chain: Chain) -> Iterator[tuple[str, str, Bond, Pair]]:
     """Each with the potential of its beads, were they not bonded. A strand's include those to its nodes."""
-    known = {one.name: one for molecule in layout.reservoir.molecules for one in molecule.species}
-    known |= {one.name: one for _, one, _ in layout.polymer_sites}
-    bond = layout.system.bond if layout.system else Bond()
-    joined = _joined(polymer, bond)
-    if layout.gel and polymer.name == layout.gel.name:
-        joined = joined + [(layout.gel.node, polymer.sequence[end], bond) for end in (0, -1)]
-    for a, b, own in joined:
+    known = {site.species.name: site.species for group in _chains(layout) for site in group.sites}
+    bond = usual_bond(layout)
+    for a, b, own in _joined(chain.polymer, bond) + [(*ends, bond) for ends in chain.outer_bonds]:
         yield a, b, own, layout.model.contacts.between(known[a].microstates[0], known[b].microstates[0])
 
 
-def _chains(layout: Layout) -> tuple[Polymer, ...]:
-    return layout.reported + tuple(molecule.polymer for molecule in layout.reservoir.molecules)
+def _chains(layout: Layout) -> list[Chain]:
+    return [*layout.groups.polymers, *layout.groups.molecules]
+
+
+def own_length(layout: Layout, chain: Chain) -> float:
+    """That of its longest bond, where nothing pulls at it."""
+    acting = () if layout.model.contacts.exclude_bonded else layout.terms.potentials
+    return max(
+        springs.likeliest(bond, pair if pair in acting else NO_PAIR).length
+        for *_, bond, pair in _bonds(layout, chain)
+    )
 
 
 def _energy(bond: Bond, length: float) -> float:
     return float(potential_of(bond).energy(np.array([length]))[0])
 
 
-def _is_overstretched(bond: Bond, length: float, own: float) -> bool:
+def is_overstretched(bond: Bond, length: float, own: float) -> bool:
     return length > STRETCHED * own and _energy(bond, length) - _energy(bond, own) > STRAINED
 
 
-def _wide_beads(layout: Layout) -> Found:
-    if layout.model.interactions == "ideal" or layout.model.contacts.exclude_bonded:
+def wide_beads(layout: Layout) -> Found:
+    if layout.model.contacts.exclude_bonded:
         return
     nm = layout.model.sigma_nm
-    for polymer in _chains(layout):
-        for first, second, bond, pair in _bonds(layout, polymer):
+    for chain in _chains(layout):
+        for first, second, bond, pair in _bonds(layout, chain):
             length, own = (springs.likeliest(bond, one).length for one in (pair, NO_PAIR))
-            if _is_overstretched(bond, length, own) if bond.r0 else _energy(bond, length) > MOST_TENSION:
+            if is_overstretched(bond, length, own) if bond.r0 else _energy(bond, length) > MOST_TENSION:
                 yield (
-                    "species" if any(link.side for link in polymer.links) else "model.bond",
+                    "species" if any(link.side for link in chain.polymer.links) else "model.bond",
                     f"{first} and {second} touch at {pair.diameter * nm:.3g} nm, which stretches their bond "
-                    f"in {polymer.name} from r0 = {bond.r0 * nm:.3g} nm to {length * nm:.3g} nm, with "
+                    f"in {chain.name} from r0 = {bond.r0 * nm:.3g} nm to {length * nm:.3g} nm, with "
                     f"{_energy(bond, length):,.0f} kT; take smaller beads, or a bond that is as long as "
                     "they are wide",
                 )
                 return
 
 
-def _taut_network(layout: Layout) -> Found:
-    if not (layout.gel and layout.system) or layout.isobaric:
-        return
-    touch = layout.model.interactions == "full" and not layout.model.contacts.exclude_bonded
-    bond, nm = layout.system.bond, layout.model.sigma_nm
-    own = max(
-        springs.likeliest(bond, pair if touch else NO_PAIR).length
-        for *_, pair in _bonds(layout, layout.gel.parts[0])
-    )
-    if _is_overstretched(bond, length := layout.box / stretched_box(layout.gel, 1), own):
-        yield (
-            "system.network",
-            f"a box of {layout.box * nm:.3g} nm stretches the bonds from {own * nm:.3g} nm to at least "
-            f"{length * nm:.3g} nm, so the strands are longer than their contour; take a smaller box, longer "
-            "strands or more cells",
-        )
-
-
-def _no_rest_length(layout: Layout) -> Found:
-    excluded = layout.model.contacts.exclude_bonded and layout.model.interactions == "full"
-    usual = layout.system.bond if layout.system else Bond()
-    if excluded and any(not bond.r0 for one in _chains(layout) for _, _, bond in _joined(one, usual)):
+def no_rest_length(layout: Layout) -> Found:
+    if layout.model.contacts.exclude_bonded and any(
+        not bond.r0 for chain in _chains(layout) for *_, bond in _joined(chain.polymer, usual_bond(layout))
+    ):
         yield (
             "model.exclude_bonded",
             "nothing keeps bonded beads apart, since their bond has no rest length; give model.bond.r0",
@@ -135,23 +127,20 @@ def _barrier(bond: Bond, pair: Pair, bonded: Pair) -> float:
     )
 
 
-def _open_rings(layout: Layout) -> Found:
-    closed = {group: polymer for group, polymer in enumerate(layout.polymers) if polymer.closures}
-    if not closed or layout.model.interactions == "ideal":
-        return
+def open_rings(layout: Layout) -> Found:
+    closed = [group for group in layout.groups.polymers if group.polymer.closures]
     excluded = layout.model.contacts.exclude_bonded
-    for group, polymer in closed.items():
+    for group in closed:
         barrier = min(
-            _barrier(bond, pair, NO_PAIR if excluded else pair)
-            for _, _, bond, pair in _bonds(layout, polymer)
+            _barrier(bond, pair, NO_PAIR if excluded else pair) for *_, bond, pair in _bonds(layout, group)
         )
         if barrier < LEAST_BARRIER:
             yield (
-                f"system.polymers.{group}",
+                f"system.polymers.{group.index}",
                 f"its bonds can pass through each other for about {max(barrier, 0):.0f} kT, so the rings of "
-                f"{polymer.name} may knot and link; to prevent that, take shorter or stiffer bonds",
+                f"{group.name} may knot and link; to prevent that, take shorter or stiffer bonds",
             )
-    if sum(polymer.count for polymer in closed.values()) > 1 and Attraction(layout).between_polymers:
+    if sum(group.count for group in closed) > 1 and layout.binding.between_polymers:
         yield (
             "system.polymers",
             "polymers that attract each other jump as wholes, which may thread one ring through another; "
@@ -159,15 +148,12 @@ def _open_rings(layout: Layout) -> Found:
         )
 
 
-def _angles_of_peptides(layout: Layout) -> Found:
+def angles_of_peptides(layout: Layout) -> Found:
     if any(term.name == "angle" for term in layout.model.optional_terms):
-        for polymer in (one for one in _chains(layout) if any(link.side for link in one.links)):
+        for polymer in (one for one in _chains(layout) if any(link.side for link in one.polymer.links)):
             yield (
                 "model.angle",
                 f"acts only at beads with two bonds, so it leaves most of the backbone of {polymer.name} "
                 "flexible; to stiffen that, set 'residues: one-bead'",
             )
             return
-
-
-TESTS = _wide_beads, _taut_network, _no_rest_length, _open_rings, _angles_of_peptides

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.box.layout import Layout
+from grxmpi.model.cell import CUBE
 from grxmpi.model.point import Reservoir, Sweep, System
 from grxmpi.preview.pilot import Pilot
 from grxmpi.run import joining, memory
@@ -24,7 +25,8 @@ BoxKey = tuple[Reservoir, System | None]
 
 
 class BoxForecast(NamedTuple):
-    edge_nm: float
+    edges_nm: list[float]
+    """One for a cube."""
     particles: float
     """A molecule counts by its beads."""
     seconds: float
@@ -59,7 +61,10 @@ class Forecast:
             else joining.shortest_production(warm_up, production, FORGETTING * slowest)
         )
         return BoxForecast(
-            layout.box * layout.model.sigma_nm,
+            [
+                edge * layout.model.sigma_nm
+                for edge in layout.cell.edges[: 1 if layout.cell.aspect == CUBE else 3]
+            ],
             layout.ideal.particles.sum(),
             replicas * (warm_up + production) + (0 if system else calibration),
             calibration + warm_up + shared,
@@ -70,7 +75,7 @@ class Forecast:
     def _sample(self) -> list[tuple[BoxForecast, float]]:
         """Some of the distinct boxes, each with the number that it stands for."""
         points, sample = self.sweep.points, []
-        reservoirs: list[BoxKey] = [(point.reservoir, None) for point in points if not point.constant_ph]
+        reservoirs: list[BoxKey] = [(point.reservoir, None) for point in points if None in point.simulated]
         for boxes in (reservoirs, [(point.reservoir, point.system) for point in points if point.system]):
             distinct = list(dict.fromkeys(boxes))
             chosen = random.Random(0).sample(distinct, min(len(distinct), SAMPLE))

@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from grxmpi.analysis.ph_scale import has_gamma
+from grxmpi.box.layout import Layout
 from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.body import FILLER
 from grxmpi.model.point import Point, Sweep
@@ -25,10 +27,6 @@ NEAR_LIBRARY = 5
 
 def _ideal(point: Point) -> bool:
     return point.reservoir.model.interactions == "ideal"
-
-
-def _implicit(point: Point) -> bool:
-    return point.reservoir.model.electrostatics == "debye-huckel"
 
 
 def _bonded(point: Point) -> bool:
@@ -65,7 +63,7 @@ RULES: list[tuple[str, Callable[[Point], bool], str]] = [
     ),
     (
         "system.pH_scale",
-        lambda point: not point.constant_ph or _implicit(point) or _ideal(point),
+        lambda point: not has_gamma(Layout(point.reservoir, point.system)),
         "the two scales differ only at constant pH among interacting ions",
     ),
     (

@@ -1,10 +1,11 @@
 """A sweep in words: its species, reactions, boxes and cost."""
 
-from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from grxmpi.box.groups.group import Group
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import equation
 from grxmpi.console import duration
@@ -59,78 +60,47 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
         states = " ".join(state.name for state in species.states) if pka else f"charge {species.charge}"
         size = f", diameter {species.diameter * layout.model.sigma_nm:.4g} nm" * (species in point.species)
         yield f"  {species.name}: {states}{pka}{size}"
-    yield from (f"  {line}" for line in (*_chains(layout, sweep), *_bodies(layout, sweep)))
+    groups, system = layout.groups, sweep.settings.get("system", {})
+    entries: dict[Group, Any] = dict(zip(groups.bodies, system.get("bodies", ()), strict=True))
+    for group in (*groups.polymers, *groups.molecules, *groups.bodies):
+        entry = entries.get(group) or (sweep.settings.get("molecules") or {}).get(group.name, {})
+        yield from (f"  {line}" for line in group.outline(entry))
     yield ""
     yield from _reactions(layout)
 
 
-def _chains(layout: Layout, sweep: Sweep) -> Iterator[str]:
-    for polymer in layout.system.polymers if layout.system else ():
-        noun = "peptide" if polymer.links else "polymer"
-        yield f"{polymer.name}: {polymer.count} {noun}(s) of {len(polymer.sequence)} beads"
-    if layout.gel:
-        strands, nodes = layout.gel.parts
-        yield (
-            f"{strands.name}: a diamond network of {strands.count} strands of {len(strands.sequence)} beads, "
-            f"and {nodes.count} nodes of {layout.gel.node}"
-        )
-    for whole in (one for one in layout.solution.species if one.beads):
-        noun = "peptide" if "peptide" in sweep.settings["molecules"][whole.name] else "molecule"
-        states = (
-            f"{whole.states[0].name} to {whole.states[-1].name}" if whole.pka else f"charge {whole.charge}"
-        )
-        yield f"{whole.name}: an exchanged {noun} of {whole.beads} beads, {states}"
-
-
-def _bodies(layout: Layout, sweep: Sweep) -> Iterator[str]:
-    for body, entry in zip(layout.bodies, sweep.settings.get("system", {}).get("bodies", ()), strict=True):
-        sites = Counter(body.beads[site].species for site in body.sites)
-        contents = entry.get("contents", {})
-        source = entry.get("pdb") or entry.get("beads")
-        what = f"from {source}" if source else f"a sphere of {body.beads[-1].diameter:.4g} nm"
-        mass = f", {contents['mass']}" if "mass" in contents and "mass" not in entry else ""
-        yield f"{body.name}: {body.count} fixed bod{'y' if body.count == 1 else 'ies'}, {what}{mass}"
-        yield f"  sites: {', '.join(f'{number} {name}' for name, number in sites.items()) or 'none'}"
-        yield from (f"  {note}" for note in contents.get("notes", ()))
-
-
 def _reactions(layout: Layout) -> Iterator[str]:
-    """A network's nodes go by its name, as its strands do."""
     names = [state.name for state in layout.solution.states]
-    owners = [
-        (layout.named.get(group, layout.carriers[group - 1]).name, one) for group, one, _ in layout.sites
-    ]
-    owners += [(sort.name, species) for sort in layout.molecules for species in sort.species]
-    names += [f"{owner}:{state.name}" for owner, species in owners for state in species.microstates]
+    for group in layout.groups.all:
+        names += [f"{group.title}:{state.name}" for site in group.sites for state in site.species.microstates]
     lines = [
-        f"∅ ⇌ {sort.name}, in any state, with the ions that keep the box neutral" for sort in layout.molecules
+        f"∅ ⇌ {sort.name}, in any state, with the ions that keep the box neutral"
+        for sort in layout.groups.molecules
     ]
     lines += dict.fromkeys(
         equation(reaction, names) for reaction in layout.ensemble.plain_reactions(layout.ideal.ln_c)
     )
-    yield f"{len(lines)} reaction(s)" + ", in which free particles come from the reservoir or go to it" * (
-        not layout.constant_ph
-    )
+    yield f"{len(lines)} reaction(s){layout.ensemble.about_reactions}"
     yield from (f"  {line}" for line in lines[:MOST_REACTIONS])
     if len(lines) > MOST_REACTIONS:
         yield f"  ... and {len(lines) - MOST_REACTIONS} more"
 
 
 def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
-    titles, isobaric = [short_key(axis) for axis in sweep.axes], sweep.points[0].reservoir.sets_pressure
-    closed = all(point.constant_ph for point in sweep.points)
-    for side in ("reservoir", "system")[closed : 2 if sweep.points[0].system else 1]:
-        titles += ["start/nm" if side == "system" and isobaric else f"{side}/nm", "particles"]
+    first = sweep.points[0]
+    volume, titles = Layout(first.reservoir, first.system).volume, [short_key(axis) for axis in sweep.axes]
+    has_reservoir = any(None in point.simulated for point in sweep.points)
+    for heading in ["reservoir/nm"] * has_reservoir + [volume.heading] * bool(first.system):
+        titles += [heading, "particles"]
     rows = [[*titles, "CPU"]]
     columns = list(map(shown_values, sweep.axes))
     for index, point in enumerate(sweep.points[:MOST_ROWS]):
         row, seconds = [column[index] for column in columns], 0.0
-        for system in (None, point.system)[closed : 2 if point.system else 1]:
-            if point.constant_ph and not system:
-                row += ["-", "-"]
-                continue
+        if has_reservoir and None not in point.simulated:
+            row += ["-", "-"]
+        for system in point.simulated:
             box = forecast.of_box(point.reservoir, system)
-            row += [f"{box.edge_nm:.1f}", f"{box.particles:.0f}"]
+            row += ["×".join(f"{edge:.1f}" for edge in box.edges_nm), f"{box.particles:.0f}"]
             seconds += box.seconds
         rows.append([*row, _rough(seconds)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -139,9 +109,7 @@ def _boxes(sweep: Sweep, forecast: Forecast) -> Iterator[str]:
         yield "".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True))
     if len(sweep.points) > MOST_ROWS:
         yield f"  ... and {len(sweep.points) - MOST_ROWS} more points"
-    if isobaric:
-        yield "The system's box only starts at that edge, and then follows the reservoir's pressure."
-        yield "If it swells, it takes in more particles and costs more."
+    yield from volume.footnotes
 
 
 def _rough(seconds: float) -> str:

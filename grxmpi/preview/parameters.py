@@ -6,6 +6,7 @@ from typing import Any
 
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry import theory
+from grxmpi.chemistry.reactions import HYDROXIDE
 from grxmpi.chemistry.solution import Solution
 from grxmpi.model.point import Point
 from grxmpi.model.residues import DEFAULT_SET, FIXED_CHARGES, PKA_SETS, PRESETS, TYPES, groups_of
@@ -13,8 +14,6 @@ from grxmpi.preview.no_effect import Found
 from grxmpi.sweep.solute_library import LIBRARY_TEMPERATURE
 
 Settings = Mapping[str, Any]
-LEAST_SCREENED = 2.9
-"""A cutoff in Debye lengths: CALVADOS's 4 nm at 50 mM. A fifth of the potential's integral lies beyond."""
 FITTED_PH = 7.0
 FAR_TEMPERATURE = 10
 """The kelvin from 25 °C that shift the pKa of an amine, and pKw, by about 0.3."""
@@ -45,23 +44,10 @@ def _published(settings: Settings, group: str) -> float:
     return pka if settings["species"].get(group, {}).get("pKa") in (pka, [pka]) else math.nan
 
 
-def _short_cutoff(settings: Settings, point: Point, layout: Layout) -> Found:
-    model = layout.model
-    if not (layout.implicit and model.coupling and model.screening_cutoff):
-        return
-    if (reach := model.screening_cutoff * layout.ideal.kappa) < LEAST_SCREENED:
-        yield (
-            "model.preset" if settings["model"].get("preset") in list(PRESETS) else "model.screening_cutoff",
-            f"the Coulomb force is cut at {model.screening_cutoff * model.sigma_nm:.3g} nm, which is only "
-            f"{reach:.2g} Debye lengths, so much of it is dropped; to keep it, set "
-            "'model.screening_cutoff: none'",
-        )
-
-
-def _stickiness_of_other_charges(settings: Settings, point: Point, layout: Layout) -> Found:
+def other_stickiness(settings: Settings, point: Point, layout: Layout) -> Found:
     """Histidine titrates about the pH of the fit, which therefore has both its states."""
     preset = PRESETS.get(str(settings["model"].get("preset")))
-    if not preset or layout.model.interactions == "ideal" or layout.sites_alone:
+    if not preset or layout.ensemble.sites_alone:
         return
     low, high = sorted((FITTED_PH, layout.solution.ph))
     if changed := [
@@ -114,7 +100,7 @@ def _other_temperature(settings: Settings, point: Point, layout: Layout) -> Foun
             "give its value at this temperature under 'species'",
         )
     hydroxide = 10 ** (solution.ph - solution.pkw)
-    uses_pkw = solution.pkw == Solution.pkw and not layout.constant_ph
+    uses_pkw = solution.pkw == Solution.pkw and layout.ensemble.held[HYDROXIDE]
     if uses_pkw and hydroxide > SOME_HYDROXIDE * theory.ionic_strength(solution):
         yield (
             "reservoir.pKw",
@@ -123,4 +109,4 @@ def _other_temperature(settings: Settings, point: Point, layout: Layout) -> Foun
         )
 
 
-TESTS = _short_cutoff, _stickiness_of_other_charges, _fixed_charges, _other_temperature
+TESTS = other_stickiness, _fixed_charges, _other_temperature

@@ -53,7 +53,7 @@ class Pilot:
         reservoir = point.reservoir
         guess = Activities.from_gammas(reservoir.solution, davies_gammas(reservoir, highest=0.5))
         calibration = pack({f"activities/{name}": value for name, value in guess.state.items()})
-        if Layout(reservoir).ideal.particles.sum() <= LARGEST or point.constant_ph:
+        if None not in point.simulated or Layout(reservoir).ideal.particles.sum() <= LARGEST:
             job = self._run(Task(calibration_key(reservoir, self.run), reservoir), None)
             if isinstance(job.worker, Calibrator):
                 share = job.report(with_state=False).share
@@ -61,10 +61,9 @@ class Pilot:
                     "calibration", job, job.seconds / share if share else None, calibration_cost(reservoir)
                 )
                 calibration = pack(job.worker.state) if job.finished else calibration
-        if not point.constant_ph:
-            self._try_box(reservoir, None, calibration)
-        if point.system and not point.system.equilibrium:  # whose size, and so its cost, show only later
-            self._try_box(reservoir, point.system, calibration)
+        for system in point.simulated:
+            if not (system and system.equilibrium):  # whose size, and so its cost, show only later
+                self._try_box(reservoir, system, calibration)
 
     def _try_box(self, reservoir: Reservoir, system: System | None, calibration: bytes) -> None:
         layout, sampler = Layout(reservoir, system), sampler_of(system, self.run)

@@ -36,7 +36,7 @@ def _shifts_amount(results: PointResults, side: str, guest: Guest, share: float)
         if kind in guest.counted_by:
             own[state.species] += amount(state.name)[0]
     by_amount = sorted(own, key=own.__getitem__, reverse=True)
-    for species in () if layout.constant_ph else by_amount:
+    for species in by_amount if layout.ensemble.exchanged[guest.counted_by].any() else ():
         total, error = amount(species)
         if share * own[species] > max(error / math.sqrt(2), NEGLIGIBLE * total):
             return species, True

@@ -6,12 +6,10 @@ import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis import mixing, ph_scale
-from grxmpi.analysis.checks import binding, finite_box, validity
+from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt
 from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples
-from grxmpi.box.attraction import Attraction
-from grxmpi.box.binding import Binding
 from grxmpi.flags import Note
 from grxmpi.model.point import Run
 from grxmpi.statistics.stopping import LEAST_TIMES
@@ -33,7 +31,6 @@ LATE_PROFILE = Note(
     "A profile was asked for after production had ended, so it is empty. "
     "Raise run.cycles or tighten run.precision, and run again.",
 )
-NEAR_TIGHTEST = 1.15  # an isobaric box within this factor of its least possible edge has collapsed
 MISS_ERRORS = 4  # the standard errors by which a reservoir may miss its salt or a solute
 
 
@@ -44,7 +41,9 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
         notes.append(_not_converged("run.cycles cut the warm-up short. Start again with more, and --fresh."))
     for side, own in diagnostics.items():
         notes += _of_length(side, own, run, more) + _of_mixing(side, own, more) + _of_binding(results, side)
-    notes += _of_rare_states(results, more) + _of_box(results, run) + validity.beyond_range(results)
+    notes += _of_rare_states(results, more) + _of_box(results, run)
+    if "system" in results.boxes:
+        notes += implicit_salt.notes(results.boxes["system"]) + dense_phase.notes(results)
     return notes + _of_calibration(results, diagnostics, run)
 
 
@@ -92,7 +91,9 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
             "guess. Run longer, or take a shorter or less charged molecule, more salt or a looser phase.",
             flags.UNSAMPLED,
         )
-        for name, count in mixing.scarcely_exchanged(box.layout, box.mean, box.exchanged).items()
+        for name, count in mixing.scarcely_exchanged(
+            box.layout.groups.molecules, box.mean, box.exchanged
+        ).items()
     ]
     if blocked := mixing.blockage(box):
         text = (
@@ -100,10 +101,9 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
             f"amount there is a guess. {more} More salt or a shorter Bjerrum length lowers the barrier."
         )
         notes.append(_not_converged(text, flags.UNSAMPLED))
-    attraction = Attraction(box.layout)
     if box.pool.count < LEAST_TIMES * box.longest_stay:
-        notes.append(_not_converged(_two_states(box, attraction), flags.TWO_STATES))
-    if attraction.cooperative and not box.opposed:
+        notes.append(_not_converged(_two_states(box), flags.TWO_STATES))
+    if box.layout.binding.cooperative and not box.opposed:
         text = (
             "the sites of a body may hold each other in more than one state, and the release that began this "
             "run tried only one. Start again with --fresh."
@@ -118,14 +118,14 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
     return notes
 
 
-def _two_states(box: Samples, attraction: Binding) -> str:
+def _two_states(box: Samples) -> str:
     if box.longest_stay < math.inf:
         return (
             f"the warm-up stayed for {box.longest_stay:.0f} cycles in a state that it then left, so the run "
             "is too short to tell how often that state comes back. The errors allow for it. "
             f"Set run.cycles to about {_round(LIFETIMES * box.longest_stay)}."
         )
-    if attraction.complexes:
+    if box.layout.binding.complexes:
         return (
             "a run that started bound or collapsed never came to agree with one that started dispersed. "
             "The results are those of the dispersed start, and their errors include the gap. "
@@ -178,36 +178,24 @@ def _of_rare_states(results: PointResults, more: str) -> list[Note]:
 
 
 def _of_box(results: PointResults, run: Run) -> list[Note]:
-    notes, layout = [], results.layouts[-1]
-    if layout.gel and run.sampler == "mc":
-        text = (
-            "Monte Carlo alone hardly moves a network's nodes, so its size and pressure may "
-            "be off by far more than their errors. Use run.sampler: auto."
-        )
-        notes.append(_not_converged(text))
-    if layout.isobaric and layout.box < NEAR_TIGHTEST * layout.bonds.tightest_box:
-        cure = "Take more polymers or cells."
-        if layout.model.interactions == "ideal":
-            cure = "Without interactions only counterions hold it open: lower the salt, or fix system.box."
-        notes.append(
-            Note(
-                (flags.LEAST_BOX,),
-                f"The box has shrunk to the least edge that its bonds and its attraction allow. {cure}",
-            )
-        )
+    layout = results.layouts[-1]
+    doubts = dict.fromkeys(group.poor_samplers.get(run.sampler) for group in layout.groups.all)
+    notes = [_not_converged(text) for text in doubts if text] + dense_phase.collapse(layout)
     if not results.system:
         return notes
     own = {key[1:]: results.at(*key) for key in results.found.keys if key[0] == "system"}
     errors = {name: error for name, (_, error) in own.items() if name[0] == "ionization"}
     errors |= {
-        name: e / c for name, (c, e) in own.items() if name[0] == "concentration" and c * layout.molar >= 1
+        name: e / c
+        for name, (c, e) in own.items()
+        if name[0] == "concentration" and c * layout.ensemble.molar >= 1
     }
     errors |= {name: e / c for name, (c, e) in own.items() if name[0] == "capacitance" and c > 0}
     if text := finite_box.few_ions(layout, errors):
         notes.append(Note((flags.FEW_IONS,), _sentence(text)))
-    if ph_scale.has_gamma(layout) and not ph_scale.follows_activity(layout):
+    if ph_scale.is_shifted(layout):
         shift = own["pH", "total"][0] - layout.solution.ph
-        if text := finite_box.ph_shift(layout, shift, results.boxes["system"].mean, run):
+        if text := layout.ensemble.scale_caution(shift, results.boxes["system"].mean, run.precision):
             notes.append(Note((flags.PH_SHIFT,), _sentence(text)))
     return notes
 
@@ -215,7 +203,7 @@ def _of_box(results: PointResults, run: Run) -> list[Note]:
 def _of_calibration(results: PointResults, diagnostics: dict[str, Diagnostics], run: Run) -> list[Note]:
     notes, worst, layouts, found = [], 0.0, results.layouts, results.found
     reservoir = layouts[0].reservoir
-    if layouts[-1].constant_ph:
+    if "reservoir" not in results.boxes:
         return []
     cure = {
         "auto": "Lower reservoir.calibration.tolerance",
@@ -226,7 +214,7 @@ def _of_calibration(results: PointResults, diagnostics: dict[str, Diagnostics], 
         "davies": "Use reservoir.calibration: auto",
     }[reservoir.calibration.method]
     for solute in reservoir.solution.solutes if reservoir.calibration.method.startswith("mu-tuning") else ():
-        if solute.concentration * layouts[0].molar < SCARCEST_TUNED:
+        if solute.concentration * layouts[0].ensemble.molar < SCARCEST_TUNED:
             text = (
                 f"{solute.species.name} is too dilute for mu-tuning to count, so its activity "
                 "is a guess. Use reservoir.calibration: auto, with --fresh."

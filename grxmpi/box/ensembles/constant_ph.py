@@ -7,18 +7,28 @@ import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.ensembles.ensemble import Ensemble, whole
+from grxmpi.box.ensembles.volume import Volume
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.bridges import bridges, deprotonations
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM, Reaction, titrations
-from grxmpi.chemistry.species import Species
+from grxmpi.chemistry.species import LN10, Species
 from grxmpi.model.point import Model
+
+TOLERATED_SHIFT = 0.005, 0.02
+"""A pH shift may change a site's charge by `run.precision`, but within these limits."""
+WORST_ROUNDING = 0.05
+"""The largest tolerated relative error from rounding the salt or a solute to particles."""
 
 
 class ConstantPh(Ensemble):
-    """Na+ stands in for each proton that is given up. H+ and OH- are implicit."""
+    """Na+ stands in for each proton that is given up. H+ and OH- are implicit.
+
+    The reactions leave out that ion's number but not its energy, so their pH counts the concentration of H+.
+    """
 
     name, merges_states, neutraliser = "constant-pH", False, SODIUM
     first_held: ClassVar[int | None] = SODIUM
+    ph_ions: ClassVar[tuple[int, ...]] = SODIUM, CHLORIDE
 
     @property
     def exchanged(self) -> Flags:
@@ -69,11 +79,63 @@ class ConstantPh(Ensemble):
         numbers[self.neutraliser] = -(numbers @ self.kinds.charges[: len(expected)] + charge)
         return numbers
 
+    def ln_gamma_by_theory(self, numbers: Floats, model: Model) -> float:
+        """By the Davies equation."""
+        free = slice(self.kinds.free)
+        strength = self.kinds.charges[free] ** 2 @ numbers[free] / self.molar / 2
+        root, slope = (
+            math.sqrt(min(strength, theory.DAVIES_LIMIT)),
+            theory.debye_slope(model.coupling, model.molar),
+        )
+        return -slope * (root / (1 + root) - theory.DAVIES_LINEAR * root**2)
+
+    def size_caution(self, volume: Volume, sigma_nm: float) -> str:
+        """It rounds its salt and its solutes."""
+        wanted = {"salt": self.solution.salt} | {
+            s.species.name: s.concentration for s in self.solution.solutes
+        }
+        numbers = {name: c * self.molar for name, c in wanted.items() if c}
+        off = {name: n for name, n in numbers.items() if abs(round(n) / n - 1) > WORST_ROUNDING}
+        if not off:
+            return ""
+        factor, noun = math.ceil(0.5 / WORST_ROUNDING / min(off.values())), "polymers"
+        if self.groups.bodies:
+            factor, noun = math.ceil(factor ** (1 / 3) - 1e-9) ** 3, "bodies"
+        parts = ", ".join(f"{name} from {n:.2g} to {round(n)}" for name, n in off.items())
+        cure = f"{factor:,} times the {noun}"
+        if box := volume.enlarged(factor, sigma_nm):
+            cure = f"a box of at least {box}, with {cure} to keep their concentration"
+        return (
+            f"a constant-pH box holds whole particles, so it rounds {parts}; "
+            f"take {cure}, or use 'ensemble: grand-reaction'"
+        )
+
+    def _swamped(self, titrant: str, model: Model) -> str:
+        return (
+            "H+ or OH-, which a constant-pH box leaves out, so it screens too little; "
+            "add salt, or use 'ensemble: grand-reaction'"
+        )
+
+    def scale_caution(self, shift: float, numbers: Floats, precision: float) -> str:
+        species, charges = np.array([state.species for state in self.kinds.states]), self.kinds.charges
+        variances = [0.0]  # of one particle's charge, which bounds the slope of its titration curve
+        for own in (species == name for name in set(species)):
+            if (weights := numbers[: len(charges)][own]).any():
+                variances.append(float(np.cov(charges[own], aweights=weights, ddof=0)))
+        change = abs(shift) * LN10 * max(variances)
+        if change <= np.clip(precision, *TOLERATED_SHIFT):
+            return ""
+        return (
+            f"at constant pH the activity coefficient of the neutralising ion is folded into the pH, so this "
+            f"box is at pH {self.solution.ph + shift:.2f} on the activity's scale, and a site's charge "
+            f"is off by up to {change:.2g}; set 'system.pH_scale: activity'"
+        )
+
 
 class ImplicitSalt(ConstantPh):
     """The box has no free particles, and need not be neutral."""
 
-    first_held = None
+    first_held, ph_ions = None, ()
 
     @classmethod
     def serves(cls, model: Model, name: str) -> bool:
@@ -84,3 +146,10 @@ class ImplicitSalt(ConstantPh):
 
     def first_numbers(self, expected: Floats, charge: int) -> Ints:
         return np.zeros(len(expected), int)
+
+    def size_caution(self, volume: Volume, sigma_nm: float) -> str:
+        return ""
+
+    def _swamped(self, titrant: str, model: Model) -> str:
+        """The titrant counts in the screening."""
+        return Ensemble._swamped(self, titrant, model)

@@ -7,9 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.box.ensembles.volume import Volume
 from grxmpi.box.groups.groups import Groups
 from grxmpi.chemistry.reactions import NONE, Reaction
 from grxmpi.model.point import Model
+
+SWAMPING = 1.001
+"""H+ or OH- swamps the salt from this multiple of it. The margin lets pH 2 pass in 10 mM."""
 
 
 class Ensemble(ABC):
@@ -23,6 +27,10 @@ class Ensemble(ABC):
     """The reservoir's states before this one are no particles of the box. With None, none of them is."""
     neutraliser: ClassVar[int] = NONE
     """The kind that comes and goes only to keep the box neutral, so that its number is in no acceptance."""
+    ph_ions: ClassVar[tuple[int, ...]] = ()
+    """The kinds whose mean activity coefficient the pH of its reactions leaves out."""
+    about_reactions: ClassVar[str] = ""
+    """What `grxmpi check` adds to the heading of the reactions."""
 
     def __init__(self, groups: Groups, molar: float) -> None:
         self.groups, self.kinds, self.solution = groups, groups.kinds, groups.kinds.solution
@@ -82,6 +90,54 @@ class Ensemble(ABC):
     @abstractmethod
     def first_numbers(self, expected: Floats, charge: int) -> Ints:
         """Whole numbers of the free kinds to start with, near `expected`, beside groups with that charge."""
+
+    def commonest_ion(self, numbers: Floats) -> int:
+        return int(np.argmax(numbers * (self.free & (self.kinds.charges != 0))))
+
+    def to_insert(self, expected: Floats) -> tuple[int, ...]:
+        """The kinds that get test insertions in a system with about these numbers."""
+        return self.ph_ions
+
+    def ln_gamma_by_theory(self, numbers: Floats, model: Model) -> float:
+        """The mean ln γ of the `ph_ions`, without a simulation."""
+        return 0.0
+
+    def neutral_numbers(self, bulk: Floats, unscreened: float) -> Floats | None:
+        """The ideal numbers of a box that must stay neutral, where as much bulk solution has `bulk`.
+
+        Screening leaves the share `unscreened` of what neutrality costs. None if no bias is known.
+        """
+        return None
+
+    def capacitance_biases(self, bulk: Floats, unscreened: float, factor: int) -> dict[str, float]:
+        """The relative bias of each carrier's capacitance by neutrality, in `factor` times this box."""
+        return {}
+
+    def size_caution(self, volume: Volume, sigma_nm: float) -> str:
+        """The cause and cure, if the box is too small for a reason of this ensemble's own."""
+        return ""
+
+    def ph_caution(self, model: Model) -> str:
+        """The cause and cure, if the H+ or OH- of this pH outnumber the salt."""
+        solution = self.solution
+        acid, base = 10**-solution.ph, 10 ** (solution.ph - solution.pkw)
+        added = solution.salt + sum(solute.concentration for solute in solution.solutes)
+        if not max(acid, base) > SWAMPING * added > 0:
+            return ""
+        cause = self._swamped("HCl" if acid > base else "NaOH", model)
+        return cause and f"this pH takes about {max(acid, base):.2g} M of {cause}"
+
+    def _swamped(self, titrant: str, model: Model) -> str:
+        if not self.solution.salt or model.debye_length:
+            return ""
+        return (
+            f"{titrant}, so the titrant sets the ionic strength, not the {self.solution.salt:.3g} M of salt; "
+            "to keep that steady, add salt or narrow the range of pH"
+        )
+
+    def scale_caution(self, shift: float, numbers: Floats, precision: float) -> str:
+        """The cause and cure, if a charge shows that the activity's pH lies `shift` above the nominal."""
+        return ""
 
     def partition(self, inside: Floats, outside: Floats) -> dict[str, Floats]:
         """For each state and species that is exchanged. Both arrays have mol/L as [row, free state]."""

@@ -6,13 +6,20 @@ from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.ensembles.ensemble import Ensemble
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.bridges import bridges, deprotonations
+from grxmpi.chemistry.neutral_box import box_over_bulk
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, PROTON, SODIUM, Reaction, reaction_network
 from grxmpi.chemistry.solution import Solute
 from grxmpi.chemistry.species import LN10
 
+SCARCE = 5.0
+"""A system's kinds with fewer particles than this by ideal theory are inserted."""
+MOST_CHARGE_VARIANCE = 1e8
+"""The variance of the box's net charge beyond which the exact sum needs too many angles."""
+
 
 class Open(Ensemble):
     name, merges_states = "grand-reaction", True
+    about_reactions = ", in which free particles come from the reservoir or go to it"
 
     @property
     def exchanged(self) -> Flags:
@@ -47,6 +54,39 @@ class Open(Ensemble):
             kind = np.argmax(np.where(possible, expected, -1))
             numbers[kind] += change[kind]
         return numbers
+
+    def to_insert(self, expected: Floats) -> tuple[int, ...]:
+        """The scarce ones, and the commonest ion to measure them against."""
+        numbers = expected * self.free
+        scarce = np.flatnonzero((numbers > 0) & (numbers < SCARCE)).tolist()
+        return tuple(sorted({*scarce, self.commonest_ion(expected)})) if scarce else ()
+
+    def neutral_numbers(self, bulk: Floats, unscreened: float) -> Floats | None:
+        """By the exact sum. What whole valencies add to the bias is not screened."""
+        sites = [site.kinds for site in self.groups.sites]
+        held = slice(self.kinds.free + sum(map(len, sites)))  # a molecule counts as one ion
+        charges = self.kinds.charges[held]
+        if not bulk[held] @ charges**2 < MOST_CHARGE_VARIANCE:
+            return None
+        whole, smooth = (box_over_bulk(bulk[held], charges, sites, smooth) for smooth in (False, True))
+        box = bulk.copy()
+        box[held] *= (
+            np.maximum(1 + unscreened * (smooth - 1) + whole - smooth, 0) if unscreened < 1 else whole
+        )
+        return box
+
+    def capacitance_biases(self, bulk: Floats, unscreened: float, factor: int) -> dict[str, float]:
+        """The rest of the box makes up for each change of a carrier's charge, only by its own variance."""
+        charges, free = self.kinds.charges, slice(self.kinds.free)
+        variances = np.zeros(len(self.groups.carriers))
+        for group, _, number, own in self.groups.sites:
+            variances[group] += number * np.cov(charges[own], aweights=bulk[own] + 1e-300, ddof=0)
+        total = factor * (variances.sum() + bulk[free] @ charges[free] ** 2)
+        return {
+            group.name: -unscreened * variance / group.count / total
+            for group, variance in zip(self.groups.carriers, variances, strict=True)
+            if group.reported and variance
+        }
 
     def partition(self, inside: Floats, outside: Floats) -> dict[str, Floats]:
         species = np.array([state.species for state in self.solution.states])

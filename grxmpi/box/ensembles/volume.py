@@ -8,6 +8,7 @@ import numpy as np
 from grxmpi.arrays import Arrays
 from grxmpi.box.groups.groups import Groups
 from grxmpi.model.cell import Cell
+from grxmpi.model.labels import typed_box
 
 SQUEEZE = 0.6
 """An isobaric box can shrink to this share of the edge that its sums were designed for."""
@@ -17,6 +18,8 @@ COLLAPSED = 0.2
 """The packing fraction of an isobaric box at its second start."""
 DISSOLVED = 0.003
 """The packing fraction below which polymers that are not a gel form no dense phase."""
+NEAR_TIGHTEST = 1.15
+"""An isobaric box within this factor of its least possible edge has collapsed."""
 ISOBARIC_STEPS = 160
 """The trajectory of an isobaric box. Its salt must follow its volume, so reactions may not wait longer."""
 
@@ -27,6 +30,9 @@ class Volume:
     isobaric: ClassVar[bool] = False
     moves: ClassVar[tuple[str, ...]] = ()
     """The names of the moves that change it."""
+    heading: ClassVar[str] = "system/nm"
+    footnotes: ClassVar[tuple[str, ...]] = ()
+    """What `grxmpi check` has over the edges of the system's boxes, and under their table."""
 
     def __init__(self, cell: Cell, groups: Groups) -> None:
         self.cell = cell
@@ -37,6 +43,8 @@ class Volume:
         """The volume, unless the samples have a column for it."""
         self.filled = any(group.percolates for group in groups.polymers)
         """Whether the polymers fill the box as one phase, a gel or a coacervate, so their sizes follow it."""
+        self.may_dissolve = False
+        """Whether only the polymers' attraction holds it together."""
 
     def around(self, volume: float) -> Cell:
         """The cell of samples with this mean volume."""
@@ -53,6 +61,15 @@ class Volume:
     def has_dissolved(self, volume: float) -> bool:
         return False
 
+    @property
+    def is_tightest(self) -> bool:
+        """Whether it has shrunk as far as it can."""
+        return False
+
+    def enlarged(self, factor: float, sigma_nm: float) -> str:
+        """The `system.box` of this shape with `factor` times the volume. Nothing if the user gives none."""
+        return typed_box(self.cell.resized(self.cell.edge * factor ** (1 / 3)), sigma_nm)
+
     def redesigned(self, volume: float, edge: float, drift: float) -> Cell | None:
         """A cell for new sums, if the mean `volume` has moved ln edge by `drift`. `edge` is the box's now."""
         return None
@@ -60,12 +77,17 @@ class Volume:
 
 class FreeVolume(Volume):
     isobaric, moves = True, ("volume",)
+    heading = "start/nm"
+    footnotes = (
+        "The system's box only starts at that edge, and then follows the reservoir's pressure.",
+        "If it swells, it takes in more particles and costs more.",
+    )
 
     def __init__(self, cell: Cell, groups: Groups, tightest: float) -> None:
         """`tightest` is the least edge at which particles tell their neighbours from their images."""
         super().__init__(cell, groups)
         self._tightest = tightest / min(cell.aspect)
-        self._bead_volume, self._least_packing = groups.bead_volume, 0 if self.filled else DISSOLVED
+        self._bead_volume, self.may_dissolve = groups.bead_volume, not self.filled
         self.fixed, self.filled = None, True
         self.smallest = cell.resized(min(max(SQUEEZE * cell.edge, self._tightest), cell.edge))
         self.steady = cell.resized(cell.edge * STEADY)
@@ -82,7 +104,14 @@ class FreeVolume(Volume):
         return ISOBARIC_STEPS
 
     def has_dissolved(self, volume: float) -> bool:
-        return bool(self._bead_volume < self._least_packing * volume)
+        return self.may_dissolve and bool(self._bead_volume < DISSOLVED * volume)
+
+    @property
+    def is_tightest(self) -> bool:
+        return self.cell.edge < NEAR_TIGHTEST * self._tightest
+
+    def enlarged(self, factor: float, sigma_nm: float) -> str:
+        return ""
 
     def redesigned(self, volume: float, edge: float, drift: float) -> Cell | None:
         mean = max(float(np.cbrt(volume)), self._tightest / SQUEEZE**0.5)

@@ -7,7 +7,9 @@ So the kinds of a body have no size among the particles.
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +36,7 @@ def species_in(body: Body, sigma_nm: float, others: Sequence[Species]) -> list[S
 
 
 class BodyGroup(Group):
-    loose = False
+    loose, units = False, "bodies"
 
     def __init__(self, start: Numbering, body: Body, species: Sequence[Species], sigma_nm: float) -> None:
         sequence = tuple(body.beads[bead].species for bead in body.sites)
@@ -50,6 +52,17 @@ class BodyGroup(Group):
         """The distance between neighbouring charges, were they spread over a sphere."""
         squares = np.square([self.body.beads[bead].place for bead in self.body.sites]).sum(axis=1)
         return max(math.sqrt(4 * math.pi * squares.mean() / len(squares)) / self._sigma_nm, LEAST_SPACING)
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        contents, source = entry.get("contents", {}), entry.get("pdb") or entry.get("beads")
+        what = f"from {source}" if source else f"a sphere of {self.body.beads[-1].diameter:.4g} nm"
+        mass = f", {contents['mass']}" if "mass" in contents and "mass" not in entry else ""
+        sites = ", ".join(f"{number} {name}" for name, number in Counter(self.sequence).items())
+        return [
+            f"{self.name}: {self.count} fixed bod{'y' if self.count == 1 else 'ies'}, {what}{mass}",
+            f"  sites: {sites or 'none'}",
+            *(f"  {note}" for note in contents.get("notes", ())),
+        ]
 
 
 class RigidBeads:

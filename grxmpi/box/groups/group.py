@@ -1,8 +1,8 @@
 """The interface of a group: the copies of one polymer, body or molecule, or one part of a gel."""
 
 import functools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,12 +38,20 @@ class Group:
     """Whether it has results of its own."""
     percolates = False
     """Whether its bonds run through the cell from image to image, and so hold the box together."""
+    series: ClassVar[int] = 1
+    """The independent series in which its box shows a slow mode. With 0, its sizes tell their number."""
+    units: ClassVar[str] = "polymers"
+    """What a larger piece of the same system has more of."""
+    poor_samplers: ClassVar[Mapping[str, str]] = {}
+    """For each `run.sampler` that does not suit it, the cause and the cure."""
 
     def __init__(
         self, start: Numbering, name: str, count: int, sequence: Sequence[str], species: Sequence[Species]
     ) -> None:
         """`sequence` names the species of each particle of one copy. `species` become the sites, in order."""
         self.index, self.name, self.count, self.sequence = start.group, name, count, sequence
+        self.title = name
+        """The name by which users know it. That of a gel's nodes is the gel's."""
         self.slots = slice(start.slot, start.slot + count * len(sequence))
         self.sites, kind = list[Site](), start.kind
         for one in species:
@@ -78,3 +86,16 @@ class Group:
     @property
     def titrates(self) -> bool:
         return any(site.species.pka for site in self.sites)
+
+    @property
+    def outer_bonds(self) -> list[tuple[str, str]]:
+        """The species at the ends of the bonds that join a copy to other groups."""
+        return []
+
+    def enlarged(self, factor: int, carriers: Sequence["Group"]) -> str:
+        """What to take for `factor` times the system, in which this group leads these carriers."""
+        return "a count of " + " and ".join(f"{factor * one.count:,} of {one.name}" for one in carriers)
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        """Its lines in `grxmpi check`. `entry` is what the sweep file has under its name."""
+        return []

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -35,10 +35,12 @@ class Groups:
             solution, [one for own in carried for one in own], reservoir.model.identity if merged else None
         )
         self.all: list[Group] = []
-        classes = [PolymerGroup] * len(system.polymers) + [Strands, Nodes]
+        classes: list[Callable[..., PolymerGroup]] = [PolymerGroup] * len(system.polymers)
+        if gel := system.network:
+            classes += [functools.partial(part, gel=gel) for part in (Strands, Nodes)]
         self.polymers = [
             self._add(cls(self._next, polymer, species))
-            for cls, polymer, species in zip(classes, system.parts, on_polymers, strict=False)
+            for cls, polymer, species in zip(classes, system.parts, on_polymers, strict=True)
         ]
         """The flexible groups that stay, a gel's strands and nodes among them."""
         self.beads = self._next.slot
@@ -73,6 +75,16 @@ class Groups:
         for group in self.carriers:
             chosen |= np.isin(self.kinds.of_state, group.kinds) & (group.name == name)
         return chosen
+
+    @property
+    def leading(self) -> Group:
+        """The carrier that sets the size of the system: one that spans the cell, or else the first."""
+        return max(self.carriers, key=lambda group: group.percolates)
+
+    @property
+    def on_lattice(self) -> bool:
+        """Whether some carriers have set places, so that the system grows only by the cubes of numbers."""
+        return not all(group.loose for group in self.carriers)
 
     @functools.cached_property
     def topology(self) -> Topology:

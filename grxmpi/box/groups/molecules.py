@@ -1,5 +1,8 @@
 """The molecules that a box exchanges."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
@@ -14,7 +17,8 @@ class MoleculeGroup(Group):
 
     def __init__(self, start: Numbering, molecule: Molecule, kinds: Kinds) -> None:
         super().__init__(start, molecule.polymer.name, 0, molecule.polymer.sequence, molecule.species)
-        self.species = molecule.species
+        self.polymer, self.species = molecule.polymer, molecule.species
+        self._whole = next(one for one in kinds.solution.species if one.name == self.name)
         self.topology = Topology([molecule.polymer], molecule.polymer.links[0].bond)
         self.states = kinds.of_state[[state.species == self.name for state in kinds.states]]
         """The kinds that count the molecule's states, from the fully protonated one down."""
@@ -32,6 +36,13 @@ class MoleculeGroup(Group):
 
     def __len__(self) -> int:
         return len(self.site_of_particle)
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        whole, noun = self._whole, "peptide" if "peptide" in entry else "molecule"
+        states = (
+            f"{whole.states[0].name} to {whole.states[-1].name}" if whole.pka else f"charge {whole.charge}"
+        )
+        return [f"{self.name}: an exchanged {noun} of {whole.beads} beads, {states}"]
 
     def _options(self, bead: int, lost: Ints) -> Floats:
         """ln of the weight of each state of a bead. A negative index finds the padding."""

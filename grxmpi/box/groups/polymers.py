@@ -1,10 +1,16 @@
 """The flexible groups that never leave a box: polymers, and the strands and nodes of a gel."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
 from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.chemistry.species import Species
+from grxmpi.model.cell import Cell
+from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer
+
+NETWORK_SERIES = 2
+"""What the 16 or more strands of a gel count for. They relax one by one, but share their nodes."""
 
 
 def species_on(polymer: Polymer, species: Sequence[Species]) -> list[Species]:
@@ -14,6 +20,7 @@ def species_on(polymer: Polymer, species: Sequence[Species]) -> list[Species]:
 
 
 class PolymerGroup(Group):
+    series = 0
     joined = 1
     """The copies whose charges lie in one row."""
 
@@ -21,12 +28,51 @@ class PolymerGroup(Group):
         super().__init__(start, polymer.name, polymer.count, polymer.sequence, species)
         self.polymer = polymer
 
+    def least_bond(self, cell: Cell) -> float:
+        """The length to which this cell stretches its bonds."""
+        return 0.0
 
-class Strands(PolymerGroup):
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        noun = "peptide" if self.polymer.links else "polymer"
+        return [f"{self.name}: {self.count} {noun}(s) of {self.length} beads"]
+
+
+class GelPart(PolymerGroup):
+    loose, percolates, series, units = False, True, NETWORK_SERIES, "cells"
+    poor_samplers: ClassVar[Mapping[str, str]] = {
+        "mc": "Monte Carlo alone hardly moves a network's nodes, so its size and pressure may "
+        "be off by far more than their errors. Use run.sampler: auto."
+    }
+
+    def __init__(self, start: Numbering, polymer: Polymer, species: Sequence[Species], gel: Gel) -> None:
+        super().__init__(start, polymer, species)
+        self.gel, self.title = gel, gel.name
+
+    def enlarged(self, factor: int, carriers: Sequence[Group]) -> str:
+        return f"{self.gel.cells * round(factor ** (1 / 3))} cells"
+
+
+class Strands(GelPart):
     """They bear their gel's name. Each goes on into others at its nodes."""
 
-    loose, percolates, joined = False, True, 2
+    joined = 2
+
+    @property
+    def outer_bonds(self) -> list[tuple[str, str]]:
+        return [(self.gel.node, self.sequence[end]) for end in (0, -1)]
+
+    def least_bond(self, cell: Cell) -> float:
+        return self.gel.straight_bond(cell)
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        return [
+            f"{self.name}: a diamond network of {self.count} strands of {self.length} beads, "
+            f"and {self.gel.parts[1].count} nodes of {self.gel.node}"
+        ]
 
 
-class Nodes(PolymerGroup):
-    loose, percolates, reported = False, True, False
+class Nodes(GelPart):
+    reported = False
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        return []
