@@ -14,6 +14,10 @@ SIGHTINGS = 30
 """A count whose true variance, times the run's cycles, is less than this is too rare for a normal error."""
 ROUNDING = 1e-6
 """As a share of the truth. Pair terms are in single precision."""
+ASPECTS = (0.8, 1, 1.25), (0.5, 1, 2), (0.5, 0.5, 4), (0.25, 2, 2), (0.25, 0.25, 16), (1 / 16, 1, 16)
+"""Three edges over that of the cube with their volume."""
+CUBES = 0.4
+"""The share of the boxes that stay cubes though another shape would do."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,23 @@ def polymer(name, count, unit, repeats=1):
 def edge_for(number, concentration, least=3.0):
     """In nm: the edge of the cube that holds about this number."""
     return float(f"{max((number / (concentration * MOLAR)) ** (1 / 3), least):.4g}")
+
+
+def any_edges(rng, edge, thinnest):
+    """Three edges with the volume of this cube, in any order. A truth holds down to an edge of `thinnest`."""
+    fitting = [aspect for aspect in ASPECTS if min(aspect) * edge >= thinnest]
+    aspect = pick(rng, *fitting) if fitting and rng.random() > CUBES else (1, 1, 1)
+    return edge * rng.permutation(aspect)
+
+
+def box_of(edges, unit):
+    """The value of `system.box`."""
+    lengths = [f"{edge:.12g} {unit}" for edge in edges]
+    return dict(zip("xyz", lengths, strict=True)) if len(set(lengths)) > 1 else lengths[0]
+
+
+def any_box(rng, edge, unit, thinnest):
+    return box_of(any_edges(rng, edge, thinnest), unit)
 
 
 def state_name(name, charge, titrates):

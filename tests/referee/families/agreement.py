@@ -3,7 +3,7 @@
 import copy
 import math
 
-from tests.referee.draw import Check, Draw, edge_for, effort, pick, polymer, site
+from tests.referee.draw import Check, Draw, any_box, edge_for, effort, pick, polymer, site
 from tests.referee.truths.ideal import MOLAR
 
 SHARE = 3
@@ -17,11 +17,16 @@ def draw(rng):
     return two_runs(rng, system.__name__[1:], *system(rng))
 
 
-def two_runs(rng, label, sweep, sites, solutes):
-    """`sites` has the number of beads of each species to compare, and `solutes` their concentrations."""
+def two_runs(rng, label, sweep, sites, solutes, thinnest=4):
+    """`sites` has the number of beads of each species to compare, and `solutes` their concentrations.
+
+    The sweep's cube may give way to another shape, whose edges are at least `thinnest` nm.
+    """
+    edge = float(sweep["system"]["box"].split()[0])
+    sweep["system"]["box"] = any_box(rng, edge, "nm", thinnest)
     samplers = pick(rng, ("mc", "langevin"), ("mc", "langevin"), ("auto", "auto"), ("mc", "mc"))
     sweeps = [sweep | {"run": effort(rng, (0.02, 0.03), (1000,), (sampler,))} for sampler in samplers]
-    molar = MOLAR * float(sweep["system"]["box"].split()[0]) ** 3
+    molar = MOLAR * edge**3
 
     def checks(first, second):
         for name, number in sites.items():
@@ -120,7 +125,8 @@ def _ensembles(rng):
     ph, salt, pairs = pick(rng, 5, 7, 9), pick(rng, 0.05, 0.2), 150
     unit, count = pick(rng, ("AN", 1), ("AN", 2), ("AA", 1), ("A", 2))
     species = {"A": {"type": pick(rng, "acid", "base"), "pKa": ph + pick(rng, 0, 0, 0.3)}, "N": {"charge": 0}}
-    system = {"polymers": [polymer("p", count, unit)], "box": f"{edge_for(pairs, salt)} nm"}
+    edge = edge_for(pairs, salt)
+    system = {"polymers": [polymer("p", count, unit)], "box": any_box(rng, edge, "nm", edge / 2)}
     constant_ph = {"species": species, "reservoir": {"pH": ph, "salt": salt}, "system": system}
     exchanging = copy.deepcopy(constant_ph)
     exchanging["reservoir"] |= RESERVOIR

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from tests.referee.draw import SIGHTINGS, Check, Draw, effort, pick
+from tests.referee.draw import SIGHTINGS, Check, Draw, any_box, effort, pick
 from tests.referee.families.few_beads import kappa_of
 from tests.referee.truths import bodies, ideal
 
@@ -64,7 +64,7 @@ def _body(rng):
         "reservoir": {"pH": grid, "salt": salts if len(salts) > 1 else salts[0]},
         "system": {
             "bodies": [{"name": "p", "beads": "p.csv", "contents": {"table": table}}],
-            "box": f"{EDGE} nm",
+            "box": any_box(rng, EDGE, "nm", EDGE / 2),
         },
         "model": {"electrostatics": "debye-huckel", "bjerrum_length": f"{BJERRUM} nm", "accuracy": 1e-4},
         "run": _effort(rng),
@@ -97,7 +97,7 @@ def _independent(rng):
         "reservoir": {"pH": grid, "salt": 0.1},
         "system": {
             "polymers": [{"name": "p", "sequence": sequences if len(chains) > 1 else sequences[0]}],
-            "box": f"{EDGE} nm",
+            "box": any_box(rng, EDGE, "nm", EDGE / 2),
         },
         "model": {"interactions": "ideal", "electrostatics": "debye-huckel"},
         "profiles": {"ionization": ["p"]},

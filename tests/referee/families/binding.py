@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from tests.referee.draw import Check, Draw, effort, pick, polymer
+from tests.referee.draw import Check, Draw, any_box, effort, pick, polymer
 from tests.referee.families.few_beads import ENERGY, ionization, kappa_of
 from tests.referee.truths import bodies, contacts, ideal
 
@@ -47,7 +47,7 @@ def _bead_in_pocket(rng):
         "system": {
             "bodies": [_body("N" * len(places), places)],
             "polymers": [polymer("p", 1, "A")],
-            "box": f"{edge} sigma",
+            "box": any_box(rng, edge, "sigma", 9),
         },
         "model": {
             "electrostatics": "debye-huckel",
@@ -71,7 +71,7 @@ def _uptake(rng, name, label, sweep, volume):
     sweep["reservoir"] = {"pH": 7, "salt": 40 / molar, "solutes": {name: number / molar}, "particles": 40}
     sweep["reservoir"]["calibration"] = {"tolerance": 0.01}
     sweep["species"] |= {ion: {"diameter": "0.1 sigma"} for ion in ("Na+", "Cl-")}  # so they crowd little
-    sweep["system"]["box"], sweep["model"]["electrostatics"] = f"{edge} sigma", "none"
+    sweep["system"]["box"], sweep["model"]["electrostatics"] = any_box(rng, edge, "sigma", 9), "none"
     sweep["run"] = effort(rng, (), (3000, 10_000), ("auto", "mc"), by_precision=0)
 
     def checks(run):
@@ -121,7 +121,7 @@ def _cooperative(rng):
     sweep = {
         "species": species,
         "reservoir": {"pH": 7, "salt": salt},
-        "system": {"bodies": [_body(names, cells)], "box": "100 nm"},
+        "system": {"bodies": [_body(names, cells)], "box": any_box(rng, 100, "nm", 25)},
         "model": {"electrostatics": "debye-huckel", "bjerrum_length": f"{bjerrum} nm", "accuracy": 1e-4},
         "run": effort(rng, (0.01, 0.03), (3000,)),
     }

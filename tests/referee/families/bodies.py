@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from tests.referee.draw import Check, Draw, effort, pick, polymer, site
+from tests.referee.draw import Check, Draw, any_box, any_edges, box_of, effort, pick, polymer, site
 from tests.referee.families.few_beads import ENERGY, ionization, kappa_of
 from tests.referee.truths import beads, bodies, ideal
 
@@ -26,20 +26,21 @@ def _sites_alone(rng):
     spacing, side = round(max(pick(rng, 2, 4, 30, 1000) * debye, 2.5), 2), 1
     if spacing > 15 * debye:  # the copies then do not feel each other
         side = pick(rng, 1, 2)
+    spacings = any_edges(rng, spacing, max(15 * debye if side > 1 else debye, 2.5))
     table = "; ".join(f"{name} {x} {y} {z} 0" for name, (x, y, z) in zip(names, places, strict=True))
     sweep = {
         "species": {name: species[name] for name in names},
         "reservoir": {"pH": ph, "salt": salt},
         "system": {
             "bodies": [{"name": "b", "count": side**3, "beads": "b.csv", "contents": {"table": table}}],
-            "box": f"{side * spacing} nm",
+            "box": box_of(side * spacings, "nm"),
         },
         "model": {"electrostatics": "debye-huckel", "bjerrum_length": f"{bjerrum} nm", "accuracy": 1e-4},
         "run": effort(rng, (0.003, 0.01), (300, 1000)),
     }
 
     def checks(run):
-        coupling = bodies.couplings(places, bjerrum, debye, spacing)
+        coupling = bodies.couplings(places, bjerrum, debye, spacings)
         charges, weights = bodies.states([ideal.ladder(species[name], ph) for name in names], coupling)
         total = charges.sum(axis=1)
         mean = weights @ total
@@ -61,7 +62,9 @@ def _one_visitor(rng):
     salt, bjerrum, offset = pick(rng, 0.1, 0.5), pick(rng, 2, 6), pick(rng, True, False)
     kappa, contact = kappa_of(7, salt, bjerrum), (diameter + 1) / 2
     size = 1 if offset else contact
-    edge = math.ceil(max(2.1 * (contact + 1.5 * size), 16 / kappa) * pick(rng, 1, 1.5))
+    thinnest = max(2.1 * (contact + 1.5 * size), 16 / kappa)
+    edge = math.ceil(thinnest * pick(rng, 1, 1.5, 2))
+    edges = any_edges(rng, edge, thinnest)
     sphere = {"type": "acid", "pKa": 7 + pick(rng, 0, 0.3), "stickiness": {0: stickiness}}
     sweep = {
         "species": {"A": sphere, "V": {"charge": charge, "stickiness": stickiness}},
@@ -69,7 +72,7 @@ def _one_visitor(rng):
         "system": {
             "bodies": [{"name": "b", "sphere": {"diameter": f"{diameter} sigma", "core": "A"}}],
             "polymers": [polymer("p", 1, "V")],
-            "box": f"{edge} sigma",
+            "box": box_of(edges, "sigma"),
         },
         "model": {
             "electrostatics": "debye-huckel",
@@ -80,7 +83,7 @@ def _one_visitor(rng):
     }
 
     def checks(run):
-        r, weights = beads.gauss(np.linspace(0, edge / 2, 400), 4)
+        r, weights = beads.gauss(np.linspace(0, edges.min() / 2, 400), 4)
         gap = np.maximum(r - contact + size, 0.3 * size) / size
         well = 4 * (gap**-12 - gap**-6) - 4 * (2.5**-12 - 2.5**-6)
         sticky = beads.wca(gap) + stickiness * np.where(
@@ -113,9 +116,9 @@ def _as_a_bead(rng):
         {"bodies": [{"name": "b", "sphere": {"diameter": diameter, "core": "A"}}]},
         {"polymers": [polymer("b", 1, "A")]},
     )
+    box = any_box(rng, 14, "sigma", 7)
     sweeps = [
-        common
-        | {"system": own | {"box": "14 sigma", "ensemble": ensemble}, "run": effort(rng, (0.02,), (1500,))}
+        common | {"system": own | {"box": box, "ensemble": ensemble}, "run": effort(rng, (0.02,), (1500,))}
         for own in contents
     ]
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from tests.referee.draw import Check, Draw, any_bond, effort, pick, polymer, site
+from tests.referee.draw import Check, Draw, any_bond, any_box, effort, pick, polymer, site
 from tests.referee.truths import beads, ideal
 
 SHARE = 4
@@ -47,12 +47,13 @@ def _short_chain(rng):
     species = {"A": site(rng, ph), "B": site(rng, ph, "acid", "base"), "N": {"charge": 0}}
     species["S"] = {"charge": pick(rng, -1, 1, 2)}
     kappa = kappa_of(ph, salt, bjerrum)
+    edge = math.ceil(max(pick(rng, 14, 30, 100) / kappa, 30))
     sweep = {
         "species": {name: species[name] for name in unit},
         "reservoir": {"pH": ph, "salt": salt},
         "system": {
             "polymers": [polymer("p", 1, unit)],
-            "box": f"{math.ceil(max(pick(rng, 14, 30, 100) / kappa, 30))} sigma",
+            "box": any_box(rng, edge, "sigma", max(14 / kappa, 30)),
         },
         "model": {"electrostatics": "debye-huckel", "bjerrum_length": f"{bjerrum} sigma", "bond": bond},
         "run": effort(rng, (0.005, 0.01, 0.02), (1000, 3000)),
@@ -86,7 +87,7 @@ def _bound_or_apart(rng):
         "reservoir": {"pH": ph, "salt": salt},
         "system": {
             "polymers": [polymer("a", 1, ["A", *tail]), polymer("b", 1, ["B", *tail])],
-            "box": f"{edge} sigma",
+            "box": any_box(rng, edge, "sigma", 16 / kappa),
         },
         "model": {"electrostatics": "debye-huckel", "bjerrum_length": f"{bjerrum} sigma"},
         "run": effort(rng, (0.02, 0.03), (2000, 4000), ("auto", "mc")),

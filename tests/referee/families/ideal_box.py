@@ -2,7 +2,18 @@
 
 import math
 
-from tests.referee.draw import Check, Draw, any_bond, edge_for, effort, pick, polymer, site, state_name
+from tests.referee.draw import (
+    Check,
+    Draw,
+    any_bond,
+    any_box,
+    edge_for,
+    effort,
+    pick,
+    polymer,
+    site,
+    state_name,
+)
 from tests.referee.truths import beads, ideal
 
 SHARE = 6
@@ -54,7 +65,7 @@ def draw(rng):
     sweep = {
         "species": species | bound,
         "reservoir": {"pH": ph, "salt": salt, "particles": pick(rng, 30, 100, 100)},
-        "system": {"polymers": [polymer("p", count, unit, repeats)], "box": f"{edge} nm"},
+        "system": {"polymers": [polymer("p", count, unit, repeats)], "box": any_box(rng, edge, "nm", 2.5)},
         "model": {"interactions": "ideal", "bond": bond},
         "run": effort(rng, (0.01, 0.02, 0.03), (1000, 2000), ("auto", "mc", "mc", "langevin")),
     }

@@ -1,6 +1,6 @@
 """Sites that do not feel each other, at constant pH, against Henderson–Hasselbalch."""
 
-from tests.referee.draw import Check, Draw, any_bond, edge_for, effort, pick, polymer, site
+from tests.referee.draw import Check, Draw, any_bond, any_box, edge_for, effort, pick, polymer, site
 from tests.referee.truths import beads, ideal
 
 SHARE = 3
@@ -29,7 +29,7 @@ def _ideal(rng):
         "reservoir": {"pH": ph, "salt": salt},
         "system": {
             "polymers": [polymer("p", count, unit, repeats)],
-            "box": f"{edge} nm",
+            "box": any_box(rng, edge, "nm", 2.5),
             "ensemble": "constant-pH",
         },
         "model": {"interactions": "ideal", "bond": bond},
@@ -65,7 +65,7 @@ def _screened(rng, ph, polymers):
     """The box is so large that other polymers and images shift ln K by less than 1e-4."""
     return {
         "reservoir": {"pH": ph, "salt": pick(rng, 0.01, 0.1, 0.5)},
-        "system": {"polymers": polymers, "box": pick(rng, "300 nm", "1000 nm", "10000 nm")},
+        "system": {"polymers": polymers, "box": any_box(rng, pick(rng, 300, 1000, 10_000), "nm", 100)},
         "model": {"electrostatics": "debye-huckel"},
         "run": effort(rng, (0.01, 0.02), (1000, 2001)),
     }

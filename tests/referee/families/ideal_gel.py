@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tests.referee.draw import Check, Draw, effort, pick
+from tests.referee.draw import Check, Draw, any_edges, box_of, effort, pick
 from tests.referee.truths import gels, ideal
 
 SHARE = 1
@@ -24,12 +24,14 @@ def draw(rng):
         # The box cannot shrink below twice the reach of a bond, of which the sum knows nothing.
         if weights[edges < 1.15 * 2 * (1 + 6 / math.sqrt(k))].sum() < 1e-4:
             break
+    sides = any_edges(rng, fixed, 11) if fixed else np.ones(3)
+    aspect = sides / np.cbrt(sides.prod())
     sweep = {
         "species": {"A": bead},
         "reservoir": {"pH": ph, "salt": salt, "particles": 60, "calibration": {"tolerance": 0.01}},
         "system": {
             "network": {"strand": f"A*{length}", "node": "A"},
-            "box": f"{fixed} sigma" if fixed else "equilibrium",
+            "box": box_of(sides, "sigma") if fixed else "equilibrium",
         },
         "model": {"interactions": "ideal", "bond": {"type": "harmonic", "k": k}},
         "run": effort(rng, (0.02, 0.03), (2000,), ("auto", "langevin")),
@@ -42,7 +44,7 @@ def draw(rng):
         number = partition * salt * ideal.MOLAR * volume * ideal.SIGMA**3
         yield Check(run(f"system/partition/{'Cl-' if z > 0 else 'Na+'}"), partition, variance=number)
         yield Check(run("system/box/total"), np.cbrt(volume) * ideal.SIGMA, constant=bool(fixed))
-        ends = math.sqrt(weights @ [gels.strand_ends(edge, length, k) ** 2 for edge in edges])
+        ends = math.sqrt(weights @ [gels.strand_ends(edge * aspect, length, k) ** 2 for edge in edges])
         yield Check(run("system/end_to_end/gel"), ends * ideal.SIGMA, echo=not fixed)
         if "pKa" in bead:
             share, variance = weights @ [box.ionization("A") for box in boxes]

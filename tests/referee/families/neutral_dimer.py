@@ -6,7 +6,7 @@ each ion's screened energy with its own images, which falls as exp(−κL).
 
 import math
 
-from tests.referee.draw import Check, Draw, edge_for, effort, pick, polymer, state_name
+from tests.referee.draw import Check, Draw, any_edges, box_of, edge_for, effort, pick, polymer, state_name
 from tests.referee.truths import beads, ideal
 
 SHARE = 3
@@ -53,6 +53,7 @@ def draw(rng):
     solution = ideal.reservoir(ph, salt, {n: (c, ideal.ladder(SOLUTES[n], ph)) for n, c in solutes.items()})
     strength, tiny = ideal.strength(solution), rng.random() < 0.15
     edge = edge_for(pick(rng, 1, 4, 12) if tiny else pick(rng, 300, 500), strength)
+    edges = any_edges(rng, edge, max(edge / 2, 3))
     calibration = {"method": method}
     if method in ("auto", "widom"):
         calibration["tolerance"] = pick(rng, 0.005, 0.01)
@@ -69,7 +70,7 @@ def draw(rng):
     sweep = {
         "species": {"N": {"charge": 0}} | {name: SOLUTES[name] for name in solutes},
         "reservoir": {"pH": ph, "salt": salt, "particles": pick(rng, 60, 100), "calibration": calibration},
-        "system": {"polymers": [polymer("p", 1, "NN")], "box": f"{edge} nm"},
+        "system": {"polymers": [polymer("p", 1, "NN")], "box": box_of(edges, "nm")},
         "run": effort(rng, (0.02, 0.03), (400, 800), ("auto", "mc", "mc")),
     }
     if solutes:
@@ -77,8 +78,8 @@ def draw(rng):
 
     def checks(run):
         molar, lost = ideal.MOLAR * edge**3, EXCLUDED / edge**3
-        screened = math.exp(-beads.inverse_debye_length(strength, 2) * edge / ideal.SIGMA)
-        images = 6 * 0.71 / edge * screened
+        kappa = beads.inverse_debye_length(strength, 2) / ideal.SIGMA
+        images = sum(2 * 0.71 / one * math.exp(-kappa * one) for one in edges)
         # Na+ and Cl- move together, and neutrality fixes the commoner from all the others.
         scarcer = min(("Na+", "Cl-"), key=lambda name: sum(solution.get(name, {0: math.inf}).values()))
         for name, states in solution.items():

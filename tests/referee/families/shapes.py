@@ -1,6 +1,6 @@
 """Ideal rings, stars, combs, microgels, bond graphs and stiff chains, against their exact sizes."""
 
-from tests.referee.draw import Check, Draw, any_angle, any_bond, effort, pick, site
+from tests.referee.draw import Check, Draw, any_angle, any_bond, any_box, effort, pick, site
 from tests.referee.truths import beads, contacts, graphs, ideal
 
 SHARE = 2
@@ -14,7 +14,7 @@ def draw(rng):
         "reservoir": {"pH": ph},
         "system": {
             "polymers": [{"name": "p", "count": pick(rng, 1, 1, 3)} | entry],
-            "box": f"{pick(rng, 12, 40, 3000)} sigma",
+            "box": any_box(rng, pick(rng, 12, 40, 3000), "sigma", 9.5),
             "ensemble": "constant-pH",
         },
         "model": {"interactions": "ideal"} | model,

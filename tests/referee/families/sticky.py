@@ -1,6 +1,6 @@
 """Attraction, exclusions and angles: a few beads against quadrature, and larger polymers across samplers."""
 
-from tests.referee.draw import Draw, any_angle, edge_for, effort, pick, polymer, site
+from tests.referee.draw import Draw, any_angle, any_box, edge_for, effort, pick, polymer, site
 from tests.referee.families import agreement, few_beads
 from tests.referee.truths import contacts, ideal
 
@@ -33,7 +33,7 @@ def _trimer(rng):
     sweep = {
         "species": {name: species[name] for name in unit},
         "reservoir": {"pH": ph, "salt": salt},
-        "system": {"polymers": [polymer("p", 1, unit)], "box": "1000 sigma"},
+        "system": {"polymers": [polymer("p", 1, unit)], "box": any_box(rng, 1000, "sigma", 400)},
         "model": {"electrostatics": "debye-huckel"} | model,
         "run": effort(rng, (0.005, 0.01), (3000,)),
     }
@@ -60,7 +60,10 @@ def _bound_or_apart(rng):
     }
     neutral, charged = (contacts.binding_volume(sweep, ("A", charge), ("N", 0)) for charge in (0, -1))
     edge = max(round((neutral / 10**shift / pick(rng, 0.3, 1, 3)) ** (1 / 3)), 32)
-    sweep["system"] = {"polymers": [polymer("a", 1, "A"), polymer("n", 1, "N")], "box": f"{edge} sigma"}
+    sweep["system"] = {
+        "polymers": [polymer("a", 1, "A"), polymer("n", 1, "N")],
+        "box": any_box(rng, edge, "sigma", 24),
+    }
     odds = 10**shift * (edge**3 + charged) / (edge**3 + neutral)
     return Draw(
         "beads bound or apart", [sweep], lambda run: [few_beads.ionization(run, "A", odds / (1 + odds))]
@@ -105,4 +108,5 @@ def _two_runs(rng):
         else:
             species["m"] = species.pop("S")
         sweep["reservoir"]["solutes"] = solutes
-    return agreement.two_runs(rng, f"{kind} {next(iter(entry))}", sweep, sites, solutes)
+    thinnest = 8.5 if kind == "protein" else 4  # CALVADOS screens up to 4 nm
+    return agreement.two_runs(rng, f"{kind} {next(iter(entry))}", sweep, sites, solutes, thinnest)

@@ -10,10 +10,13 @@ PER_NM3 = 0.602214076
 """Particles in a nm³ at 1 mol/L."""
 
 
-def couplings(places, bjerrum, debye, edge):
-    """The screened energy of unit charges at each two places, summed over the images one by one."""
-    top = math.ceil(12 * debye / edge)
-    images = edge * np.array(list(itertools.product(range(-top, top + 1), repeat=3)))
+def couplings(places, bjerrum, debye, edges):
+    """The screened energy of unit charges at each two places, summed over the images one by one.
+
+    `edges` is one length or three.
+    """
+    tops = np.ceil(12 * debye / np.broadcast_to(edges, 3)).astype(int)
+    images = edges * np.array(list(itertools.product(*(range(-top, top + 1) for top in tops))))
     r = np.linalg.norm(np.subtract(np.array(places)[:, None], places)[:, :, None] + images, axis=-1)
     r[r == 0] = np.inf
     return np.sum(bjerrum * np.exp(-r / debye) / r, axis=-1)

@@ -7,13 +7,13 @@ import numpy as np
 from tests.referee.truths.ideal import MOLAR, SIGMA, Box
 
 
-def strand_ends(edge, beads, k):
-    """The root-mean-square distance between a strand's first and last bead.
+def strand_ends(edges, beads, k):
+    """The root-mean-square distance between a strand's first and last bead, for one edge or three.
 
     By Foster's theorem, the vector between two nodes has 7/16 of the variance of a free strand.
     """
     part = (beads - 1) / (beads + 1)
-    nodes = 3 * edge**2 / 16 + 7 / 16 * 3 * (beads + 1) / k
+    nodes = np.square(np.broadcast_to(edges, 3)).sum() / 16 + 7 / 16 * 3 * (beads + 1) / k
     return math.sqrt(part**2 * nodes + 3 * (beads - 1) * (1 - part) / k)
 
 
