@@ -7,6 +7,7 @@ import numpy as np
 from grxmpi.arrays import Floats
 from grxmpi.export.saved import SavedReplica, as_sampled, saved_replica
 from grxmpi.export.snapshot import types_of
+from grxmpi.model.labels import box_size
 from grxmpi.report.plot import Picture, Section
 from grxmpi.report.reading.grid import Grid, spread
 from grxmpi.storage.reading import StatesInFile
@@ -18,6 +19,8 @@ TURN = np.array([[0.906, 0.423, 0.0], [-0.145, 0.31, 0.94], [0.397, -0.852, 0.34
 """
 CLOSE_UP = 0.5
 """A lone polymer or body that spans less than this share of the box is shown from close by."""
+RESIDUE_MARGIN_NM = 0.12
+"""Added to the radii of a protein's beads, so that they look as large as residues are."""
 
 
 def pictures(grid: Grid) -> Section:
@@ -38,53 +41,35 @@ def pictures(grid: Grid) -> Section:
 
 
 def _picture(replica: SavedReplica, label: str) -> Picture:
-    layout, last = replica.layout, replica.last()
-    types, nm = types_of(layout.groups), layout.model.sigma_nm
-    charges = np.array([state.charge for state in types])[last.types]
-    radii = np.array([state.diameter for state in types])[last.types] / 2
-    shown = layout.fixed.shown
-    radii[layout.beads :][: len(shown)] = layout.fixed.diameters[shown] / 2
-    if any(bead.label for body in layout.bodies for bead in body.beads[:1]):  # as large as residues are
-        radii[layout.beads :][: len(shown)] += 0.12 / nm
-    fixed = layout.beads + len(shown)
-    bound = fixed + sum(len(sort) * n for sort, n in zip(layout.molecules, last.molecules, strict=True))
-    places, half, is_whole_box = last.places - 0.5, 0.5 * np.abs(TURN[:2]).sum(axis=1).max(), True
-    if not layout.gel and sum(one.count for one in layout.carriers) == 1:
-        whole = (last.places + last.images)[:fixed]
-        centre = (whole.min(axis=0) + whole.max(axis=0)) / 2
-        places = np.vstack([whole - centre, (last.places[fixed:] - centre + 0.5) % 1 - 0.5])
-        reach = 1.25 * np.max(np.linalg.norm(places[:fixed], axis=1) + radii[:fixed] / last.cell.edge)
+    """Lengths are in σ, until they are divided by half the picture's width."""
+    groups, nm, last = replica.layout.groups, replica.layout.model.sigma_nm, replica.last()
+    cell, radii = last.cell, last.diameters / 2
+    fixed = groups.beads + len(groups.rigid.shown)
+    if any(group.body.beads[0].label for group in groups.bodies):
+        radii[groups.beads : fixed] += RESIDUE_MARGIN_NM / nm
+    first_ion = fixed + sum(sort.length * n for sort, n in zip(groups.molecules, last.molecules, strict=True))
+    corners = cell.at_shares(np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ TURN[:2].T
+    shares, whole = last.places - 0.5, last.places + last.images - 0.5
+    half, width = corners.max(), f"box of {box_size(cell, nm, 3)}"
+    if sum(group.count for group in groups.carriers) == 1:
+        centre = (whole[:fixed].min(axis=0) + whole[:fixed].max(axis=0)) / 2
+        shares = np.vstack([whole[:fixed] - centre, (last.places[fixed:] - centre) % 1 - 0.5])
+        reach = 1.25 * np.max(np.linalg.norm(cell.at_shares(shares[:fixed]), axis=1) + radii[:fixed])
         if reach < CLOSE_UP * half or reach > half:
-            half, is_whole_box = reach, False
-    elif not layout.gel:  # each polymer whole, with its middle in the box
-        for first, final in layout.spans:
-            whole = (last.places + last.images)[first : final + 1] - 0.5
-            places[first : final + 1] = whole - np.rint(whole.mean(axis=0))
-    seen = places @ TURN.T / half
-    inside = np.flatnonzero(np.abs(seen).max(axis=1) < (np.inf if is_whole_box else 1))
-    beads, ions = inside[inside < bound], inside[inside >= bound]
-    note = ""
+            half, width, corners = reach, f"{2 * reach * nm:.3g} nm across", corners[:0]
+    else:  # each loose polymer whole, with its middle in the box
+        for first, final in (span for group in groups.polymers if group.loose for span in group.spans):
+            shares[first : final + 1] = whole[first : final + 1] - np.rint(whole[first : final + 1].mean(0))
+    seen = cell.at_shares(shares) @ TURN.T / half
+    inside = np.flatnonzero(np.abs(seen).max(axis=1) < (np.inf if len(corners) else 1))
+    beads, ions = inside[inside < first_ion], inside[inside >= first_ion]
     if len(beads) > MOST_BEADS:
-        beads, note = beads[np.argsort(np.abs(seen[beads, 2]))[:MOST_BEADS]], ", a slice"
+        beads, width = beads[np.argsort(np.abs(seen[beads, 2]))[:MOST_BEADS]], f"{width}, a slice"
     kept = np.r_[beads, ions[:: max(-(-len(ions) // MOST_IONS), 1)]]
     kept = kept[np.argsort(seen[kept, 2])]
-    width = (
-        f"box of {last.cell.edge * nm:.3g} nm"
-        if is_whole_box
-        else f"{2 * half * last.cell.edge * nm:.3g} nm across"
-    )
-    corners = (
-        (np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ TURN.T / half if is_whole_box else np.empty((0, 3))
-    )
-    caption = f"{label}; " * bool(label) + width + note
-    return Picture(
-        caption,
-        seen[kept, :2],
-        radii[kept] / last.cell.edge / half,
-        np.sign(charges[kept]),
-        kept >= bound,
-        corners[:, :2],
-    )
+    signs = np.sign([state.charge for state in types_of(groups)])[last.types[kept]]
+    caption = f"{label}; " * bool(label) + width
+    return Picture(caption, seen[kept, :2], radii[kept] / half, signs, kept >= first_ion, corners / half)
 
 
 def _pixels(places: Floats) -> Floats:
