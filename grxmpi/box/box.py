@@ -12,6 +12,7 @@ from grxmpi._kernels.core.stream import Stream
 from grxmpi._kernels.core.system import System
 from grxmpi._kernels.core.trial import Trial
 from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.box.groups.group import slots_of
 from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
 from grxmpi.box.start import BALL_PACKING, confinement, draw_start
@@ -26,16 +27,16 @@ class Box:
     def __init__(self, layout: Layout, key: str) -> None:
         """`key`, in hexadecimal, seeds the random stream."""
         self.layout, self.path = layout, vector_path()
-        kinds = layout.kinds
+        kinds, groups = layout.kinds, layout.groups
         self.random = np.random.Generator(np.random.SFC64(int(key, 16)))
         self.stream = Stream(self.random.bit_generator)
-        topology, fixed = layout.topology, layout.bound - layout.beads
-        self.particles = Particles(layout.cell, kinds.charges, layout.sizes, layout.bound, fixed)
+        topology, fixed = groups.topology, len(groups.rigid.particles)
+        self.particles = Particles(layout.cell, kinds.charges, groups.sizes, groups.residents, fixed)
         leads = np.pad(topology.leads, (0, fixed), constant_values=-1)
         self.graph = BondGraph(self.particles, topology.bonds, layout.bonds.types_of(topology), leads)
-        self.molecules: Any = _molecules_of(layout, self.graph) if layout.molecules else None
-        edits = max([MOST_STEPS, *(len(polymer.sequence) for polymer in layout.polymers)])
-        edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in layout.molecules)])
+        self.molecules: Any = _molecules_of(layout, self.graph) if groups.molecules else None
+        edits = max([MOST_STEPS, *(group.length for group in groups.polymers)])
+        edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in groups.molecules)])
         self.terms = layout.terms
         self.kernels = self.terms.kernels(self.path, self.graph, edits)
         self.system = System(self.graph, self.kernels, self.molecules)
@@ -45,34 +46,30 @@ class Box:
         """A neutral start with about these numbers of each kind.
 
         With `gathered`, the polymers and up to that many free particles of each kind start in one ball,
-        which lies about the first body if there is one. `of_sites` has the kind of each site of the bodies.
+        which lies where they are held most. `of_sites` has the kind of each site of the bodies.
         """
         layout, start = self.layout, draw_start(self.layout, expected, self.random, of_sites)
-        position = np.zeros((len(start.kind), 3))
-        if layout.gel:
-            given = slice(layout.topology.strands.min(), layout.beads)
-            position[given] = relaxed_gel(layout, start.kind[given], self.path, self.stream)
-            start.parents[given] = GIVEN
-        sites = slice(layout.beads, layout.bound)
-        position[sites] = layout.fixed.ticks(layout.fixed.places[layout.fixed.sites])
-        start.parents[sites] = GIVEN
-        drawn = np.zeros((len(start.parents), 3))
-        if groups := [group for group, polymer in enumerate(layout.polymers) if polymer.positions]:
-            own = np.flatnonzero(
-                np.repeat(np.isin(layout.topology.groups, groups), np.diff(layout.spans)[:, 0] + 1)
-            )
-            dense = max((layout.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
-            edge = layout.box if gathered is None else min(dense, layout.box)
+        groups, cell = layout.groups, layout.cell
+        position, drawn = np.zeros((len(start.kind), 3)), np.zeros((len(start.parents), 3))
+        if len(own := slots_of([group for group in groups.polymers if group.percolates])):
+            position[own] = relaxed_gel(layout, start.kind[own], self.path, self.stream)
+            start.parents[own] = GIVEN
+        own = slots_of(groups.bodies)
+        position[own] = cell.to_ticks(groups.rigid.places(cell)[groups.rigid.particles])
+        start.parents[own] = GIVEN
+        if shaped := [group for group in groups.polymers if group.polymer.positions]:
+            dense = max((groups.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
+            edge, own = cell.edge if gathered is None else min(dense, cell.edge), slots_of(shaped)
             position[own], drawn[own] = relaxed_shapes(
-                layout, groups, start.kind[own], edge, self.path, self.stream, self.random
+                layout, shaped, start.kind[own], edge, self.path, self.stream, self.random
             )
-            start.parents[own] = AS_DRAWN if layout.gel or layout.bodies or edge < layout.box else GIVEN
+            start.parents[own] = AS_DRAWN if groups.on_lattice or edge < cell.edge else GIVEN
         if self.molecules:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
-        ball = 0 if gathered is None else confinement(layout.groups, start, gathered)
-        centre = layout.cell.at_shares(np.array(layout.bodies[0].centres[0] if layout.bodies else (0, 0, 0)))
-        place(self.system, self.stream, start.parents, start.lengths, drawn, ball, layout.fixed.ticks(centre))
+        ball = 0 if gathered is None else confinement(groups, start, gathered)
+        centre = cell.to_ticks(layout.binding.deepest_place)
+        place(self.system, self.stream, start.parents, start.lengths, drawn, ball, centre)
 
     @property
     def cell(self) -> Cell:
@@ -86,18 +83,14 @@ class Box:
 
     def unwrapped(self, group: int) -> Floats:
         """The polymers of one sort as [polymer, bead, axis]: in σ from each one's first bead, and whole."""
-        return np.array(
-            [self.graph.unwrapped(*span) for span in self.layout.spans[self.layout.topology.groups == group]]
-        )
+        return np.array([self.graph.unwrapped(*span) for span in self.layout.groups.polymers[group].spans])
 
     @property
     def configuration(self) -> Arrays:
         saved: Arrays = self.particles.save()
         if self.molecules:
             saved["sorts"] = self.molecules.save()
-        if self.layout.isobaric:
-            saved["edge"] = self.particles.edge
-        return saved
+        return saved | self.layout.volume.saved("edge", self.particles.edge)
 
     @property
     def state(self) -> Arrays:
@@ -120,7 +113,7 @@ class Box:
         if self.molecules:
             self.molecules.load(state["sorts"])
         self.particles.load(state["kind"], state["position"], state["momentum"])
-        self.system.resize(state.get("edge", self.layout.box))
+        self.system.resize(state.get("edge", self.layout.cell.edge))
 
 
 def _molecules_of(layout: Layout, graph: Any) -> Any:
@@ -132,9 +125,9 @@ def _molecules_of(layout: Layout, graph: Any) -> Any:
             one.sizes,
             np.r_[0, layout.bonds.types_of(one.topology)],
         )
-        for one in layout.molecules
+        for one in layout.groups.molecules
     ]
-    firsts = [one.states[0] for one in layout.molecules]
+    firsts = [one.states[0] for one in layout.groups.molecules]
     return Molecules(
-        graph, list(map(len, layout.molecules)), firsts, *map(np.concatenate, zip(*beads, strict=True))
+        graph, list(map(len, layout.groups.molecules)), firsts, *map(np.concatenate, zip(*beads, strict=True))
     )

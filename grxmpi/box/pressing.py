@@ -16,6 +16,7 @@ from grxmpi._kernels.energy.exclusions import UnbondedPairs
 from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi._kernels.moves.displacement import Displacement
 from grxmpi.arrays import Floats, Ints
+from grxmpi.box.groups.polymers import PolymerGroup
 from grxmpi.box.groups.topology import Topology, diamond
 from grxmpi.box.layout import Layout
 from grxmpi.box.terms import ewald, springs
@@ -93,7 +94,7 @@ def relaxed_gel(layout: Layout, kinds: Ints, path: str, stream: Stream) -> Float
 
 def relaxed_shapes(
     layout: Layout,
-    groups: Sequence[int],
+    groups: Sequence[PolymerGroup],
     kinds: Ints,
     edge: float,
     path: str,
@@ -105,7 +106,7 @@ def relaxed_shapes(
     Returns their beads' places as the kernels hold them, and in σ from each polymer's centre.
     """
     assert layout.system
-    polymers = [layout.polymers[group] for group in groups]
+    polymers = [group.polymer for group in groups]
     topology = Topology(polymers, layout.system.bond)
     bonds = [springs.likeliest(*bond) for bond in layout.bonds.of(topology, kinds)]
     places = np.concatenate([np.tile(one.positions, (one.count, 1)) for one in polymers]).astype(float)

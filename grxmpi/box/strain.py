@@ -31,18 +31,18 @@ def _pieces(path: Ints, length: float = PIECE_BONDS) -> list[Ints]:
 def best_piece(layout: Layout) -> float:
     """An anchor stiffens a volume move as a free particle does, so few ions call for few anchors."""
     free = layout.ideal.particles[: layout.kinds.free].sum()
-    if layout.bead_volume > LOOSE * layout.box**3:
+    if layout.groups.bead_volume > LOOSE * layout.cell.volume:
         return PIECE_BONDS
-    return float(max(FREE_PER_ANCHOR * layout.beads / (free + 1), PIECE_BONDS))
+    return float(max(FREE_PER_ANCHOR * layout.groups.beads / (free + 1), PIECE_BONDS))
 
 
 def strain_of(box: Box, piece_bonds: float = PIECE_BONDS) -> Any:
     """The strain kernel of a box. Free polymers bend only in an isobaric box, where they are dense."""
-    topology = box.layout.topology
+    topology = box.layout.groups.topology
     pieces = [piece for strand in topology.strands for piece in _pieces(strand, piece_bonds)]
     rigid, sides = ~topology.tethered, np.empty(0, int)
-    if box.layout.isobaric:
-        followers = np.zeros(box.layout.beads, bool)
+    if box.layout.volume.isobaric:
+        followers = np.zeros(box.layout.groups.beads, bool)
         for polymer in np.flatnonzero(rigid).tolist():
             backbone, (first, last) = topology.backbone(polymer), topology.spans[polymer]
             pieces += (own := _pieces(backbone))

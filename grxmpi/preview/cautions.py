@@ -13,13 +13,13 @@ from grxmpi.analysis import ph_scale
 from grxmpi.analysis.checks import dense_phase
 from grxmpi.analysis.checks.implicit_salt import screens
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms.electrostatics import FINEST_ACCURACY
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10
 from grxmpi.model.labels import at_points, label
 from grxmpi.model.point import Model, Run, Sweep
 from grxmpi.preview import bonds, implicit_salt, parameters, room
 from grxmpi.preview.no_effect import Found, without_effect
-from grxmpi.simulation.dynamics import FINEST_ACCURACY
 from grxmpi.sweep.files.fasta import is_nucleic
 
 SOFT_SPHERE = 5.0

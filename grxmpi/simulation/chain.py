@@ -86,7 +86,7 @@ class Chain(ABC):
         self.phase, self.mark = state["phase"], state["mark"]
 
     def start_tuning(self) -> None:
-        if self.sampler.setup.attraction.two_states:
+        if self.sampler.box.layout.binding.two_states:
             self.tuning_energies = Accumulator(1)
         self._begin("tuning", mark=0)
 

@@ -1,7 +1,5 @@
 """Sets up Langevin dynamics for a box. Times are in σ √(m/kT), with a unit mass for every particle."""
 
-import dataclasses
-import functools
 import itertools
 import math
 from typing import Any
@@ -14,10 +12,10 @@ from grxmpi._kernels.dynamics.mesh import Mesh
 from grxmpi._kernels.dynamics.piston import Piston
 from grxmpi._kernels.dynamics.region import Region
 from grxmpi.arrays import Floats
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.strain import strain_of
-from grxmpi.box.terms import ewald, screening, springs
+from grxmpi.box.terms import ewald, springs
+from grxmpi.box.terms.electrostatics import ROUNDING, ForceSum
 from grxmpi.model.terms.coulomb import Coulomb
 
 BEAD_FRICTION, ION_FRICTION = 0.08, 0.02
@@ -26,10 +24,6 @@ NEIGHBOUR_CORRELATION = 0.75
 """The correlation of bonded beads' velocities. More gains little, and makes the slow forces resonate."""
 HEAVY = 0.28
 """The thermal speed of a node and of the beads next to it, whose bonds would otherwise vibrate fastest."""
-STEP = 0.021
-"""The time step for particles of diameter σ that only thermal motion presses together."""
-WELLS = 4
-"""The well depths by which attraction hardens a collision."""
 MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY = 4, 8, 40
 """Steps between the kicks of the medium forces, of the slow forces, and of the thermostat."""
 FAST_RANGE, SKIN, LEAST_CUTOFF = 2.0, 0.15, 5.0
@@ -48,12 +42,8 @@ CONTACT_STIFFNESS = 100
 CUSHION, SPRING = 0.05, 0.5
 """The range of ln edge above the least in which a spring holds the piston, and that spring's stiffness over
 the beads' own. A stiffer one would resonate with the kicks of the slow forces."""
-FINEST_ACCURACY = 1e-4
-"""The forces' finest accuracy. A finer mesh would be huge, and the time step's bias is larger anyway."""
-BEAD_NS, PARTICLE_NS, SCREENED_NS = 15, 10, 45
-"""Nanoseconds of a step: for each bead, for each moving particle, and for its screened electrostatics."""
-TERM_NS, STICKY_NS = 20, 50
-"""What each further term within polymers adds for a bead, and what attraction adds."""
+BEAD_NS, PARTICLE_NS = 15, 10
+"""Nanoseconds of a step, beside what the terms add: for each bead, and for each moving particle."""
 
 
 def region_radii(box: Box) -> Floats:
@@ -61,21 +51,20 @@ def region_radii(box: Box) -> Floats:
     layout = box.layout
     bond = max((springs.likeliest(*bond).length for bond in layout.bonds.distinct), default=1.0)
     squares = (layout.ideal.numbers * layout.kinds.charges**2)[: layout.kinds.free].sum()
-    kappa2 = 4 * math.pi * layout.model.coupling * squares / layout.box**3
+    kappa2 = 4 * math.pi * layout.model.coupling * squares / layout.cell.volume
     cloud = CLOUD * (kappa2**-0.5 if kappa2 else 1)
-    return np.asarray(COIL * bond * (np.diff(layout.spans)[:, 0] + 1) ** FLORY_EXPONENT + cloud, float)
+    return np.asarray(
+        COIL * bond * (np.diff(layout.groups.topology.spans)[:, 0] + 1) ** FLORY_EXPONENT + cloud, float
+    )
 
 
 def moving_count(box: Box) -> float:
     """How many particles dynamics moves: all, unless the regions hold less than half of the free ones."""
-    if box.layout.gel or box.layout.isobaric:
-        return box.terms.charges.count
-    share = -math.expm1(-4 / 3 * math.pi * np.sum(region_radii(box) ** 3) / box.layout.box**3)
-    return (
-        box.terms.charges.count
-        if share > 0.5 or box.layout.implicit
-        else box.layout.bound + share * (box.terms.charges.count - box.layout.bound)
-    )
+    layout, count = box.layout, box.terms.charges.count
+    if layout.volume.filled or not layout.ensemble.free.any():
+        return count
+    share = -math.expm1(-4 / 3 * math.pi * np.sum(region_radii(box) ** 3) / layout.cell.volume)
+    return count if share > 0.5 else layout.groups.residents + share * (count - layout.groups.residents)
 
 
 def region_of(box: Box) -> Any:
@@ -83,11 +72,9 @@ def region_of(box: Box) -> Any:
         return None
     radii, cell = region_radii(box), box.layout.cell
     sides = cell.sides(min(6 * cell.edge / radii.min(), 128))
-    return Region(box.graph, box.layout.spans, radii, min(radii.min() / 8, cell.shortest / 20), sides)
-
-
-def _charges_of(box: Box) -> ewald.Charges:
-    return dataclasses.replace(box.terms.charges, accuracy=max(box.layout.model.accuracy, FINEST_ACCURACY))
+    return Region(
+        box.graph, box.layout.groups.topology.spans, radii, min(radii.min() / 8, cell.shortest / 20), sides
+    )
 
 
 def _listed(box: Box) -> float:
@@ -96,29 +83,23 @@ def _listed(box: Box) -> float:
     return float(max((FAST_RANGE + SKIN) * widest, box.layout.pairs.reach + TAIL_SKIN * widest))
 
 
-def _ewald_of(box: Box) -> ewald.Ewald:
-    least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), 1.001 * _listed(box) * box.terms.margin)
-    return ewald.design(_charges_of(box), least, functools.partial(ewald.step_cost, moving_count(box)))
+def _sum_of(box: Box) -> ForceSum:
+    least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.terms.margin)
+    return box.terms.electrostatics.for_forces(_listed(box), least, moving_count(box))
 
 
 def forces_of(box: Box) -> Any:
     model, widest = box.layout.model, box.layout.kinds.diameters.max()
     inner, listed = min(FAST_RANGE * widest, box.layout.volume.smallest.shortest / 2), _listed(box)
     if not model.coupling:
-        return Forces(box.path, box.system, inner, listed * (model.interactions == "full"), 0, 1)
-    charges = _charges_of(box)
-    if box.layout.implicit:
-        split = screening.design(charges, box.layout.ideal.kappa, listed, model.screening_cutoff)
-        # For the mesh: without counterions the charges lie far closer together than random ones.
-        charges = dataclasses.replace(charges, accuracy=charges.accuracy / 3)
-    else:
-        split = _ewald_of(box)
+        return Forces(box.path, box.system, inner, listed * bool(box.terms.potentials), 0, 1)
+    split, charges, screened, _ = _sum_of(box)
     mesh = None
     if len(split.spectrum):
         mesh = Mesh(box.path, box.particles, ewald.mesh_sides(split, charges), split.spectrum)
     room = (split.cutoff / box.terms.margin - box.layout.pairs.reach) / widest + LIST_SKIN
     lifetime = min(max(int(room / APPROACH), 1), LIST_LIFETIME)
-    coulomb = model.coupling, split.cutoff, split.smooth, box.layout.implicit, mesh
+    coulomb = model.coupling, split.cutoff, split.smooth, screened, mesh
     return Forces(
         box.path, box.system, min(inner, split.cutoff), listed, LIST_SKIN * widest, lifetime, *coulomb
     )
@@ -126,49 +107,31 @@ def forces_of(box: Box) -> Any:
 
 def step_cost(box: Box) -> float:
     """The cost of one time step, in seconds of a typical core."""
-    particle_ns: float = PARTICLE_NS
-    if box.layout.model.coupling:
-        particle_ns += SCREENED_NS if box.layout.implicit else _ewald_of(box).cost
-    bead_ns = (
-        BEAD_NS + TERM_NS * len(box.layout.model.optional_terms) + STICKY_NS * Attraction(box.layout).sticky
+    particle_ns = (
+        PARTICLE_NS + box.terms.particle_ns + (_sum_of(box).cost if box.layout.model.coupling else 0)
     )
-    return 1e-9 * (bead_ns * box.layout.beads + particle_ns * moving_count(box))
+    return 1e-9 * ((BEAD_NS + box.terms.bead_ns) * box.layout.groups.beads + particle_ns * moving_count(box))
 
 
 def cooling(box: Box, move: Any, ions: float) -> float:
     """The energy that friction takes out in a unit of time, for each kT of excess temperature."""
-    return float(3 * (box.layout.beads * move.bead_friction + ions * move.ion_friction))
+    return float(3 * (box.layout.groups.beads * move.bead_friction + ions * move.ion_friction))
 
 
 def excess_temperature(box: Box, move: Any, trajectories: int) -> float:
     """How far above kT the heat that the steps have made would hold the particles, against the friction."""
-    rate = cooling(box, move, move.moving - box.layout.beads)
+    rate = cooling(box, move, move.moving - box.layout.groups.beads)
     return float(move.heat / (rate * trajectories * move.length * move.step))
 
 
 def safe_step(box: Box) -> float:
     """A time step short enough for the hardest collision and for the stiffest bond."""
-    kinds, step = box.layout.kinds, math.inf
-    if box.layout.model.interactions == "full":
-        common = box.layout.ideal.particles > 0.01
-        charges = kinds.charges[common]
-        pull = box.layout.model.coupling * max(-charges.min() * charges.max(), 0) / kinds.diameters.min()
-        pairs = box.layout.model.contacts.among(list(itertools.compress(kinds.examples, common)))
-        pairs |= box.layout.fixed.pairs
-        step = min(
-            STEP * pair.size / math.sqrt(max(1, (8 * max(pair.epsilon, 1) + WELLS * pair.depth + pull) / 12))
-            for pair in pairs
-        )
+    step, groups = box.terms.longest_step, box.layout.groups
     if box.layout.bonds.distinct:
         bonds = [springs.likeliest(*bond) for bond in box.layout.bonds.distinct]
-        stiffness = max(
-            bond.stiffness + sum(term.stiffness(bond.length) for term in box.layout.model.terms) / 4
-            for bond in bonds
-        )
+        stiffness = max(bond.stiffness + box.terms.stiffness(bond.length) / 4 for bond in bonds)
         inverse_mass = (1 - NEIGHBOUR_CORRELATION) / (1 + NEIGHBOUR_CORRELATION)
-        if not all(
-            one.follows_bonds for one in (box.layout.topology, *(s.topology for s in box.layout.molecules))
-        ):
+        if not all(one.follows_bonds for one in (groups.topology, *(s.topology for s in groups.molecules))):
             inverse_mass *= 3  # some bonded beads do not share their velocity
         step = min(step, 0.5 / math.sqrt(4 * stiffness * inverse_mass))
     return min(step, 0.05)
@@ -196,21 +159,21 @@ def mass_matrix(box: Box) -> tuple[Floats, Floats]:
     """The share of its lead's velocity in each bead's velocity, and that of its own momentum. A body's site
     has neither, and so stays where it is.
     """
-    topology = box.layout.topology
+    topology = box.layout.groups.topology
     carried = np.where(topology.leads < 0, 0, NEIGHBOUR_CORRELATION)
     own = np.sqrt(1 - carried**2)
     last = topology.strands[:, -2]
     carried[last], own[last] = carried[last] / 2, HEAVY
     own[topology.strands[:, [0, 1, -1]]] = HEAVY
-    fixed = 0, box.layout.bound - box.layout.beads
+    fixed = 0, len(box.layout.groups.rigid.particles)
     return np.pad(carried, fixed), np.pad(own, fixed)
 
 
 def piston_of(box: Box, pressure: float) -> Any:
     bonds = [springs.likeliest(*bond) for bond in box.layout.bonds.distinct]
     stiffness = max((bond.stiffness * bond.length**2 for bond in bonds), default=0.0)
-    spring = SPRING * (stiffness + CONTACT_STIFFNESS) * box.layout.beads
-    least = box.layout.least_box
+    spring = SPRING * (stiffness + CONTACT_STIFFNESS) * box.layout.groups.beads
+    least = box.layout.volume.smallest.edge
     return Piston(box.particles, pressure, least, stiffness, CONTACT_STIFFNESS, CUSHION, spring)
 
 
@@ -221,7 +184,7 @@ def langevin_of(box: Box, pressure: float = 0.0) -> Any:
     move = Langevin(
         box.trial, forces, strain_of(box), *mass_matrix(box), NEIGHBOUR_CORRELATION, region_of(box)
     )
-    if box.layout.isobaric:
+    if box.layout.volume.isobaric:
         move.piston = piston_of(box, pressure)
     move.step, move.length = safe_step(box), FRICTION_EVERY
     move.bead_friction, move.ion_friction = BEAD_FRICTION, ION_FRICTION

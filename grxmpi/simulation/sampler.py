@@ -11,7 +11,6 @@ from grxmpi._kernels.moves.volume import VirtualVolume
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.measuring import meters_for, tries_for
 from grxmpi.arrays import Arrays, Floats, nest, unnest
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.strain import strain_of
 from grxmpi.simulation import dynamics
@@ -49,7 +48,7 @@ class Sampler:
         """
         self.box, layout, self.meters = box, box.layout, list(meters)
         self.columns = columns or Columns.restored(layout, {})
-        self.setup = Setup(box, layout, ln_a, pressure, Attraction(layout), layout.ensemble.reactions(ln_a))
+        self.setup = Setup(box, layout, ln_a, pressure, layout.ensemble.reactions(ln_a))
         self.moves = {move.name: move(self.setup) for move in MOVES if move.applies(self.setup)}
         self.virtual_volume: Any = None
         """Measures the pressure in a cycle without dynamics, in the boxes that need it."""

@@ -12,7 +12,7 @@ import numpy as np
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Floats, Ints
-from grxmpi.box.attraction import Attraction
+from grxmpi.box.groups.group import slots_of
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation, long_run_variance
@@ -34,28 +34,29 @@ COMPARED = ("number", "rg2", "ree2", "volume", "energy", "contacts")
 
 def start(sampler: Sampler, expected: Floats, first: Sampler) -> None:
     """Fills the box of a second start. The `first` one has been tuned."""
-    attraction = sampler.setup.attraction
-    of_sites = _opposite_sites(first) if attraction.cooperative else None
-    if attraction.complexes:
+    binding = sampler.box.layout.binding
+    of_sites = _opposite_sites(first) if binding.cooperative else None
+    if binding.complexes:
         start_bound(sampler, expected, of_sites)
         return
     sampler.box.fill(expected, None, of_sites)
     trials = sampler.trials
     sampler.schedule(trials | {"reaction": 0}, 0)  # its ions arrive before its sites may change
-    sampler.run(SETTLING_CYCLES * (not sampler.box.layout.sites_alone))
+    sampler.run(SETTLING_CYCLES * (not sampler.box.layout.ensemble.sites_alone))
     sampler.schedule(trials, 0)
 
 
 def _opposite_sites(first: Sampler) -> Ints:
     """For each site of the bodies, the kind whose charge is farthest from its mean in a few more cycles."""
     layout, seen = first.box.layout, []
+    slots = slots_of(layout.groups.bodies)
     for _ in range(SETTLING_CYCLES):
         first.run(1)
-        seen.append(layout.kinds.charges[first.box.configuration["kind"][layout.beads : layout.bound]])
-    means, sites = np.mean(seen, axis=0), layout.site_of_bead[layout.beads :]
+        seen.append(layout.kinds.charges[first.box.configuration["kind"][slots]])
+    means, sites = np.mean(seen, axis=0), layout.groups.site_of_slot[slots]
     opposite = np.empty(len(sites), int)
     for site in np.unique(sites):
-        own = layout.kinds_of_site(site)
+        own = layout.groups.sites[site].kinds
         distances = np.abs(means[sites == site, None] - layout.kinds.charges[own])
         opposite[sites == site] = own[np.argmax(distances, axis=1)]
     return opposite
@@ -68,25 +69,25 @@ def start_bound(sampler: Sampler, expected: Floats, of_sites: Ints | None = None
     They first settle under local moves alone, or a polymer would jump off before its ions had arrived.
     """
     box, layout = sampler.box, sampler.box.layout
-    charges, expected, attraction = layout.kinds.charges, expected.copy(), Attraction(layout)
-    for site, (_, _, number) in enumerate(layout.sites):
-        states = layout.kinds_of_site(site)
+    charges, expected, binding = layout.kinds.charges, expected.copy(), layout.binding
+    sites, exchanged = layout.groups.sites, layout.ensemble.exchanged
+    for (_, _, number, states), stickiest in zip(sites, binding.stickiest, strict=True):
         chosen = states[np.argmax(np.abs(charges[states]))]
-        if attraction.collapses and not attraction.bridging.any():
-            chosen = attraction.stickiest[site]
+        if binding.collapses and not binding.bridging.any():
+            chosen = stickiest
         expected[states] = number * (states == chosen)
-    bound = np.array([kind for site in range(len(layout.sites)) for kind in layout.kinds_of_site(site)])
+    bound = np.concatenate([site.kinds for site in sites])
     gathered = np.zeros(len(expected))
-    holding = np.flatnonzero(attraction.bridging & ((expected > 0) | layout.constant_ph))
+    holding = np.flatnonzero(binding.bridging & ((expected > 0) | ~exchanged))
     for sign in (1, -1):
         if len(own := holding[sign * charges[holding] > 0]):
             kind = own[np.argmax(np.log(expected[own] + 1e-300) + 5 * np.abs(charges[own]))]
             opposite = np.maximum(-sign * charges[bound], 0) @ expected[bound]
             gathered[kind] = max(opposite // abs(charges[kind]), 1)
-    box.fill(expected if layout.constant_ph else np.maximum(expected, gathered), gathered, of_sites)
+    box.fill(np.maximum(expected, gathered * exchanged), gathered, of_sites)
     trials = sampler.trials
     local = {name: trials[name] for name in trials.keys() & {"bead", "nudge", "jump", "pairing"}}
-    if attraction.collapses:  # a loose ball would charge up and open before it had become a globule
+    if binding.collapses:  # a loose ball would charge up and open before it had become a globule
         sampler.schedule(
             local | {name: trials[name] for name in trials.keys() & {"crankshaft", "reptation"}}, 0
         )

@@ -70,10 +70,10 @@ MIXES = ("langevin", "mc")
 
 def method_for(layout: Layout, asked: str) -> str:
     """Resolves `run.sampler`: Monte Carlo without bonds or pair forces, dynamics where nothing pivots."""
-    rings = layout.model.interactions == "full" and any(polymer.closures for polymer in layout.polymers)
-    if (layout.gel or rings) and asked == "auto":
+    polymers, touching = layout.groups.polymers, bool(layout.terms.between_particles)
+    if asked == "auto" and any(one.percolates or (touching and one.polymer.closures) for one in polymers):
         return "langevin"
-    if not len(layout.groups.topology.bonds) or (asked == "auto" and layout.model.interactions == "ideal"):
+    if not len(layout.groups.topology.bonds) or (asked == "auto" and not touching):
         return "mc"
     return asked
 
@@ -105,7 +105,7 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 def can_balance(sampler: Sampler) -> bool:
     """Exchanged molecules, a changing volume and binding have slow changes of their own to serve."""
     layout = sampler.box.layout
-    others = layout.groups.molecules or layout.volume.moves or sampler.setup.attraction.between_polymers
+    others = layout.groups.molecules or layout.volume.moves or sampler.box.layout.binding.between_polymers
     return bool(sampler.reactions and layout.groups.beads and not others)
 
 

@@ -21,7 +21,7 @@ class SecondStart(Chain):
         layout, first = self.first_layout, self._first.sampler
         self._build(layout.resized(layout.volume.collapsed.edge), columns_wanted(layout, self.activities))
         second_start.start(self.sampler, self.layout.ideal.at(self.activities.ln_c), first)
-        if self.sampler.setup.attraction.complexes:
+        if self.sampler.box.layout.binding.complexes:
             self.start_tuning()
         else:  # Only its sites differ, so it takes over the tuning, and its warm-up shows how long they last.
             self.sampler.restore(first.state)
@@ -43,7 +43,7 @@ class TwoStarts:
 
     def begin(self) -> None:
         self.second = SecondStart(self._first, {})
-        self.opposed = self._first.sampler.setup.attraction.cooperative
+        self.opposed = self._first.sampler.box.layout.binding.cooperative
 
     def agree(self) -> bool:
         """Whether both have settled in one state. It notes any other state that either has been in."""

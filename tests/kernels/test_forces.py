@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from grxmpi.box.terms.contacts import STEP
+from grxmpi.box.terms.electrostatics import FINEST_ACCURACY
 from grxmpi.simulation import dynamics
 from tests.kernels import reference
 from tests.kernels.draws import rms_over_draws
@@ -17,7 +19,7 @@ def test_forces_match_numpy(path, mixture, variant):
         sampler.run(3)
         errors = np.linalg.norm(dynamics.forces_of(box).total() - reference.everything(box)[1], axis=1)
         errors /= np.maximum(np.abs(reference.configuration(box)[1]), 1)
-        return np.sqrt(np.mean(errors**2)) / max(box.layout.model.accuracy, dynamics.FINEST_ACCURACY)
+        return np.sqrt(np.mean(errors**2)) / max(box.layout.model.accuracy, FINEST_ACCURACY)
 
     assert rms_over_draws(error_of, scatter=0.05) < 1
 
@@ -40,7 +42,7 @@ def test_lists_at_the_end_of_their_life_give_the_forces_to_the_accuracy(path, sa
     box, forces = sampler.box, dynamics.forces_of(sampler.box)
     forces.deepest, saved = 1, box.particles.save()
     fresh = forces.total()
-    flight = dynamics.STEP * dynamics.MEDIUM_EVERY * (forces.lifetime - 1)
+    flight = STEP * dynamics.MEDIUM_EVERY * (forces.lifetime - 1)
     ticks = np.random.default_rng(1).normal(0, flight / box.layout.box * 2**32, fresh.shape).astype(int)
     box.particles.load(saved["kind"], (saved["position"] + ticks) % 2**32)
     errors = np.linalg.norm(forces.total(stale=True) - forces.total(), axis=1)

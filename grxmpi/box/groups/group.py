@@ -99,3 +99,7 @@ class Group:
     def outline(self, entry: Mapping[str, Any]) -> list[str]:
         """Its lines in `grxmpi check`. `entry` is what the sweep file has under its name."""
         return []
+
+
+def slots_of(groups: Sequence[Group]) -> Ints:
+    return np.array([slot for group in groups for slot in range(group.slots.start, group.slots.stop)], int)

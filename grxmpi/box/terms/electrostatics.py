@@ -1,9 +1,10 @@
 """The forms of the Coulomb energy. The contacts' kernel carries the part of a sum that is in real space."""
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,21 @@ NEUTRAL_CELL = 3
 """The least edge of the cells of neighbours without charges, in the largest diameter."""
 ROUNDING = 1.001
 """Cells are wider than the contacts' reach by this factor, so that rounding loses no pair."""
+FINEST_ACCURACY = 1e-4
+"""The forces' finest accuracy. A finer mesh would be huge, and the time step's bias is larger anyway."""
+CLOSE_CHARGES = 3
+"""Without counterions the charges lie far closer together than random ones, so a mesh is this much finer."""
+
+
+class ForceSum(NamedTuple):
+    """The sum that dynamics takes its forces from."""
+
+    split: ewald.Ewald
+    charges: ewald.Charges
+    """What its mesh is designed for."""
+    screened: bool
+    cost: float
+    """Nanoseconds of a time step, for each moving particle."""
 
 
 class Electrostatics(BoxTerm):
@@ -69,6 +85,16 @@ class Electrostatics(BoxTerm):
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         return []
+
+    def for_forces(self, listed: float, least: float, moving: float) -> ForceSum:
+        """Pairs are `listed` up to that distance, and `least` is the shortest cutoff of an unscreened sum."""
+        charges = self._charges_for_forces
+        split = ewald.design(charges, least, functools.partial(ewald.step_cost, moving))
+        return ForceSum(split, charges, False, split.cost)
+
+    @property
+    def _charges_for_forces(self) -> ewald.Charges:
+        return dataclasses.replace(self.charges, accuracy=max(self.charges.accuracy, FINEST_ACCURACY))
 
     def far_gains(self) -> Floats:
         charges, diameters = self.kinds.charges, self.kinds.diameters
@@ -111,8 +137,6 @@ class EwaldSum(Electrostatics):
 class ScreenedSum(EwaldSum):
     """Among implicit salt."""
 
-    particle_ns = SCREENED_NS
-
     def __init__(self, contents: Contents) -> None:
         super().__init__(contents)
         self.kappa = contents.ideal.kappa
@@ -123,6 +147,12 @@ class ScreenedSum(EwaldSum):
 
     def real_space(self) -> tuple[Any, tuple[Any, ...]]:
         return self.split.side, (self.coupling, self.split.smooth, False, self.split.cutoff)
+
+    def for_forces(self, listed: float, least: float, moving: float) -> ForceSum:
+        charges = self._charges_for_forces
+        split = screening.design(charges, self.kappa, listed, self.contents.model.screening_cutoff)
+        finer = dataclasses.replace(charges, accuracy=charges.accuracy / CLOSE_CHARGES)
+        return ForceSum(split, finer, True, SCREENED_NS)
 
 
 class SiteTable(ScreenedSum):

@@ -82,7 +82,7 @@ class Terms:
 
     @property
     def particle_ns(self) -> float:
-        """Without the slow forces of an Ewald sum, which dynamics designs for itself."""
+        """Without the Coulomb forces, whose sum depends on how many particles move."""
         return sum(term.particle_ns for term in self.all)
 
     @property

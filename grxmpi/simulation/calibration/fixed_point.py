@@ -18,7 +18,6 @@ from grxmpi._kernels.measure.probes import binding_energies, insertion_energies
 from grxmpi.analysis import insertions
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities, davies_gammas, principal_errors
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.finite_size import box_shift
 from grxmpi.box.layout import Layout
@@ -69,7 +68,7 @@ class FixedPoint:
         self.rosenbluth: Any = rosenbluth_of(self.box) if self.molecules else None
         self.result: Activities | None = None
         self.progress = 0.0
-        self.pairs = Attraction(self.layout).pairs[: self.kinds.free, : self.kinds.free]
+        self.pairs = self.layout.binding.pairs[: self.kinds.free, : self.kinds.free]
         self.widom = insertions.meter(self.box, (), 0)
         if state:
             self.box.restore(unnest("box", state))

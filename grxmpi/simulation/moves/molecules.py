@@ -26,7 +26,7 @@ EXCHANGES = 3
 
 def rosenbluth_of(box: Box, tries: int = TRIES) -> Any:
     tables = []
-    for molecule in box.layout.molecules:
+    for molecule in box.layout.groups.molecules:
         own = [springs.table(*bond) for bond in box.layout.bonds.of(molecule.topology, molecule.protonated)]
         tables += [own[0], *own]  # the first bead has no bond
     return rosenbluth.Rosenbluth(box.trial, tries, *zip(*tables, strict=True))
@@ -35,7 +35,7 @@ def rosenbluth_of(box: Box, tries: int = TRIES) -> Any:
 def chances(layout: Layout, numbers: Floats) -> Floats:
     """The probabilities with which a new bead's state is drawn: as often as the box has had that state."""
     result = np.zeros(len(numbers))
-    for sort in layout.molecules:
+    for sort in layout.groups.molecules:
         for site in (one.kinds for one in sort.sites):
             ideal = layout.ideal.numbers[site] / layout.ideal.numbers[site].sum()
             weights = numbers[site] + IDEAL_SHARE * ideal + 1e-6
@@ -48,7 +48,7 @@ class OfMolecules(Move):
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return bool(setup.layout.molecules)
+        return bool(setup.layout.groups.molecules)
 
 
 class Exchange(OfMolecules):
@@ -57,10 +57,10 @@ class Exchange(OfMolecules):
     """The share of the trials that is accepted."""
 
     def build(self, setup: Setup) -> Any:
-        layout, ln_z = self.layout, self.layout.ln_z(setup.ln_a)
+        layout, ln_z = self.layout, self.layout.ensemble.ln_z(setup.ln_a)
         self.rosenbluth, self.moved = (
             rosenbluth_of(self.box),
-            max(map(len, layout.molecules)) * (1 + TRIES / 3),
+            max(map(len, layout.groups.molecules)) * (1 + TRIES / 3),
         )
         ions = np.unique(layout.kinds.of_state[BUILT_IN_IONS])
         ions = ions[np.isfinite(ln_z[ions])]
@@ -81,7 +81,7 @@ class Exchange(OfMolecules):
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
         """Half of the trials are insertions."""
-        return [] if guest.molecule is None else [Approach(0.5 / len(self.layout.molecules))]
+        return [] if guest.molecule is None else [Approach(0.5 / len(self.layout.groups.molecules))]
 
     def adapt(self, numbers: Floats) -> None:
         if self.kernel.attempted:
@@ -107,14 +107,14 @@ class MoleculeTranslation(OfMolecules):
     name, acceptance = "glide", 0.3
 
     def build(self, setup: Setup) -> Any:
-        self.moved, self.longest_step = max(map(len, self.layout.molecules)), self.layout.box / 2
+        self.moved, self.longest_step = max(map(len, self.layout.groups.molecules)), self.layout.cell.edge / 2
         return translation.MoleculeTranslation(self.box.trial, self.layout.kinds.diameters.min())
 
     def trials_for_molecules(self, count: int, beads: int) -> float:
         return count / 2
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
-        counts = [float(numbers[sort.states].sum()) for sort in self.layout.molecules]
+        counts = [float(numbers[sort.states].sum()) for sort in self.layout.groups.molecules]
         own = 0 if guest.molecule is None else counts[guest.molecule]
         return [Approach(own / max(sum(counts), 1), step=self.kernel.step)]
 
@@ -123,7 +123,7 @@ class ProtonTransfer(OfMolecules):
     name = "hop"
 
     def build(self, setup: Setup) -> Any:
-        return proton_transfer.ProtonTransfer(self.box.trial, self.layout.ln_z(setup.ln_a))
+        return proton_transfer.ProtonTransfer(self.box.trial, self.layout.ensemble.ln_z(setup.ln_a))
 
     def trials_for_molecules(self, count: int, beads: int) -> float:
         return beads / 4

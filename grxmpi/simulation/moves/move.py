@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
 from grxmpi.arrays import Arrays, Floats
-from grxmpi.box.binding import Binding
 from grxmpi.box.box import Box
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
@@ -24,7 +23,6 @@ class Setup(NamedTuple):
     """The activity of each state of the reservoir."""
     pressure: float
     """The reservoir's pressure, which an isobaric box follows."""
-    attraction: Binding
     reactions: list[Reaction]
 
 

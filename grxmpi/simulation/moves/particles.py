@@ -15,7 +15,7 @@ class OfFreeParticles(Move):
 
     @property
     def free(self) -> float:
-        return self.box.terms.charges.count - self.layout.bound
+        return self.box.terms.charges.count - self.layout.groups.residents
 
     def first_trials(self) -> float:
         return float(self.layout.ideal.particles[: self.layout.kinds.free].sum() / 2)
@@ -36,10 +36,10 @@ class Jump(OfFreeParticles):
     name = "jump"
 
     def build(self, setup: Setup) -> Any:
-        return displacement.Displacement(self.box.trial, False, self.layout.box / 2)
+        return displacement.Displacement(self.box.trial, False, self.layout.cell.edge / 2)
 
     def trials(self, budget: Budget) -> float:
-        if budget.dynamics and self.layout.constant_ph:
+        if budget.dynamics and not self.layout.ensemble.exchanged.any():
             # No reaction renews the ions that dynamics holds still.
             return self.box.terms.charges.count - dynamics.moving_count(self.box)
         return super().trials(budget)
@@ -54,7 +54,7 @@ class Nudge(OfFreeParticles):
     name, acceptance = "nudge", 0.35
 
     def build(self, setup: Setup) -> Any:
-        self.longest_step = min(2 * self.layout.kinds.diameters.min(), self.layout.box / 2)
+        self.longest_step = min(2 * self.layout.kinds.diameters.min(), self.layout.cell.edge / 2)
         return displacement.Displacement(self.box.trial, False, self.longest_step)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
@@ -68,10 +68,10 @@ class Pairing(OfFreeParticles):
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return bool(setup.attraction.pairs.any())
+        return bool(setup.layout.binding.pairs.any())
 
     def build(self, setup: Setup) -> Any:
-        self.radius = setup.attraction.pair_radius
+        self.radius = setup.layout.binding.pair_radius
         return translation.Association(self.box.trial, [], self.radius, 2 * self.radius)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
@@ -90,17 +90,17 @@ class BeadDisplacement(Move):
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return bool(setup.layout.beads or setup.layout.molecules)
+        return bool(setup.layout.groups.beads or setup.layout.groups.molecules)
 
     def build(self, setup: Setup) -> Any:
-        self.longest_step = self.layout.box / 4
+        self.longest_step = self.layout.cell.edge / 4
         return displacement.Displacement(self.box.trial, True, 0.15 * self.layout.kinds.diameters.min())
 
     def first_trials(self) -> float:
-        return 2 * self.layout.beads
+        return 2 * self.layout.groups.beads
 
     def trials(self, budget: Budget) -> float:
-        return 0 if budget.dynamics else self.layout.beads
+        return 0 if budget.dynamics else self.layout.groups.beads
 
     def trials_for_molecules(self, count: int, beads: int) -> float:
         return beads
@@ -109,5 +109,8 @@ class BeadDisplacement(Move):
         if guest.polymer is None or guest.size > 1:
             return []
         return [
-            Approach(self.layout.polymers[guest.polymer].count / self.layout.beads, step=self.kernel.step)
+            Approach(
+                self.layout.groups.polymers[guest.polymer].count / self.layout.groups.beads,
+                step=self.kernel.step,
+            )
         ]

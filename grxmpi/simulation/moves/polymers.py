@@ -1,6 +1,7 @@
 """Moves of many beads of one polymer."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import grxmpi._kernels.moves.pivot as pivot
 import grxmpi._kernels.moves.reptation as reptation
 import grxmpi._kernels.moves.translation as translation
 from grxmpi.arrays import Arrays, Flags, Floats
+from grxmpi.box.groups.polymers import PolymerGroup
 from grxmpi.box.groups.topology import arms_of, is_row, stretches_of
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
@@ -25,12 +27,13 @@ implicit salt it gets one for fewer beads, since little else needs the time."""
 
 
 def _mean_length(layout: Layout) -> float:
-    return layout.beads / max(len(layout.spans), 1)
+    return layout.groups.beads / max(len(layout.groups.topology.spans), 1)
 
 
-def _loose(layout: Layout, of_sorts: list[bool]) -> Flags:
-    """The polymers of these sorts that are no part of a gel."""
-    return np.asarray(np.array(of_sorts, bool)[layout.topology.groups] & ~layout.topology.tethered)
+def _loose(layout: Layout, suits: Callable[[PolymerGroup], object] = bool) -> Flags:
+    """For each polymer, whether it can move as a whole, and its group suits a move."""
+    groups = layout.groups.polymers
+    return np.array([one.loose and bool(suits(one)) for one in groups for _ in range(one.count)], bool)
 
 
 class OfConformations(Move):
@@ -39,7 +42,7 @@ class OfConformations(Move):
     stage = Stage.CONFORMATIONS
 
     def trials(self, budget: Budget) -> float:
-        return budget.effort / 2 / self.cost if self.layout.beads and not budget.dynamics else 0
+        return budget.effort / 2 / self.cost if self.layout.groups.beads and not budget.dynamics else 0
 
 
 class Pivot(OfConformations):
@@ -47,18 +50,25 @@ class Pivot(OfConformations):
 
     @staticmethod
     def polymers(layout: Layout) -> Flags:
-        return _loose(layout, [len(arms_of(polymer)) > 0 for polymer in layout.polymers])
+        return _loose(layout, lambda group: len(arms_of(group.polymer)))
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return bool(cls.polymers(setup.layout).any() or setup.layout.molecules)
+        return bool(cls.polymers(setup.layout).any() or setup.layout.groups.molecules)
 
     def build(self, setup: Setup) -> Any:
         layout, own = self.layout, self.polymers(self.layout)
-        self.moved = 1 + max([_mean_length(layout), *map(len, layout.molecules)]) / 4
-        arms = list(map(arms_of, [*layout.polymers, *(one.polymer for one in layout.reservoir.molecules)]))
+        self.moved = 1 + max([_mean_length(layout), *map(len, layout.groups.molecules)]) / 4
+        arms = [arms_of(one.polymer) for one in layout.groups.polymers] + [
+            arms_of(one.polymer) for one in layout.groups.molecules
+        ]
         return pivot.Pivot(
-            self.box.trial, layout.spans[own, 0], layout.topology.groups[own], arms, len(layout.polymers), 1.0
+            self.box.trial,
+            layout.groups.topology.spans[own, 0],
+            layout.groups.topology.groups[own],
+            arms,
+            len(layout.groups.polymers),
+            1.0,
         )
 
     def first_trials(self) -> float:
@@ -67,7 +77,7 @@ class Pivot(OfConformations):
     def trials(self, budget: Budget) -> float:
         """Where even the widest turns succeed, a long polymer is renewed by a few dozen of them."""
         free = self.kernel.step == self.longest_step and not budget.dynamics
-        beads = WITHOUT_IONS if self.layout.implicit else BEADS_PER_PIVOT
+        beads = BEADS_PER_PIVOT if self.layout.ensemble.free.any() else WITHOUT_IONS
         each = min(_mean_length(self.layout) / beads, RENEWING_PIVOTS)
         return max(super().trials(budget), free * each * int(self.polymers(self.layout).sum()))
 
@@ -80,26 +90,23 @@ class Reptation(OfConformations):
 
     @staticmethod
     def polymers(layout: Layout) -> Flags:
-        return _loose(
-            layout,
-            [
-                is_row(one)
-                and len(one.sequence) > 2
-                and len(set(one.sequence)) == 1
-                and len(set(one.links)) < 2
-                for one in layout.polymers
-            ],
-        )
+        def uniform(group: PolymerGroup) -> bool:
+            alike = len(set(group.sequence)) == 1 and len(set(group.polymer.links)) < 2
+            return is_row(group.polymer) and group.length > 2 and alike
+
+        return _loose(layout, uniform)
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
         return bool(cls.polymers(setup.layout).any() and reptation.is_exact_with(setup.box.system))
 
     def build(self, setup: Setup) -> Any:
-        return reptation.Reptation(self.box.trial, self.layout.spans[self.polymers(self.layout)])
+        return reptation.Reptation(
+            self.box.trial, self.layout.groups.topology.spans[self.polymers(self.layout)]
+        )
 
     def first_trials(self) -> float:
-        return self.layout.beads
+        return self.layout.groups.beads
 
     @property
     def state(self) -> Arrays:
@@ -117,10 +124,8 @@ class Crankshaft(OfConformations):
 
     @staticmethod
     def polymers(setup: Setup) -> Flags:
-        layout, dense = setup.layout, setup.attraction.poor_solvent
-        return _loose(
-            layout, [bool((dense or one.closures) and stretches_of(one)) for one in layout.polymers]
-        )
+        layout, dense = setup.layout, setup.layout.binding.poor_solvent
+        return _loose(layout, lambda one: (dense or one.polymer.closures) and stretches_of(one.polymer))
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
@@ -128,11 +133,13 @@ class Crankshaft(OfConformations):
 
     def build(self, setup: Setup) -> Any:
         layout, own, paths, longest = self.layout, self.polymers(setup), [], []
-        for group, first in zip(layout.topology.groups[own], layout.spans[own, 0], strict=True):
-            polymer = layout.polymers[group]
+        for group, first in zip(
+            layout.groups.topology.groups[own], layout.groups.topology.spans[own, 0], strict=True
+        ):
+            polymer = layout.groups.polymers[group].polymer
             for path in stretches_of(polymer):
                 paths.append(first + np.array(path))
-                if layout.model.interactions == "ideal":
+                if not layout.terms.between_particles:
                     longest.append(max((len(path) - 2) // 2, 1))
                 else:  # a single bead cannot pass through another strand, so rings stay unknotted
                     longest.append(1 if polymer.closures else LONGEST_CRANK)
@@ -140,39 +147,39 @@ class Crankshaft(OfConformations):
         return crankshaft.Crankshaft(self.box.trial, paths, longest, 1.0)
 
     def first_trials(self) -> float:
-        return self.layout.beads / self.moved
+        return self.layout.groups.beads / self.moved
 
 
 class OfWholePolymers(Move):
     stage = Stage.WHOLE_POLYMERS
 
     def __init__(self, setup: Setup) -> None:
-        self.moved, self.spans = (
-            _mean_length(setup.layout),
-            setup.layout.spans[~setup.layout.topology.tethered],
-        )
+        self.moved = _mean_length(setup.layout)
+        self.spans = setup.layout.groups.topology.spans[_loose(setup.layout)]
         super().__init__(setup)
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return setup.attraction.between_polymers
+        return setup.layout.binding.between_polymers
 
     def first_trials(self) -> float:
-        return len(self.layout.spans)
+        return len(self.layout.groups.topology.spans)
 
     def trials(self, budget: Budget) -> float:
         return WHOLE_POLYMER_SHARE * budget.cycle_cost / self.cost
 
     def share_of(self, guest: Guest) -> float:
         """The share of the trials that move that guest."""
-        return 0 if guest.polymer is None else self.layout.polymers[guest.polymer].count / len(self.spans)
+        return (
+            0 if guest.polymer is None else self.layout.groups.polymers[guest.polymer].count / len(self.spans)
+        )
 
 
 class Translation(OfWholePolymers):
     name, acceptance = "translation", 0.3
 
     def build(self, setup: Setup) -> Any:
-        self.longest_step = self.layout.box / 2
+        self.longest_step = self.layout.cell.edge / 2
         return translation.Translation(self.box.trial, self.spans, 0.5 * self.layout.kinds.diameters.min())
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
@@ -183,9 +190,9 @@ class Association(OfWholePolymers):
     name = "association"
 
     def build(self, setup: Setup) -> Any:
-        nearest = setup.attraction.pair_radius
+        nearest = setup.layout.binding.pair_radius
         farthest = 2 * nearest * math.sqrt(np.diff(self.spans).max() + 1)
-        self.radii, self.beads = np.geomspace(nearest, farthest, 5)[1::2], setup.attraction.carried
+        self.radii, self.beads = np.geomspace(nearest, farthest, 5)[1::2], setup.layout.binding.carried
         return translation.Association(self.box.trial, self.spans, nearest, farthest)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:

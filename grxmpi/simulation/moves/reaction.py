@@ -8,7 +8,7 @@ import numpy as np
 import grxmpi._kernels.moves.reaction as reaction
 from grxmpi.arrays import Arrays, Floats
 from grxmpi.box.guests import Approach, Guest
-from grxmpi.chemistry.reactions import NONE, SODIUM, stoichiometry
+from grxmpi.chemistry.reactions import stoichiometry
 from grxmpi.results.observables.composition import FEWEST_PARTICLES
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 from grxmpi.simulation.moves.weights import Relaxation, with_swaps
@@ -37,31 +37,30 @@ class Reactions(Move):
         return bool(setup.reactions)
 
     def build(self, setup: Setup) -> Any:
-        self.reactions, attraction = setup.reactions, setup.attraction
-        self.attraction = attraction
+        self.reactions, binding = setup.reactions, self.layout.binding
         self.changes = stoichiometry(self.reactions, len(self.layout.kinds))
         self.weights = np.full(len(self.reactions), 1 / len(self.reactions))
-        kernel = reaction.Reactions(
-            self.box.trial, self.reactions, SODIUM if self.layout.constant_ph else NONE
-        )
-        kernel.set_activities(self.layout.ln_z(setup.ln_a))
-        if attraction.pairs.any() or attraction.bridging.any():
-            kernel.set_pairs([attraction.anchors(one) for one in self.reactions], attraction.pair_radius)
+        kernel = reaction.Reactions(self.box.trial, self.reactions, self.layout.ensemble.neutraliser)
+        kernel.set_activities(self.layout.ensemble.ln_z(setup.ln_a))
+        if binding.pairs.any() or binding.bridging.any():
+            kernel.set_pairs([binding.anchors(one) for one in self.reactions], binding.pair_radius)
         return kernel
 
     def first_trials(self) -> float:
-        return float(2 * (self.layout.ideal.particles[: self.layout.kinds.free].sum() + self.layout.bound))
+        return float(
+            2 * (self.layout.ideal.particles[: self.layout.kinds.free].sum() + self.layout.groups.residents)
+        )
 
     @property
     def titrating(self) -> float:
-        return sum(number for _, species, number in self.layout.sites if species.pka)
+        return sum(site.number for site in self.layout.groups.sites if site.species.pka)
 
     def trials(self, budget: Budget) -> float:
         layout, titrating = self.layout, self.titrating
-        if layout.sites_alone:
+        if layout.ensemble.sites_alone:
             return SWEEPS * max(titrating, SWEEPS)
-        slow = layout.gel or layout.isobaric  # its shape takes tens of cycles, so the charges need not hurry
-        of_molecules = self.box.particles.first_free - layout.bound
+        slow = layout.volume.filled  # its shape takes tens of cycles, so the charges need not hurry
+        of_molecules = self.box.particles.first_free - layout.groups.residents
         return float(max(budget.relaxation, titrating / 2 if slow else 2 * titrating) + of_molecules)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
@@ -71,10 +70,10 @@ class Reactions(Move):
         attempted, _, expected = self.kernel.tallies.T
         chances = (self.changes[:, guest.kind] != 0) * (expected + 1e-30) / (attempted + 1)
         share = float(self.weights @ chances / max(chances.max(), 1e-300) / 2)
-        attraction, aimed = self.attraction, reaction.AIMED_SHARE * share
-        anchors, radius = attraction.pairs[guest.kind], attraction.pair_radius
-        if attraction.bridging[guest.kind]:
-            anchors, radius = attraction.carried, reaction.RADII_AMONG_BEADS * radius
+        binding, aimed = self.layout.binding, reaction.AIMED_SHARE * share
+        anchors, radius = binding.pairs[guest.kind], binding.pair_radius
+        if binding.bridging[guest.kind]:
+            anchors, radius = binding.carried, reaction.RADII_AMONG_BEADS * radius
         return [Approach(share - aimed), Approach(aimed, anchors, radius)]
 
     def _weigh(self, weights: Floats) -> None:

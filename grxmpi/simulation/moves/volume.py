@@ -12,11 +12,13 @@ class VolumeMove(Move):
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
-        return setup.layout.isobaric
+        return cls.name in setup.layout.volume.moves
 
     def build(self, setup: Setup) -> Any:
         self.moved, strain = 0.8 * self.box.terms.charges.count, strain_of(self.box, best_piece(self.layout))
-        return volume.VolumeMove(self.box.trial, strain, setup.pressure, self.layout.least_box, 0.003)
+        return volume.VolumeMove(
+            self.box.trial, strain, setup.pressure, self.layout.volume.smallest.edge, 0.003
+        )
 
     def first_trials(self) -> float:
         return 8

@@ -14,20 +14,15 @@ SELDOM = 0.3
 """A state with a smaller share of its sites may be missing from all configurations that are surveyed."""
 
 
-def stickiness(layout: Layout, kinds: Ints) -> Floats:
-    """For each kind, also of a body's site: the depth of its deepest well with any of these `kinds`."""
-    examples, between = layout.kinds.examples, layout.model.contacts.between
-    return np.array([max(between(one, examples[kind]).depth for kind in set(kinds)) for one in examples])
-
-
 def has_sticky_guests(layout: Layout) -> bool:
-    kinds = [guest.kinds for guest in layout.binding.guests]
-    return any(stickiness(layout, own).any() or layout.fixed.sticky_for(own).any() for own in kinds)
+    binding = layout.binding
+    kinds = [guest.kinds for guest in binding.guests]
+    return any(binding.stickiness(own).any() or binding.sticky_beads(own).any() for own in kinds)
 
 
 def reach_of(layout: Layout, diameter: float) -> float:
     """The distance from a host of that diameter within which a guest feels its contact."""
-    widest = float(np.max(layout.kinds.diameters[layout.mobile]))
+    widest = float(np.max(layout.kinds.diameters[layout.groups.mobile]))
     return max(USUAL_CUTOFF * widest, widest + diameter) / 2 + widest / 2
 
 
@@ -39,21 +34,20 @@ def groups_about(
     Hosts are searched in groups, so that a few do not get lost among many or beside a large one. The groups
     differ in whether the guest sticks to them, in size, and in whether they are molecules. Sticky ones lead.
     """
-    fixed = layout.fixed
-    sticky: Flags = np.r_[stickiness(layout, guest)[kinds[slots]] > 0, fixed.sticky_for(guest)]
-    diameters = np.r_[layout.kinds.diameters[kinds[slots]], fixed.diameters]
+    rigid, binding = layout.groups.rigid, layout.binding
+    sticky: Flags = np.r_[binding.stickiness(guest)[kinds[slots]] > 0, binding.sticky_beads(guest)]
+    diameters = np.r_[layout.kinds.diameters[kinds[slots]], rigid.diameters]
     sizes = np.ceil(np.log2(np.maximum(diameters, 4)))
-    labels = np.c_[~sticky, sizes, np.r_[slots >= layout.bound, np.zeros(len(fixed.places))]]
-    places, charged = np.vstack([places[slots], fixed.places]), layout.kinds.charges[guest].any()
+    labels = np.c_[~sticky, sizes, np.r_[slots >= layout.groups.residents, np.zeros(len(rigid.arms))]]
+    places, charged = np.vstack([places[slots], rigid.places(layout.cell)]), layout.kinds.charges[guest].any()
     members = (np.all(labels == label, axis=1) for label in np.unique(labels[sticky | charged], axis=0))
     return [Surroundings(places[own], reach_of(layout, diameters[own].max()), cell) for own in members]
 
 
 def rare_sticky_states(layout: Layout, numbers: Floats, guest: Ints) -> Iterator[tuple[int, int]]:
     """Each site, with a seldom seen kind of it to which a guest of these kinds sticks best."""
-    depths = stickiness(layout, guest)
-    for site, (_, _, count) in enumerate(layout.sites):
-        own = layout.kinds_of_site(site)
+    depths = layout.binding.stickiness(guest)
+    for site, (_, _, count, own) in enumerate(layout.groups.sites):
         best, usual = own[np.argmax(depths[own])], own[np.argmax(numbers[own])]
         if depths[best] > depths[usual] and numbers[best] < SELDOM * count:
             yield site, int(best)

@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.box import Box
+from grxmpi.box.groups.group import slots_of
 from grxmpi.box.groups.molecules import MoleculeGroup
 from grxmpi.box.guests import Guest
 from grxmpi.box.terms import springs
@@ -57,18 +58,18 @@ class Scene:
     def surroundings(self, probe: Probe, held: bool) -> list[Surroundings]:
         """Where to look for wells. For a guest that is `held`, that is about the hosts which hold it."""
         if self.focus is not None:
-            fixed, diameter = (
-                self.focus - self.layout.beads,
-                self.layout.kinds.diameters[self.kinds[self.focus]],
-            )
-            diameter = self.layout.fixed.diameters[self.layout.fixed.sites[fixed]] if fixed >= 0 else diameter
+            rigid, diameters = self.layout.groups.rigid, self.layout.kinds.diameters[self.kinds]
+            diameters[slots_of(self.layout.groups.bodies)] = rigid.diameters[rigid.particles]
+            diameter = diameters[self.focus]
             around = Surroundings(self.places[[self.focus]], hosts.reach_of(self.layout, diameter), self.cell)
             return [] if self.focus in probe.slots else [around]
         groups = self._groups(probe.slots, probe.kinds)
         return [one for one in groups if one.holds(self.places[probe.slots]).any()][:1] if held else groups
 
     def _groups(self, left_out: Ints, kinds: Ints) -> list[Surroundings]:
-        beads = np.r_[: self.layout.beads, self.layout.bound : self.box.particles.first_free]
+        beads = np.r_[
+            : self.layout.groups.beads, self.layout.groups.residents : self.box.particles.first_free
+        ]
         slots = np.setdiff1d(beads, left_out)
         return hosts.groups_about(self.layout, self.kinds, self.places, slots, kinds, self.cell)
 
@@ -80,7 +81,7 @@ class Scene:
         layout, saved = self.layout, self.box.configuration
         for site, kind in hosts.rare_sticky_states(layout, self.numbers, guest.kinds):
             slot, kinds = (
-                int(self.random.choice(np.flatnonzero(layout.site_of_bead == site))),
+                int(self.random.choice(np.flatnonzero(layout.groups.site_of_slot == site))),
                 self.kinds.copy(),
             )
             kinds[slot] = kind
@@ -96,7 +97,11 @@ class Scene:
         layout, copies, own = self.layout, self._copies(guest), guest.kinds
         depths = self._depths(copies)
         crowded = bool(np.count_nonzero(depths > HELD) > 1)
-        if crowded and guest.kind is not None and not (layout.bodies or hosts.stickiness(layout, own).any()):
+        if (
+            crowded
+            and guest.kind is not None
+            and not (layout.groups.bodies or layout.binding.stickiness(own).any())
+        ):
             return  # condensed ions move with their chains, whose wells one configuration cannot show
         if len(copies) and depths.max() > HELD and self.focus is None:
             slots = copies[np.argmax(depths)]
@@ -109,7 +114,7 @@ class Scene:
         if guest.kind is not None:
             options, shape = [np.array([guest.kind])], np.zeros((1, 3))
         elif guest.molecule is not None:
-            sort = self.layout.molecules[guest.molecule]
+            sort = self.layout.groups.molecules[guest.molecule]
             options = sort.kinds_of_particles
             shape = self._shape(copies[np.argmin(depths)]) if len(copies) else self._grown(sort)
         elif guest.polymer is not None and depths.min() <= HELD:
@@ -130,12 +135,12 @@ class Scene:
 
     def _chance_of_hosts(self, slots: Ints) -> float:
         """The ideal probability of the states in which the sites about a held guest stick to it."""
-        layout, depths, chance = self.layout, hosts.stickiness(self.layout, self.kinds[slots]), 1.0
-        sites = np.setdiff1d(np.flatnonzero(depths[self.kinds[: layout.bound]]), slots)
+        layout, depths, chance = self.layout, self.layout.binding.stickiness(self.kinds[slots]), 1.0
+        sites = np.setdiff1d(np.flatnonzero(depths[self.kinds[: layout.groups.residents]]), slots)
         squares = self.cell.squared_distances(self.places[sites, None], self.places[slots])
         distances = np.sqrt(squares.min(axis=1, initial=np.inf))
         for slot in sites[distances < hosts.reach_of(layout, 0)]:
-            own = layout.kinds_of_site(layout.site_of_bead[slot])
+            own = layout.groups.sites[layout.groups.site_of_slot[slot]].kinds
             chance *= self.ideal[own] @ (depths[own] >= depths[self.kinds[slot]]) / self.ideal[own].sum()
         return chance
 
@@ -147,10 +152,10 @@ class Scene:
         if guest.kind is not None:
             firsts = np.flatnonzero(self.kinds == guest.kind)
         elif guest.polymer is not None:
-            firsts = self.layout.spans_of(guest.polymer)[:, 0]
+            firsts = self.layout.groups.polymers[guest.polymer].spans[:, 0]
         else:
-            sizes = np.array(list(map(len, self.layout.molecules)))[self._sorts]
-            firsts = (self.layout.bound + np.cumsum(sizes) - sizes)[self._sorts == guest.molecule]
+            sizes = np.array(list(map(len, self.layout.groups.molecules)))[self._sorts]
+            firsts = (self.layout.groups.residents + np.cumsum(sizes) - sizes)[self._sorts == guest.molecule]
         if len(firsts) > MOST_COPIES:
             groups = self._groups(np.empty(0, int), guest.kinds)
             near = np.sum(

@@ -60,7 +60,7 @@ class Survey:
 
     def _of_guest(self, index: int, guest: Guest) -> Iterator[Well]:
         ways = {False: self._approaches(guest)}
-        if guest.kind in self.sampler.columns.inserted and not self.layout.constant_ph:
+        if guest.kind in self.sampler.columns.inserted and self.layout.ensemble.exchanged[guest.kind]:
             ways[True] = insertions.approaches(self.layout, guest.kind, self.sampler.insertion_tries)
         if self._least_volume(guest.size) * sum(one.share for one in ways[False] if one.anchors is None) >= 1:
             return  # it enters every well in every cycle
