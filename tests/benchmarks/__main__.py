@@ -21,7 +21,7 @@ def show(rows, size):
         bound = f"{'≥' if limit > 0 else '<'} {abs(limit)}"
         spread = f"± {error:.0%}" if error else ""
         judged = f"{figure:8.2f} {spread:6} {bound:7} {'met' if met else 'MISSED':6} {raw}"
-        print(f"{title:58} {size.pick(judged, 'ran')}")
+        print(f"{title:60} {size.pick(judged, 'ran')}")
     print(flush=True)
 
 
@@ -37,6 +37,8 @@ def main():
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the length of every measurement")
     parser.add_argument("--smallest", action="store_true", help="only show that it runs, and judge nothing")
     parser.add_argument("--pdb", type=Path, default=BUNDLE, help="the protein to titrate, such as lysozyme")
+    parser.add_argument("--release", default=against_release.RELEASE, help="the commit to run beside today's")
+    parser.add_argument("--only", nargs="+", default=(), help="names of `against_release.parts` to run")
     options, differing = parser.parse_args(), 0
     size = SMALLEST if options.smallest else Size(options.scale)
     if options.part not in ("growth", "release") and not options.peers:
@@ -57,7 +59,8 @@ def main():
         if options.part in (None, "growth"):
             show(list(growth.rows(Path(folder), size)), size)
         if options.part in (None, "release"):
-            show(against_release.rows(against_release.measure(Path(folder), size)), size)
+            found = against_release.measure(Path(folder), size, options.pdb, options.release, options.only)
+            show(against_release.rows(found, options.release), size)
     if size.smallest and differing:
         print("Averages may differ at this size, since nothing has warmed up.")
     return int(differing > 0 and not size.smallest)

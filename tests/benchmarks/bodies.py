@@ -35,7 +35,7 @@ run: {replicas: 1}
 """
 
 
-def _large_protein(path):
+def large_protein(path):
     """Twenty bundles of helices side by side, with 1,280 residues."""
     offsets = 26 * np.array(list(np.ndindex(5, 2, 2)))
     atoms = [
@@ -106,7 +106,7 @@ def measure(peers, folder, size, pdb):
         debye_length=10 * DEBYE_NM,
         ph=grid,
     )
-    large = str(_large_protein(folder / "large.pdb"))
+    large = str(large_protein(folder / "large.pdb"))
     return {
         "faunus": peers
         and run_peer(peers, folder, "faunus-protein", 50 * size.scale, "--start", start)["points"],

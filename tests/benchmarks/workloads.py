@@ -24,17 +24,15 @@ reservoir: {pH: 5, salt: 0.1 M}
 system: {polymers: [{name: p, count: 1, sequence: A}], box: 1000 nm}
 model: {electrostatics: debye-huckel}
 """
+NUL = (
+    "GCGFKGFDTSSSSSNSAASSSFKFGVSSSSSGPSQTLTSTGNFKFGDQGGFKIGVSS"
+    "DSGSINPMSEGFKFSKPIGDFKFGVSSESKPEEVKKDSKNDNFKFGLSSGLSNPVCA"
+)
 CALVADOS = """
 reservoir: {pH: 7.4, salt: 0.15 M}
-system:
-  polymers:
-    - name: NUL
-      count: 1
-      peptide: GCGFKGFDTSSSSSNSAASSSFKFGVSSSSSGPSQTLTSTGNFKFGDQGGFKIGVSS
-        DSGSINPMSEGFKFSKPIGDFKFGVSSESKPEEVKKDSKNDNFKFGLSSGLSNPVCA
-  box: 200 nm
+system: {polymers: [{name: NUL, count: 1, peptide: SEQUENCE}], box: 200 nm}
 model: {preset: calvados2, pKa_set: none, temperature: 296 K}
-"""
+""".replace("SEQUENCE", NUL)
 STICKY = """
 species: {A: {type: acid, pKa: 4, stickiness: 0.7}}
 reservoir: {pH: 4.5, salt: 0.05 M, calibration: {method: given, activities: {Na+: 0.04, Cl-: 0.0400316}}}
