@@ -12,7 +12,6 @@ from grxmpi.analysis import insertions
 from grxmpi.analysis.columns import Columns
 from grxmpi.arrays import Floats, Ints, nest
 from grxmpi.box.activities import Activities
-from grxmpi.box.attraction import Attraction
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.results.registry import OBSERVABLES
@@ -38,7 +37,7 @@ def columns_wanted(layout: Layout, activities: Activities) -> Columns:
     return replace(
         columns_of_results(layout),
         inserted=insertions.kinds_to_insert(layout, activities),
-        contacts=Attraction(layout).between_polymers,
+        contacts=layout.binding.between_polymers,
         series=tuple(count if count > 1 else 0 for count in counts),
         averaged=True,
     )

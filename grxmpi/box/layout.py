@@ -11,7 +11,6 @@ from grxmpi.box.ensembles import ensemble_for
 from grxmpi.box.ensembles.volume import FreeVolume, Volume
 from grxmpi.box.groups.groups import Groups
 from grxmpi.box.ideal import CROWDED, IdealBox
-from grxmpi.box.legacy import Legacy
 from grxmpi.box.terms.bond_table import BondTable
 from grxmpi.box.terms.pair_table import PairTable
 from grxmpi.box.terms.term import Contents
@@ -22,7 +21,7 @@ from grxmpi.model.cell import Cell
 from grxmpi.model.point import Reservoir, System
 
 
-class Layout(Legacy):
+class Layout:
     """The box of a system, or of the reservoir itself. Lengths are in σ."""
 
     def __init__(

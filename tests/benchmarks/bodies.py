@@ -96,10 +96,10 @@ def measure(peers, folder, size, pdb):
     grid, start = size.pick(GRID, GRID[6:8]), folder / "protein.npz"
     text = CURVE.replace("PDB", json.dumps(str(pdb.resolve())))
     layout = layout_of(text)
-    sites = [layout.fixed.species[bead] for bead in layout.fixed.sites]
+    sites = [layout.groups.rigid.species[bead] for bead in layout.groups.rigid.particles]
     np.savez(
         start,
-        places=layout.fixed.arms[layout.fixed.sites] * 10 * layout.model.sigma_nm,
+        places=layout.groups.rigid.arms[layout.groups.rigid.particles] * 10 * layout.model.sigma_nm,
         pka=[site.pka[0] for site in sites],
         charges=[site.charge for site in sites],
         bjerrum_length=7.1,

@@ -93,8 +93,8 @@ def seconds_per_independent(run, name):
 
 def write_start(chain, path):
     saved, layout = chain.box.particles.save(), chain.layout
-    positions, charges = saved["position"] * (layout.box / 2**32), layout.kinds.charges[saved["kind"]]
-    np.savez(path, box=layout.box, positions=positions, charges=charges)
+    positions, charges = saved["position"] * (layout.cell.edge / 2**32), layout.kinds.charges[saved["kind"]]
+    np.savez(path, box=layout.cell.edge, positions=positions, charges=charges)
 
 
 def trials_per_second(move, seconds):
@@ -114,10 +114,10 @@ def series(chain, seconds):
     samples, layout = np.array(samples), chain.layout
     numbers = samples[:, : len(layout.kinds)]
     columns = {"ions": numbers.sum(axis=1), "energy_per_ion": samples[:, -2] / numbers.sum(axis=1)}
-    if layout.beads:
+    if layout.groups.beads:
         charged = (layout.kinds.charges != 0) & (np.arange(len(layout.kinds)) >= layout.kinds.free)
-        columns["ionization"] = numbers @ charged / layout.beads
-        columns["last ionization"] = samples[:, chain.columns["last number"]] @ charged / layout.beads
+        columns["ionization"] = numbers @ charged / layout.groups.beads
+        columns["last ionization"] = samples[:, chain.columns["last number"]] @ charged / layout.groups.beads
         columns["rg2_per_polymer"] = np.array(sizes)
         columns["rg2"] = columns["rg2_per_polymer"].mean(axis=1)
     return {"series": columns, "seconds_per_sample": (time.process_time() - start) / len(samples)}
@@ -136,7 +136,9 @@ def lone_chain(chain, seconds, unit=1.0):
     for prefix, column in (("", "number"), ("last ", "last number")):
         numbers = samples[:, chain.columns[column]]
         found[f"{prefix}charge"] = numbers @ (kinds.charges * bound)
-        found[f"{prefix}ionization"] = numbers @ (bound & (kinds.charges != 0)) / chain.layout.bound
+        found[f"{prefix}ionization"] = (
+            numbers @ (bound & (kinds.charges != 0)) / chain.layout.groups.residents
+        )
         found[f"{prefix}chloride"] = numbers @ (~bound & (kinds.charges < 0))
     return {"series": found, "seconds_per_sample": seconds / len(samples)}
 

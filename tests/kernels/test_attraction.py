@@ -95,7 +95,7 @@ def energy_of(box, sweep, shift=0.0, scale=1.0):
         u, v = apart[middle, bonded[middle]] / r[middle, bonded[middle], None]
         energy += contacts.angle_energy(-u @ v, model.get("angle"))
     products = layout.model.coupling * np.outer(charges, charges) / 2
-    if layout.implicit:
+    if layout.model.electrostatics == "debye-huckel":
         nearest, everything = coulomb(r, apart, model, layout.ideal.kappa)
         return energy + np.sum(products * (everything - excluded * nearest))
     return (
@@ -118,7 +118,7 @@ def test_energy_pressure_and_forces_match_numpy(path, model):
     box, exact = sampler.box, functools.partial(energy_of, sampler.box, sweep)
     box.system.refresh()
     assert box.system.energy == pytest.approx(exact(), abs=allowed(box))
-    if not box.layout.implicit:
+    if box.layout.model.electrostatics != "debye-huckel":
         virial = (exact(scale=1 - 1e-7) - exact(scale=1 + 1e-7)) / 2e-7
         found = 3 * (box.system.pressure * EDGE**3 - box.particles.count)
         assert found == pytest.approx(virial, abs=allowed(box) + 1e-4 * box.particles.count)
@@ -143,9 +143,9 @@ def test_every_move_keeps_the_energy_up(model):
         sampler.box.system.refresh()
         for _ in range(100):  # a jump of a polymer among its ions may take thousands of trials
             move.kernel.run(1000)
-            if move.kernel.accepted or sampler.box.layout.implicit:
+            if move.kernel.accepted or sampler.box.layout.model.electrostatics == "debye-huckel":
                 break
-        assert move.kernel.accepted or sampler.box.layout.implicit, name
+        assert move.kernel.accepted or sampler.box.layout.model.electrostatics == "debye-huckel", name
         running = sampler.box.system.energy
         sampler.box.system.refresh()
         assert running == pytest.approx(sampler.box.system.energy, abs=2e-3), name
@@ -177,7 +177,7 @@ def test_a_piston_makes_no_heat_either(model):
     move.step, move.length, move.heat = move.step / 8, 800, 0
     # A piston's mass follows the step, so its own error would not shrink with it.
     # This one is 8² times heavier.
-    move.piston = Piston(particles, 0.02, sampler.box.layout.least_box, 0, 8**2 * 300)
+    move.piston = Piston(particles, 0.02, sampler.box.layout.volume.smallest.edge, 0, 8**2 * 300)
     edges, heats = [particles.edge], []
     for _ in range(8):
         move.run(1)
@@ -229,7 +229,7 @@ def test_a_molecule_grows_with_its_exact_weight(model):
     box.molecules.load([])
     box.particles.load([], np.empty((0, 3)))
     box.system.refresh()
-    kinds = np.tile(box.layout.molecules[0].protonated, (80_000, 1))
+    kinds = np.tile(box.layout.groups.molecules[0].protonated, (80_000, 1))
     weights = np.exp(-rosenbluth_of(box).insertion_energies(0, kinds))
     assert_mean(weights, contacts.trimer(sweep, [("N", 0)] * 3)[0], sharper_than=0.003)
 

@@ -91,7 +91,7 @@ def test_the_meters_agree_with_numpy():
     sampler = Sampler(box, layout.ideal.ln_c, columns=columns)
     sample = sampler.run(300)[-1]
     places = box.configuration["position"].astype(np.int64)
-    steps = ((places[:, None] - places + 2**31) % 2**32 - 2**31) * layout.box / 2**32
+    steps = ((places[:, None] - places + 2**31) % 2**32 - 2**31) * layout.cell.edge / 2**32
     owner = np.repeat(np.arange(4), [6, 6, 6, 9])
     touching = (np.linalg.norm(steps, axis=-1) < 2.5) & (owner[:, None] < owner)
     assert sample[columns["contacts"][0]] == touching.sum() > 0

@@ -70,21 +70,28 @@ def energy_of(box, positions=None):
     layout, kinds = box.layout, box.configuration["kind"]
     places, charges, _ = reference.configuration(box)
     places = places if positions is None else positions
-    moving = np.r_[: layout.beads, layout.bound : len(kinds)]
+    moving = np.r_[: layout.groups.beads, layout.groups.residents : len(kinds)]
     states = [layout.kinds.examples[kind] for kind in kinds[moving]]
-    beads = [one.states[0] for one in layout.fixed.species]
-    for bead, charge in zip(layout.fixed.sites, charges[layout.beads :], strict=False):
-        beads[bead] = next(state for state in layout.fixed.species[bead].states if state.charge == charge)
-    energy = layout.model.coupling * reference.coulomb(places, charges, layout.box)[0]
-    for others, where, share in ((states, places[moving], 0.5), (beads, layout.fixed.places, 1)):
-        distances = reference.separations(places[moving], where, layout.box)[1]
+    beads = [one.states[0] for one in layout.groups.rigid.species]
+    for bead, charge in zip(layout.groups.rigid.particles, charges[layout.groups.beads :], strict=False):
+        beads[bead] = next(
+            state for state in layout.groups.rigid.species[bead].states if state.charge == charge
+        )
+    energy = layout.model.coupling * reference.coulomb(places, charges, layout.cell.edge)[0]
+    for others, where, share in (
+        (states, places[moving], 0.5),
+        (beads, layout.groups.rigid.places(layout.cell), 1),
+    ):
+        distances = reference.separations(places[moving], where, layout.cell.edge)[1]
         for first in set(states):
             for second in set(others):
                 own = distances[[one == first for one in states]][:, [one == second for one in others]]
                 energy += share * pair_energy(layout.model.contacts, first, second, own).sum()
     for bond, pairs in reference.bonds_of(box).items():
-        pairs = np.array(pairs) + (layout.bound - layout.beads) * (np.array(pairs) >= layout.beads)
-        energy += reference.bonded(places, pairs, bond, layout.box)[0]
+        pairs = np.array(pairs) + (layout.groups.residents - layout.groups.beads) * (
+            np.array(pairs) >= layout.groups.beads
+        )
+        energy += reference.bonded(places, pairs, bond, layout.cell.edge)[0]
     return energy
 
 
@@ -101,9 +108,10 @@ def test_every_move_keeps_the_energy_up_and_the_sites_in_place(name):
         assert running == pytest.approx(box.system.energy, abs=2e-3), move.name
     assert box.system.energy == pytest.approx(energy_of(box), abs=2e-3)
     apart = (
-        reference.configuration(box)[0][layout.beads : layout.bound] - layout.fixed.places[layout.fixed.sites]
+        reference.configuration(box)[0][layout.groups.beads : layout.groups.residents]
+        - layout.groups.rigid.places(layout.cell)[layout.groups.rigid.particles]
     )
-    assert np.abs(apart - layout.box * np.rint(apart / layout.box)).max() < 1e-7
+    assert np.abs(apart - layout.cell.edge * np.rint(apart / layout.cell.edge)).max() < 1e-7
 
 
 def test_each_vector_path_leaves_the_sites_without_contacts(path):
@@ -117,8 +125,13 @@ def test_the_forces_are_the_slope_of_the_energy(name):
     sampler.tune(30)
     box, layout = sampler.box, sampler.box.layout
     places, forces = reference.configuration(box)[0], dynamics.forces_of(box).total()
-    nearest = reference.separations(places, layout.fixed.places, layout.box)[1] - layout.fixed.diameters / 2
-    gaps = nearest.min(axis=1) + 100 * np.isin(range(len(places)), range(layout.beads, layout.bound))
+    nearest = (
+        reference.separations(places, layout.groups.rigid.places(layout.cell), layout.cell.edge)[1]
+        - layout.groups.rigid.diameters / 2
+    )
+    gaps = nearest.min(axis=1) + 100 * np.isin(
+        range(len(places)), range(layout.groups.beads, layout.groups.residents)
+    )
     for slot in np.argsort(gaps)[:4]:
         step = 1e-5 * np.eye(len(places))[slot, :, None] * forces[slot] / np.linalg.norm(forces[slot])
         slope = (energy_of(box, places - step) - energy_of(box, places + step)) / 2e-5
@@ -137,7 +150,12 @@ def test_screened_sites_feel_every_image(edge, tabulated, monkeypatch):
     assert (type(sampler.box.kernels[0]).__name__ == "SiteCouplings") == tabulated
     sampler.reactions.kernel.run(2000)
     places, charges, _ = reference.configuration(sampler.box)
-    places = sampler.box.layout.fixed.places[sampler.box.layout.fixed.sites] * 0.355
+    places = (
+        sampler.box.layout.groups.rigid.places(sampler.box.layout.cell)[
+            sampler.box.layout.groups.rigid.particles
+        ]
+        * 0.355
+    )
     expected = charges @ bodies.couplings(places, 0.71, 2, edge) @ charges / 2
     assert sampler.box.system.energy == pytest.approx(expected, abs=2e-3)
 

@@ -37,7 +37,7 @@ def test_energy_and_pressure_match_numpy(path, mixture, variant):
     allowed += ROUNDING * box.particles.count
     assert box.system.energy == pytest.approx(energy, abs=allowed)
     virial = (reference.everything(box, 1 - 1e-7)[0] - reference.everything(box, 1 + 1e-7)[0]) / 2e-7
-    found = 3 * (box.system.pressure * box.layout.box**3 - box.particles.count)
+    found = 3 * (box.system.pressure * box.layout.cell.volume - box.particles.count)
     assert found == pytest.approx(virial, abs=allowed + 50 * ROUNDING * box.particles.count)
 
 
@@ -47,11 +47,11 @@ def test_the_energy_of_one_charge_is_as_accurate_as_asked(path, accuracy):
     positions, charges, _ = reference.configuration(box)
     cations = np.flatnonzero(charges > 0)
     # A charge sees itself in the periodic images and the background, but not at distance 0.
-    weight = reference.waves(box.layout.box)[1]
-    own = weight.sum() - np.pi / (reference.SPLIT**2 * box.layout.box)
-    exact = reference.added_charge(positions[cations], positions, charges, box.layout.box) - own
+    weight = reference.waves(box.layout.cell.edge)[1]
+    own = weight.sum() - np.pi / (reference.SPLIT**2 * box.layout.cell.edge)
+    exact = reference.added_charge(positions[cations], positions, charges, box.layout.cell.edge) - own
     exact = 2 * exact + reference.wca_pair(
-        reference.separations(positions[cations], positions, box.layout.box)[1]
+        reference.separations(positions[cations], positions, box.layout.cell.edge)[1]
     ).sum(1)
     found = binding_energies(box.trial, 0, len(cations))
     found = np.roll(found, min(range(len(found)), key=lambda n: np.abs(np.roll(found, n) - exact).sum()))
@@ -69,7 +69,7 @@ def test_madelung_constant(path, cells):
     box = Box(layout, "1")
     box.particles.load(sites.sum(axis=1) % 2, sites * (2**32 // side))
     box.system.refresh()
-    madelung = -box.system.energy / (len(sites) / 2) * (layout.box / side) / layout.model.coupling
+    madelung = -box.system.energy / (len(sites) / 2) * (layout.cell.edge / side) / layout.model.coupling
     assert madelung == pytest.approx(1.747565, abs=2e-5)
 
 
@@ -108,7 +108,7 @@ reservoir: {{pH: 7, salt: 1 M}}
 system: {{polymers: [{{name: p, count: 2, sequence: {sequence}}}], monomer_concentration: 1 M}}
 """).box
     positions, charges, _ = reference.configuration(box)
-    assert reference.separations(positions, positions, box.layout.box)[1].min() > 0.95
+    assert reference.separations(positions, positions, box.layout.cell.edge)[1].min() > 0.95
     assert charges.sum() == 0
 
 

@@ -27,7 +27,7 @@ def test_forces_match_numpy(path, mixture, variant):
 @pytest.mark.parametrize("variant", ["default", "all pairs", "uncharged"])
 def test_holding_particles_still_leaves_the_forces_on_the_others(path, mixture, variant):
     box = sampler_of(mixture, *VARIANTS[variant]).box
-    forces, moving = dynamics.forces_of(box), box.layout.beads + 5
+    forces, moving = dynamics.forces_of(box), box.layout.groups.beads + 5
     assert forces.total(moving) == pytest.approx(forces.total()[:moving], abs=1e-3)
 
 
@@ -43,7 +43,7 @@ def test_lists_at_the_end_of_their_life_give_the_forces_to_the_accuracy(path, sa
     forces.deepest, saved = 1, box.particles.save()
     fresh = forces.total()
     flight = STEP * dynamics.MEDIUM_EVERY * (forces.lifetime - 1)
-    ticks = np.random.default_rng(1).normal(0, flight / box.layout.box * 2**32, fresh.shape).astype(int)
+    ticks = np.random.default_rng(1).normal(0, flight / box.layout.cell.edge * 2**32, fresh.shape).astype(int)
     box.particles.load(saved["kind"], (saved["position"] + ticks) % 2**32)
     errors = np.linalg.norm(forces.total(stale=True) - forces.total(), axis=1)
     assert forces.lifetime > 3
@@ -57,7 +57,7 @@ def test_forces_are_the_gradient_of_the_energy(path, mixture):
     forces = dynamics.forces_of(box).total().astype(float)
     step = 1e-3
     for direction in np.random.default_rng(1).choice([-1, 1], (5, *forces.shape)):
-        ticks = np.rint(direction * step / box.layout.box * 2**32).astype(np.int64)
+        ticks = np.rint(direction * step / box.layout.cell.edge * 2**32).astype(np.int64)
         energies = []
         for n in (-2, -1, 1, 2):
             box.particles.load(saved["kind"], (saved["position"] + n * ticks) % 2**32)
@@ -87,7 +87,7 @@ def test_dynamics_softens_only_overlaps_that_cost_many_kt():
     forces = dynamics.forces_of(box)
     forces.deepest = dynamics.deepest_overlap(box)
     for distance, softened in ((0.89, False), (0.6, True)):
-        box.particles.load([0, 1], [[0, 0, 0], [round(distance / box.layout.box * 2**32), 0, 0]])
+        box.particles.load([0, 1], [[0, 0, 0], [round(distance / box.layout.cell.edge * 2**32), 0, 0]])
         found, exact = forces.total()[1, 0], reference.everything(box)[1][1, 0]
         assert 100 < found < 400 if softened else found == pytest.approx(exact, rel=1e-4)
     assert reference.wca_pair(0.89) > 9

@@ -61,13 +61,13 @@ def box_of(layout, shape, condensed=0.0, draw=0):
     box, random = Box(layout, str(1 + draw)), np.random.default_rng(1 + draw)
     box.fill(layout.ideal.numbers)
     positions, charges, _ = reference.configuration(box)
-    for first, last in layout.spans[~layout.topology.tethered]:
+    for first, last in layout.groups.topology.spans[~layout.groups.topology.tethered]:
         positions[first : last + 1] = positions[first] + shaped(shape, last + 1 - first, random)
-    ions = np.flatnonzero(charges * charges[0] < 0)[: round(condensed * layout.beads)]
+    ions = np.flatnonzero(charges * charges[0] < 0)[: round(condensed * layout.groups.beads)]
     away = random.normal(size=(len(ions), 3))
-    positions[ions] = positions[random.permutation(layout.beads)[: len(ions)]]
+    positions[ions] = positions[random.permutation(layout.groups.beads)[: len(ions)]]
     positions[ions] += 1.5 * away / np.linalg.norm(away, axis=1, keepdims=True)
-    box.particles.load(box.particles.save()["kind"], np.floor(positions / layout.box * 2**32) % 2**32)
+    box.particles.load(box.particles.save()["kind"], np.floor(positions / layout.cell.edge * 2**32) % 2**32)
     box.system.refresh()
     return box
 
@@ -75,9 +75,9 @@ def box_of(layout, shape, condensed=0.0, draw=0):
 def exact(box):
     """The electrostatic energy that each bead adds to the box, and its force."""
     (positions, charges, _), layout = reference.configuration(box), box.layout
-    edge, own = layout.box, charges[: layout.beads]
-    apart, r = reference.separations(positions[: layout.beads], positions, edge)
-    if layout.implicit:
+    edge, own = layout.cell.edge, charges[: layout.groups.beads]
+    apart, r = reference.separations(positions[: layout.groups.beads], positions, edge)
+    if layout.model.electrostatics == "debye-huckel":
         energies, forces, most = 0.0, 0.0, round(13 / layout.ideal.kappa / edge)
         for image in itertools.product(range(-most, most + 1), repeat=3):
             shifted = apart + edge * np.array(image)
@@ -95,7 +95,7 @@ def exact(box):
         structure = np.einsum("i,ia,ib,ic->abc", charges, *along.transpose(1, 0, 2), optimize=True)[
             tuple(n.T)
         ]
-        x, y, z = along[: layout.beads].transpose(1, 0, 2)
+        x, y, z = along[: layout.groups.beads].transpose(1, 0, 2)
         waves = x[:, n[:, 0]] * y[:, n[:, 1]] * z[:, n[:, 2]] * (weight * structure.conj())
         pair = erfc(alpha * r) / r
         potential = (
@@ -112,17 +112,22 @@ def errors(box):
     layout, saved = box.layout, box.particles.save()
     energies, forces = exact(box)
     kind = saved["kind"][0]
-    beads = np.flatnonzero(saved["kind"][: layout.beads] == kind)
+    beads = np.flatnonzero(saved["kind"][: layout.groups.beads] == kind)
     found = binding_energies(box.trial, kind, len(beads))
     shifts = np.array([np.roll(found, shift) for shift in range(len(found))])  # it starts at a random bead
     positions, charges, _ = reference.configuration(box)
-    contacts = reference.wca_pair(reference.separations(positions[beads], positions, layout.box)[1]).sum(1)
+    contacts = reference.wca_pair(
+        reference.separations(positions[beads], positions, layout.cell.edge)[1]
+    ).sum(1)
     free = contacts < 5  # beyond that, the rounding of WCA hides the error
     energy = np.sqrt(np.mean((shifts - energies[beads] - contacts)[:, free] ** 2, axis=1).min())
-    apart, r = reference.separations(positions[: layout.beads], positions, layout.box)
+    apart, r = reference.separations(positions[: layout.groups.beads], positions, layout.cell.edge)
     forces += np.einsum("ij,ijk->ik", np.where(r < 2 ** (1 / 6), 48 / r**14 - 24 / r**8, 0), apart)
     forces += reference.bonded(
-        positions[: layout.beads], layout.topology.bonds, layout.topology.springs[0], layout.box
+        positions[: layout.groups.beads],
+        layout.groups.topology.bonds,
+        layout.groups.topology.springs[0],
+        layout.cell.edge,
     )[1]
     wrong = (dynamics.forces_of(box).total()[beads] - forces[beads]) / charges[0]
     force = np.sqrt(np.mean(np.sum(wrong[free] ** 2, axis=1)))

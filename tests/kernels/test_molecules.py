@@ -126,7 +126,7 @@ def assert_ratio(counts, base, weights, sharper_than):
 @pytest.mark.parametrize("tries", [1, 8])
 def test_growth_weighs_what_unbiased_insertion_does(tries):
     box = empty_sampler().box
-    sort, growth = box.layout.molecules[0], rosenbluth_of(box, tries)
+    sort, growth = box.layout.groups.molecules[0], rosenbluth_of(box, tries)
     for column, lost in enumerate([(0, 1, 0, 0), (0, 0, 0, 1)]):
         energies = growth.insertion_energies(0, np.tile(sort.protonated + lost, (100_000, 1)))
         assert_mean(np.exp(-energies), *mean_and_error(unbiased()[0][:, column]), sharper_than=0.02)

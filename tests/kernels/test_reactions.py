@@ -58,10 +58,10 @@ def test_every_reaction_has_its_exact_distribution(unify, tmp_path):
 def test_swaps_visit_every_pattern_of_charges_equally():
     layout = layout_of(SWEEP, "species.Z={type: acid, pKa: 4}", "system.polymers.0.count=1")
     (swap,) = filter(is_swap, layout.ensemble.reactions(layout.ideal.ln_c))
-    box, (acid, base) = Box(layout, "1"), layout.kinds_of_site(0)
+    box, (acid, base) = Box(layout, "1"), layout.groups.sites[0].kinds
     box.particles.load([base] * 2 + [acid] * 4)
     move = Reactions(box.trial, [swap])
-    move.set_activities(layout.ln_z(layout.ideal.ln_c))
+    move.set_activities(layout.ensemble.ln_z(layout.ideal.ln_c))
     charged = []
     for _ in range(4000):
         move.run(4)

@@ -34,9 +34,11 @@ CASES = {
 
 def screened(box, salt):
     """The whole energy, and the forces of the charges alone."""
-    (positions, charges, diameters), edge = reference.configuration(box), box.layout.box
+    (positions, charges, diameters), edge = reference.configuration(box), box.layout.cell.edge
     kappa = np.sqrt(8 * np.pi * 0.71 * 0.602214076 * (salt + 1e-7)) * 0.355
-    energy = reference.bonded(positions, box.layout.topology.bonds, box.layout.topology.springs[0], edge)[0]
+    energy = reference.bonded(
+        positions, box.layout.groups.topology.bonds, box.layout.groups.topology.springs[0], edge
+    )[0]
     energy, forces = energy + reference.wca(positions, diameters, edge)[0], np.zeros_like(positions)
     nearest, most = reference.separations(positions, positions, edge)[0], round(13 / kappa / edge)
     for image in itertools.product(range(-most, most + 1), repeat=3):
@@ -54,7 +56,7 @@ def test_energy_and_forces_match_numpy(path, case):
     sampler = sampler_of(POLYMERS, *CASES[case])
     sampler.run(3)
     box, accuracy = sampler.box, sampler.box.layout.model.accuracy
-    assert box.particles.count == box.layout.beads
+    assert box.particles.count == box.layout.groups.beads
     for name in ("reaction", "pivot", "bead"):  # so that the energy is the one that the trials keep up
         sampler.moves[name].kernel.run(200)
     energy, forces = screened(box, box.layout.solution.salt)

@@ -67,10 +67,10 @@ def sampler_with(shape, *overrides, count=2, terms=(), pressure=0.0):
 
 def exact_sizes(sampler, k=3):
     """Rg² and Ree² of a Gaussian graph, from the inverse of its Kirchhoff matrix."""
-    beads = len(sampler.box.layout.polymers[0].sequence)
-    bonds = [(a, b) for a, b in sampler.box.layout.topology.bonds if b < beads]
+    beads = len(sampler.box.layout.groups.polymers[0].polymer.sequence)
+    bonds = [(a, b) for a, b in sampler.box.layout.groups.topology.bonds if b < beads]
     inverse = 3 / k * graphs.covariance(beads, bonds)
-    tip = sampler.box.layout.polymers[0].tip
+    tip = sampler.box.layout.groups.polymers[0].polymer.tip
     return np.trace(inverse) / beads, inverse[0, 0] + inverse[tip, tip] - 2 * inverse[0, tip]
 
 
@@ -91,7 +91,7 @@ def test_a_gaussian_shape_has_its_exact_sizes(shape, dynamics):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_turns_and_strains_stretch_no_bond(shape):
     sampler = sampler_with(SHAPES[shape], "model=null", "system.box=20 sigma")
-    box, bonds = sampler.box, sampler.box.layout.topology.bonds
+    box, bonds = sampler.box, sampler.box.layout.groups.topology.bonds
 
     def lengths():
         places = box.unwrapped(0).reshape(-1, 3)
@@ -106,7 +106,7 @@ def test_turns_and_strains_stretch_no_bond(shape):
     assert min(kernel.accepted for kernel in turns) > 10
     assert lengths() == pytest.approx(before, abs=1e-5)
     shifts, _ = strain_of(box)(1.1)
-    scaled = 1.1 * (box.unwrapped(0).reshape(-1, 3) + shifts * box.layout.box / 2**32)
+    scaled = 1.1 * (box.unwrapped(0).reshape(-1, 3) + shifts * box.layout.cell.edge / 2**32)
     assert np.linalg.norm(scaled[bonds[:, 0]] - scaled[bonds[:, 1]], axis=1) == pytest.approx(
         before, abs=1e-5
     )
@@ -162,7 +162,7 @@ def test_a_crowded_shape_starts_without_overlaps(entry, gathered):
     box.fill(layout.ideal.numbers, np.zeros(len(layout.kinds)) if gathered else None)
     positions = reference.configuration(box)[0]
     distances = reference.separations(positions, positions, 40)[1]
-    assert distances.min() > 0.8 and distances[tuple(layout.topology.bonds.T)].max() < 1.25
+    assert distances.min() > 0.8 and distances[tuple(layout.groups.topology.bonds.T)].max() < 1.25
 
 
 @pytest.mark.parametrize("beads", [1, 2])

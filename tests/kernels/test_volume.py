@@ -83,7 +83,7 @@ def test_the_piston_is_pushed_by_the_virial_of_the_energy(path, factor):
     sampler = sampler_of(DENSE)
     box = sampler.box
     sampler.schedule({"bead": 1000, "nudge": 200}, steps=0)
-    for edge in box.layout.box * np.geomspace(1, factor, 20):
+    for edge in box.layout.cell.edge * np.geomspace(1, factor, 20):
         box.system.resize(edge)
         sampler.run(1)
     box.system.refresh()
@@ -137,7 +137,7 @@ def test_the_strain_keeps_every_bond_and_knows_its_jacobian():
     box, strain, factor = sampler.box, strain_of(sampler.box), 0.97
     saved, beads = box.particles.save(), box.particles.first_free
     shift, ln_jacobian = strain(factor)
-    assert beads > box.layout.beads
+    assert beads > box.layout.groups.beads
 
     pairs = np.concatenate(list(reference.bonds_of(box).values()))
     bonds = np.diff(saved["position"][pairs], axis=1).astype(np.int32)
@@ -159,7 +159,7 @@ def test_the_energy_holds_in_a_box_that_has_left_its_design(path, factor):
     sampler = sampler_of(DENSE)
     box = sampler.box
     sampler.schedule({"bead": 1000, "nudge": 200}, steps=0)
-    for edge in box.layout.box * np.geomspace(1, factor, 60):
+    for edge in box.layout.cell.edge * np.geomspace(1, factor, 60):
         box.system.resize(edge)
         sampler.run(1)
     sampler.moves["reaction"].kernel.run(100)

@@ -3,6 +3,7 @@ import pytest
 
 from grxmpi.box.box import Box
 from grxmpi.box.finite_size import WIGNER, box_shift
+from grxmpi.box.layout import Layout
 from grxmpi.model.cell import Cell
 from grxmpi.simulation.calibration.calibrator import Calibrator
 from grxmpi.simulation.sampler import Sampler
@@ -41,10 +42,10 @@ def test_the_excess_chemical_potential_of_salt(tmp_path, salt, published, its_er
     assert_targets_met(found, sharper_than=0.01)
 
 
-def test_a_reservoir_with_a_divalent_ion_matches_espresso():
+def test_a_reservoir_with_a_divalent_ion_matches_espresso(monkeypatch):
     """ESPResSo 4.2.2 with P3M at 1e-3, in a box of 24σ."""
+    monkeypatch.setattr(Layout, "_reservoir_cell", lambda *_: Cell(24.0))
     layout = layout_of(DIPROTIC)
-    layout.box = 24.0
     ln_a = np.r_[[-7 * np.log(10)] * 2, -1.66428, -2.68580, -11.09742 + np.log([1, 1e3, 1e3])]
     box = Box(layout, "1")
     box.fill(layout.ideal.numbers)

@@ -8,7 +8,6 @@ import pytest
 from grxmpi import flags
 from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
-from grxmpi.box.attraction import Attraction
 from grxmpi.simulation import second_start
 from grxmpi.simulation.replica import Replica
 from grxmpi.storage.packing import pack, unpack
@@ -57,13 +56,13 @@ def test_two_orders_with_the_same_charge_and_energy_are_told_apart_by_their_site
 @pytest.mark.parametrize(("bjerrum", "cooperative"), [(1.39, False), (1.41, True)])
 def test_two_sites_are_cooperative_from_a_coupling_of_4_kt(bjerrum, cooperative):
     pair = cluster("AB", 80, 0, 0.35 * CUBE[:2]).replace("permittivity: 80", f"bjerrum_length: {bjerrum} nm")
-    assert Attraction(layout_of(pair)).cooperative == cooperative
+    assert layout_of(pair).binding.cooperative == cooperative
 
 
 def test_a_cluster_is_found_among_a_thousand_distant_sites():
     far = 3.0 * np.array(list(itertools.product(range(10), repeat=3)))
-    assert not Attraction(layout_of(cluster("A" * 1000, 30, 0, far))).cooperative
-    assert Attraction(layout_of(cluster("A" * 1008, 30, 0, np.vstack([far, 13.3 + 0.35 * CUBE])))).cooperative
+    assert not layout_of(cluster("A" * 1000, 30, 0, far)).binding.cooperative
+    assert layout_of(cluster("A" * 1008, 30, 0, np.vstack([far, 13.3 + 0.35 * CUBE]))).binding.cooperative
 
 
 def test_a_start_that_stayed_apart_is_told_from_one_that_relaxed():

@@ -7,7 +7,7 @@ import grxmpi
 from grxmpi import flags
 from grxmpi.analysis import convergence
 from grxmpi.analysis.convergence import StoppingRule
-from grxmpi.box.attraction import Attraction
+from grxmpi.box.binding import Binding
 from grxmpi.report.tables import status_table
 from grxmpi.simulation import dynamics, tuning
 from grxmpi.simulation.moves import polymers
@@ -53,7 +53,7 @@ def test_a_chain_with_two_starts_goes_on_bit_for_bit():
 
 def test_a_reaction_that_hardly_ever_happens_is_flagged(tmp_path, monkeypatch):
     """Without aimed insertions, the ion of this pair finds its site once in some 10,000 trials."""
-    monkeypatch.setattr(Attraction, "anchors", lambda _, reaction: np.full(len(reaction), -1))
+    monkeypatch.setattr(Binding, "anchors", lambda _, reaction: np.full(len(reaction), -1))
     found = run(tmp_path, (INPUTS / "ion-pair-early-stop.yaml").read_text(), "run.cycles=2000")
     mean, error = at(found, "system/ionization/A")
     assert flags.has(found["flags"][0], flags.NOT_CONVERGED) or abs(mean - 0.210) < SIGMAS * error

@@ -30,11 +30,11 @@ run: {cycles: 300}
 def test_a_network_starts_as_a_diamond_lattice(cells):
     """In a box so small that its strands are crumpled, each still winds round it as a straight one would."""
     box = sampler_of(GEL, f"system.network.cells={cells}", f"system.box={8 * cells} sigma").box
-    topology, position = box.layout.topology, box.particles.save()["position"]
+    topology, position = box.layout.groups.topology, box.particles.save()["position"]
     degrees = np.bincount(topology.bonds.ravel())
     assert np.array_equal(np.bincount(degrees), np.array([0, 0, 16 * 7, 0, 8]) * cells**3)
     bonds = np.diff(position[topology.strands], axis=1).astype(np.int32) / 2**32
-    assert np.all(np.abs(np.linalg.norm(bonds, axis=-1) * box.layout.box - 1) < 0.25)
+    assert np.all(np.abs(np.linalg.norm(bonds, axis=-1) * box.layout.cell.edge - 1) < 0.25)
     # However the nodes move, the sum over all strands along one arm is fixed by the lattice.
     arms = bonds.sum(axis=1).reshape(-1, 4, 3).mean(axis=0) * 4 * cells
     assert (arms - arms.mean(axis=0)) @ (arms - arms.mean(axis=0)).T == pytest.approx(4 * np.eye(4) - 1)
@@ -117,4 +117,4 @@ def test_a_free_gel_with_a_molecule_resumes_bit_for_bit_after_any_step():
         states.append(pack(calibrator.state) + pack(chain.state))
     assert states[0] == states[1]
     assert "tuning" in phases[phases.index("warm-up") :]
-    assert chain.layout.box > 1.15 * layout.box
+    assert chain.layout.cell.edge > 1.15 * layout.cell.edge

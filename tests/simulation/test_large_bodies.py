@@ -45,7 +45,10 @@ def test_the_tiles_of_the_table_join_up(edge, monkeypatch):
         f"system.box={edge} nm",
         "model={electrostatics: debye-huckel, debye_length: 2 nm, accuracy: 1e-4}",
     )
-    box, places = Box(layout, "1"), layout.fixed.places[layout.fixed.sites] * layout.model.sigma_nm
+    box, places = (
+        Box(layout, "1"),
+        layout.groups.rigid.places(layout.cell)[layout.groups.rigid.particles] * layout.model.sigma_nm,
+    )
     assert np.allclose(box.kernels[0].table, bodies.couplings(places, 0.71, 2, edge), atol=1e-3)
 
 
@@ -58,7 +61,7 @@ def test_touching_spheres_of_any_sizes_are_all_counted():
 
 
 def test_asking_for_a_bodys_beads_again_builds_nothing():
-    (body,) = layout_of(SPHERE).bodies
+    (body,) = layout_of(SPHERE).system.bodies
     assert body.beads is body.beads
 
 
@@ -76,4 +79,4 @@ def test_two_lattices_overlap_where_any_two_copies_do(count, position, overlaps)
         with pytest.raises(InputError, match="overlaps a in"):
             layout_of(SPHERE, change)
     else:
-        assert layout_of(SPHERE, change).bound == 1000 + count
+        assert layout_of(SPHERE, change).groups.residents == 1000 + count

@@ -47,7 +47,7 @@ def test_counts_are_averaged_over_a_cycle_and_keep_the_variance_of_the_ensemble(
 def test_the_mean_and_the_last_count_of_a_cycle_have_the_same_exact_mean():
     replica = warmed_up(SITES, CLOSED)
     samples, columns = replica.sampler.run(20_000), replica.columns
-    charged = replica.layout.kinds_of_site(0)[1]
+    charged = replica.layout.groups.sites[0].kinds[1]
     for name in ("number", "last number"):
         assert_mean(samples[:, columns[name][charged]], 20 * ALPHA, sharper_than=0.003)
 

@@ -36,7 +36,7 @@ def in_production(layout):
 def _unshifted(box, epsilon):
     """The energy in ε, without the shift at the cutoff."""
     positions = reference.configuration(box)[0]
-    pairs = np.count_nonzero(reference.separations(positions, positions, box.layout.box)[1] < 3) / 2
+    pairs = np.count_nonzero(reference.separations(positions, positions, box.layout.cell.edge)[1] < 3) / 2
     return box.system.energy / epsilon + pairs * AT_CUTOFF
 
 
