@@ -34,7 +34,7 @@ class ReplicaPool:
 
     @property
     def ended(self) -> bool:
-        """Whether any replica has failed or is done, as one is that suffices alone or has dissolved."""
+        """Whether any replica has failed or is done. See `_overrule` for one that suffices alone."""
         return any(member.phase in ("done", "failed") for member in self.members)
 
     @property
@@ -75,6 +75,9 @@ class ReplicaPool:
     def take(self, record: Record, report: Report) -> list[Record]:
         """Follows a report that the record has taken in. Returns the replicas whose states are now wanted."""
         self.pace = report.pace or self.pace
+        if report.phase == "done":
+            self.awaited.discard(record)
+            self._overrule()
         if self.ended or len(self.members) == 1:
             return []
         if self.awaited:
@@ -82,7 +85,7 @@ class ReplicaPool:
             if not self.awaited:
                 self.judge()
         elif self.samples >= self.mark and self.first.samples:
-            self.awaited = {member for member in self.running if member.samples} | {self.first}
+            self.awaited = {member for member in self.running if member.samples}
             return list(self.awaited)
         return []
 
@@ -107,14 +110,35 @@ class ReplicaPool:
         if enough and self.rule.share_done(count, self.convergence or Convergence()) >= 1:
             first.phase = "done"
 
+    def _overrule(self) -> None:
+        """Replicas that suffice alone go on if the others' samples lift the error above the precision."""
+        done = [member for member in self.members if member.phase == "done"]
+        sampled = [member for member in self.members if member.saved_samples]
+        if self.rule.cycles is not None or len(sampled) < 2 or not all(one in sampled for one in done):
+            return
+        self.judge()
+        if self.first.failure or not self.convergence or self.convergence.error <= self.rule.precision:
+            return
+        for member in done:
+            assert member.state
+            state = unpack(member.state)
+            precision = state["standing/error"] * self.rule.precision / self.convergence.error
+            assert member.task.rule
+            rule = dataclasses.replace(member.task.rule, precision=precision)
+            member.task = dataclasses.replace(member.task, rule=rule)
+            member.read(state)
+
     def resume(self) -> None:
         """Judges the saved states. Replicas that each stopped by itself under a fixed number stay done."""
-        if len(self.members) == 1 or self.ended:
+        if len(self.members) == 1:
             return
         each = dataclasses.replace(self.rule, precision=self.rule.precision * math.sqrt(len(self.members)))
-        tasks = ((dataclasses.replace(one.task, rule=each), one.state) for one in self.members)
-        if all(state and task.progress(unpack(state))[0] == "done" for task, state in tasks):
+        task = dataclasses.replace(self.first.task, rule=each)
+        states = (one.state and unpack(one.state) for one in self.members)
+        if all(state and not state.get("forked") and task.progress(state)[0] == "done" for state in states):
             self.first.phase = "done"
+        elif self.ended:
+            self._overrule()
         else:
             self.judge()
 

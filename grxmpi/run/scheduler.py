@@ -205,6 +205,8 @@ class Scheduler:
         if pool := self.pools.get(record):
             self.wanted += [member.task.key for member in pool.take(record, report)]
             self._settle(pool)
+            if report.phase == "done":
+                self._enqueue(record)  # if the pool has overruled it
 
     def _settle(self, pool: ReplicaPool) -> None:
         """Releases the replicas of a pool that has ended. A fork without a state leaves only its seconds."""

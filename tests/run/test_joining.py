@@ -1,5 +1,7 @@
 """Under `replicas: auto`, idle ranks join a point, and its replicas stop together."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -120,10 +122,31 @@ def test_a_tighter_precision_carries_the_forks_on(tmp_path):
 
 
 def test_no_rank_joins_a_point_that_the_sweep_does_not_wait_for(tmp_path):
-    """Far from the pKa the ionization hardly varies, so that point is short."""
+    """Far from the pKa the ionization hardly varies, so that point is short.
+
+    Two ranks begin, since a point has no forecast before it is first judged, and either may be judged first.
+    """
     changes = {"reservoir.pH": [4, 8], "run.precision": "0.1%", "system.polymers": [ONE_SITE]}
-    done = virtual.run(sweep_in(tmp_path, changes), 5, walltime=30)
+    assert not virtual.run(sweep := sweep_in(tmp_path, changes), 2, walltime=10).finished
+    done = virtual.run(sweep, 5, walltime=20)
     assert [len(work.system) for work in done.scheduler.points] == [5, 1]
+
+
+@pytest.mark.parametrize("walltime", [np.inf, 25])
+def test_a_replica_that_suffices_alone_goes_on_until_the_pool_does(tmp_path, monkeypatch, walltime):
+    """Each replica takes its error for a fifth of what it is, as one does that has missed a slow mode."""
+    honest = Replica._convergence_now
+
+    def flattering(self):
+        return dataclasses.replace(found := honest(self), error=found.error / 5)
+
+    monkeypatch.setattr(Replica, "_convergence_now", flattering)
+    sweep = sweep_in(tmp_path, {"run.precision": "0.4%", "system.polymers": [ONE_SITE]})
+    if not virtual.run(sweep, 3, walltime).finished:
+        assert virtual.run(sweep, 1).finished
+    assert first(sweep, "progress/replicas") == 3
+    assert first(sweep, "progress/error") <= 0.004 and first(sweep, "flags") == ""
+    assert virtual.run(sweep, 3).cpu_seconds == 0
 
 
 def test_profiles_and_frames_survive_forks(tmp_path):
