@@ -14,6 +14,9 @@ from tests.support import sampler_of
 def test_forces_match_numpy(path, mixture, variant):
     sampler = sampler_of(mixture, *VARIANTS[variant])
     box = sampler.box
+    # The sum is designed for the ideal numbers, which a calibration keeps. At these uncalibrated activities
+    # the reactions would bring in 2.5 times the squared charges.
+    sampler.schedule(sampler.trials | {"reaction": 0}, 0)
 
     def error_of(_):
         sampler.run(3)
