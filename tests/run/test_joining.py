@@ -135,12 +135,13 @@ def test_no_rank_joins_a_point_that_the_sweep_does_not_wait_for(tmp_path):
 @pytest.mark.parametrize("walltime", [np.inf, 25])
 def test_a_replica_that_suffices_alone_goes_on_until_the_pool_does(tmp_path, monkeypatch, walltime):
     """Each replica takes its error for a fifth of what it is, as one does that has missed a slow mode."""
-    honest = Replica._convergence_now
+    honest = Replica.update_convergence
 
     def flattering(self):
-        return dataclasses.replace(found := honest(self), error=found.error / 5)
+        honest(self)
+        self.convergence = dataclasses.replace(self.convergence, error=self.convergence.error / 5)
 
-    monkeypatch.setattr(Replica, "_convergence_now", flattering)
+    monkeypatch.setattr(Replica, "update_convergence", flattering)
     sweep = sweep_in(tmp_path, {"run.precision": "0.4%", "system.polymers": [ONE_SITE]})
     if not virtual.run(sweep, 3, walltime).finished:
         assert virtual.run(sweep, 1).finished
