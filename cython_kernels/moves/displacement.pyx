@@ -1,4 +1,4 @@
-"""Moves one particle within a cube about its place. The reverse is as likely."""
+"""Moves one particle within a brick about its place. The reverse is as likely."""
 
 from ..core.cell cimport stepped
 from ..core.stream cimport below, uniform
@@ -11,11 +11,12 @@ from .move cimport Move
 cdef class Displacement(Move):
     cdef bint of_beads
     cdef public double step
+    cdef double[3] stretch
 
-    def __init__(self, Trial trial, bint of_beads, double step):
-        """Moves polymer beads if `of_beads`, or else free particles. `step` is half the cube's edge."""
+    def __init__(self, Trial trial, bint of_beads, double step, stretch=(1, 1, 1)):
+        """Moves polymer beads if `of_beads`, or else free particles, by up to `step` × `stretch`."""
         super().__init__(trial)
-        self.of_beads, self.step = of_beads, step
+        self.of_beads, self.step, self.stretch = of_beads, step, stretch
         self.changes = ANYTHING & ~KINDS if of_beads else PLACES
 
     cdef int attempt(self) except -1 nogil:
@@ -30,7 +31,7 @@ cdef class Displacement(Move):
         cdef double width = 2 * self.step / self.cell.tick
         cdef double[3] offset
         for axis in range(3):
-            offset[axis] = (uniform(self.bits) - 0.5) * width
+            offset[axis] = (uniform(self.bits) - 0.5) * width * self.stretch[axis]
         cdef Point place = stepped(self.cell, self.particles.position + slot, offset)
         self.trial.move(slot, place)
         return self.trial.settle(1, 0, self.changes)

@@ -107,7 +107,8 @@ class MoleculeTranslation(OfMolecules):
     name, acceptance = "glide", 0.3
 
     def build(self, setup: Setup) -> Any:
-        self.moved, self.longest_step = max(map(len, self.layout.groups.molecules)), self.layout.cell.edge / 2
+        self.moved = max(map(len, self.layout.groups.molecules))
+        self.longest_step = max(self.layout.cell.edges) / 2
         return translation.MoleculeTranslation(self.box.trial, self.layout.kinds.diameters.min())
 
     def trials_for_molecules(self, count: int, beads: int) -> float:

@@ -36,7 +36,8 @@ class Jump(OfFreeParticles):
     name = "jump"
 
     def build(self, setup: Setup) -> Any:
-        return displacement.Displacement(self.box.trial, False, self.layout.cell.edge / 2)
+        cell = self.layout.cell
+        return displacement.Displacement(self.box.trial, False, cell.edge / 2, cell.aspect)
 
     def trials(self, budget: Budget) -> float:
         if budget.dynamics and not self.layout.ensemble.exchanged.any():

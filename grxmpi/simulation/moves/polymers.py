@@ -179,7 +179,7 @@ class Translation(OfWholePolymers):
     name, acceptance = "translation", 0.3
 
     def build(self, setup: Setup) -> Any:
-        self.longest_step = self.layout.cell.edge / 2
+        self.longest_step = max(self.layout.cell.edges) / 2
         return translation.Translation(self.box.trial, self.spans, 0.5 * self.layout.kinds.diameters.min())
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
