@@ -23,7 +23,10 @@ MANY_IONS, NEGLIGIBLE_BIAS = 20, 1e-3
 
 
 def _unscreened(layout: Layout, factor: int) -> float:
-    """The share of the cost of a charge's neutralisation that the box has, and the bulk has not."""
+    """The share of the cost of a charge's neutralisation that the box has, and the bulk has not.
+
+    It passes 1 in a box so thin that a charge's own images repel it.
+    """
     cell, kappa = layout.cell.resized(layout.cell.edge * factor ** (1 / 3)), layout.ideal.kappa
     return max(1 + box_shift(kappa, cell) * kappa**2 * cell.volume / (2 * math.pi), 0)
 
@@ -105,10 +108,14 @@ def _neutrality(layout: Layout, errors: dict[registry.Name, float] | None) -> st
     if factor * (groups.beads + len(groups.rigid.species)) > MOST_BEADS:
         cure = "add salt, since no box within the limit on beads would cure it"
     ions = layout.ideal.numbers[: layout.kinds.free] @ (layout.kinds.charges[: layout.kinds.free] != 0)
-    return (
-        f"the box holds about {ions:.3g} small ions and must stay neutral, which by ideal theory shifts "
-        f"{' and '.join(parts)} from bulk; {cure}"
-    )
+    cause = f"the box holds about {ions:.3g} small ions and must stay neutral, which by ideal theory"
+    if _unscreened(layout, 1) > 1:
+        cause = (
+            f"the box's shortest edge is {layout.ideal.kappa * layout.cell.shortest:.2g} Debye lengths, so "
+            "each charge feels its own images, which by Debye–Hückel theory"
+        )
+        cure = f"bring the edges closer together, or {cure}"
+    return f"{cause} shifts {' and '.join(parts)} from bulk; {cure}"
 
 
 def _percent(share: float) -> str:

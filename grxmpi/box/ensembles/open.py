@@ -71,7 +71,7 @@ class Open(Ensemble):
         whole, smooth = (box_over_bulk(bulk[held], charges, sites, smooth) for smooth in (False, True))
         box = bulk.copy()
         box[held] *= (
-            np.maximum(1 + unscreened * (smooth - 1) + whole - smooth, 0) if unscreened < 1 else whole
+            np.maximum(1 + unscreened * (smooth - 1) + whole - smooth, 0) if unscreened != 1 else whole
         )
         return box
 
