@@ -35,6 +35,11 @@ class Cell:
         return min(self.edges)
 
     @property
+    def ratio(self) -> float:
+        """The longest edge over the shortest."""
+        return max(self.aspect) / min(self.aspect)
+
+    @property
     def volume(self) -> float:
         """The volume that concentrations and pressures refer to."""
         return self.edge**3

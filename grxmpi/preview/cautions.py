@@ -12,14 +12,18 @@ import numpy as np
 from grxmpi.analysis import ph_scale
 from grxmpi.analysis.checks import dense_phase
 from grxmpi.analysis.checks.implicit_salt import screens
+from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
+from grxmpi.box.terms import ewald
 from grxmpi.box.terms.electrostatics import FINEST_ACCURACY
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10
+from grxmpi.errors import InputError
 from grxmpi.model.labels import at_points, label
 from grxmpi.model.point import Model, Run, Sweep
 from grxmpi.preview import bonds, implicit_salt, parameters, room
 from grxmpi.preview.no_effect import Found, without_effect
+from grxmpi.simulation import dynamics, tuning
 from grxmpi.sweep.files.fasta import is_nucleic
 
 SOFT_SPHERE = 5.0
@@ -47,6 +51,7 @@ def cautions(sweep: Sweep) -> list[str]:
         bonds.open_rings,
         bonds.angles_of_peptides,
         functools.partial(_coarse_forces, sweep.run),
+        functools.partial(_thin_box, sweep.run),
         room.few_ions,
         functools.partial(_shifted_ph, sweep.run),
     ]
@@ -165,6 +170,16 @@ def _shifted_ph(run: Run, layout: Layout) -> Found:
         shift = -ph_scale.davies_ln_gamma(layout) / LN10
         if text := layout.ensemble.scale_caution(shift, layout.ideal.numbers, run.precision):
             yield "system.pH_scale", text
+
+
+def _thin_box(run: Run, layout: Layout) -> Found:
+    if layout.cell.ratio > ewald.THIN:
+        try:
+            box = Box(layout, "0")
+            if tuning.method_for(layout, run.sampler) != "mc":
+                dynamics.forces_of(box)
+        except InputError as error:
+            yield "system.box", f"the run would fail, as {error}"
 
 
 def _coarse_forces(run: Run, layout: Layout) -> Found:

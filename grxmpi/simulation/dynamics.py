@@ -13,9 +13,11 @@ from grxmpi._kernels.dynamics.piston import Piston
 from grxmpi._kernels.dynamics.region import Region
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
+from grxmpi.box.layout import Layout
 from grxmpi.box.strain import strain_of
 from grxmpi.box.terms import ewald, springs
 from grxmpi.box.terms.electrostatics import ROUNDING, ForceSum
+from grxmpi.errors import InputError
 from grxmpi.model.terms.coulomb import Coulomb
 
 BEAD_FRICTION, ION_FRICTION = 0.08, 0.02
@@ -103,6 +105,16 @@ def forces_of(box: Box) -> Any:
     return Forces(
         box.path, box.system, min(inner, split.cutoff), listed, LIST_SKIN * widest, lifetime, *coulomb
     )
+
+
+def refusal(layout: Layout) -> str:
+    """The cause and cure, if the box is too thin for the sums of dynamics."""
+    if layout.cell.ratio > ewald.THIN:
+        try:
+            forces_of(Box(layout, "0"))
+        except InputError as error:
+            return str(error)
+    return ""
 
 
 def step_cost(box: Box) -> float:

@@ -73,7 +73,9 @@ def method_for(layout: Layout, asked: str) -> str:
     polymers, touching = layout.groups.polymers, bool(layout.terms.between_particles)
     if asked == "auto" and any(one.percolates or (touching and one.polymer.closures) for one in polymers):
         return "langevin"
-    if not len(layout.groups.topology.bonds) or (asked == "auto" and not touching):
+    if not len(layout.groups.topology.bonds) or (
+        asked == "auto" and (not touching or dynamics.refusal(layout))
+    ):
         return "mc"
     return asked
 

@@ -46,6 +46,8 @@ VECTOR_COST, BIN_COST, MESH_COSTS = 8, 60, (0.35, 3)
 """Nanoseconds of the slow forces: for a vector of pairs, for a bin, and for each unit of top⁴ and top³."""
 PARTICLES_PER_BIN = 4  # the least mean number in a bin, for short-ranged forces alone
 MOST_SIDE, MOST_MESH = 64, 1020  # bins along `edge`, and the kernels' limit on the nodes along an axis
+MOST_WAVES = 10**6  # the entries of a spectrum. So many take 0.2 ms for each particle of a trial
+THIN = 20  # a box whose edges differ by a smaller factor stays far within the limits on waves and nodes
 FINEST_MESH = 16  # the most nodes for each wave along an axis
 
 
@@ -138,6 +140,11 @@ def _mirrors(waves: Floats) -> Floats:
 def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats]) -> Floats:
     """The `weight` of each wave up to `top`, and 0 beyond. It gets the waves' numbers, rising from 0."""
     limit = math.ceil(top**2)
+    if math.prod(cell.sides(top)) > MOST_WAVES:
+        raise InputError(
+            f"the box is {cell.ratio:.0f} times as wide as it is thin, so the sum "
+            "over its charges' images would need millions of waves; bring the edges closer together"
+        )
     squares = _squared_numbers(cell.aspect, limit)
     distinct, index = np.unique(squares[squares <= limit], return_inverse=True)
     spectrum = np.zeros_like(squares)

@@ -84,7 +84,7 @@ def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) 
     cell, nm = system.cell, reservoir.model.sigma_nm
     box = f"a {'starting ' if system.equilibrium else ''}box of {box_size(cell, nm)}"
     edge = "each edge of " * (cell.shortest < cell.edge) + box
-    if (ratio := round(max(cell.edges) / cell.shortest, 6)) > limits.EDGE_RATIO:
+    if (ratio := round(cell.ratio, 6)) > limits.EDGE_RATIO:
         cause = f"is {ratio:.6g} times as long as it is thin, and the limit is {limits.EDGE_RATIO}"
         yield "ratio", f"{box} {cause}; check the units, or bring its edges closer together"
         return
