@@ -10,6 +10,7 @@ from grxmpi.analysis.checks import dense_phase
 from grxmpi.preview import pilot
 from grxmpi.preview.cautions import cautions
 from grxmpi.preview.outline import outline
+from grxmpi.simulation import tuning
 from grxmpi.sweep.load import parse_sweep
 from tests.support import layout_of
 
@@ -106,3 +107,21 @@ def test_the_pilot_runs_the_box_in_its_shape(monkeypatch):
     monkeypatch.setattr(pilot.Job, "advance", watched)
     pilot.Pilot(sweep.points, sweep.run, 3)
     assert cells == {sweep.points[0].system.cell}
+
+
+@pytest.mark.parametrize(
+    ("box", "sampler", "cause"),
+    [
+        ("{x: 2 nm, y: 1500 nm, z: 1500 nm}", "mc", "the box is 750 times as wide as it is thin"),
+        ("{x: 2 nm, y: 2 nm, z: 400 nm}", "langevin", "dynamics needs a mesh"),
+    ],
+)
+def test_a_box_too_thin_for_its_sums_is_foreseen(box, sampler, cause):
+    assert f"the run would fail, as {cause}" in said(IMPLICIT, f"system.box={box}", f"run.sampler={sampler}")
+
+
+def test_auto_takes_monte_carlo_where_no_mesh_fits():
+    thin = IMPLICIT, "system.box={x: 2 nm, y: 2 nm, z: 400 nm}"
+    assert "would fail" not in said(*thin)
+    assert tuning.method_for(layout_of(SWEEP, *thin), "auto") == "mc"
+    assert tuning.method_for(layout_of(SWEEP, IMPLICIT, "system.box.z=400 nm"), "auto") == "auto"

@@ -70,7 +70,7 @@ def test_dynamics_within_a_region():
     """The ion is often outside, and the anchor's spring is as strong as the ion's pull."""
     sampler = pair_in_a_box()
     box, settings = sampler.box, sampler.langevin
-    region = Region(box.graph, box.layout.groups.topology.spans, radii=1.7, slack=0.3, side=8)
+    region = Region(box.graph, box.layout.groups.topology.spans, radii=1.7, slack=0.3, sides=(8, 8, 8))
     sampler.langevin = move = Langevin(
         box.trial, dynamics.forces_of(box), strain_of(box), [0], [1], 0, region
     )
