@@ -23,8 +23,10 @@ def listed(items: Sequence[str], last: str = "and") -> str:
 
 
 def value(setting: Any) -> str:
-    """A number or an axis, in words."""
+    """A number, an axis or a box's three edges, in words."""
     if isinstance(setting, dict):
+        if "x" in setting:
+            return listed([f"{value(setting[axis])} along {axis}" for axis in "xyz"])
         if "values" in setting:
             return value(setting["values"])
         span = f"{value(setting['from'])} to {value(setting['to'])}"

@@ -107,14 +107,14 @@ def forces_of(box: Box) -> Any:
     )
 
 
-def refusal(layout: Layout) -> str:
-    """The cause and cure, if the box is too thin for the sums of dynamics."""
+def fits(layout: Layout) -> bool:
+    """False if the box is too thin for the sums of dynamics."""
     if layout.cell.ratio > ewald.THIN:
         try:
             forces_of(Box(layout, "0"))
-        except InputError as error:
-            return str(error)
-    return ""
+        except InputError:
+            return False
+    return True
 
 
 def step_cost(box: Box) -> float:

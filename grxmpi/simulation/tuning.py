@@ -73,11 +73,9 @@ def method_for(layout: Layout, asked: str) -> str:
     polymers, touching = layout.groups.polymers, bool(layout.terms.between_particles)
     if asked == "auto" and any(one.percolates or (touching and one.polymer.closures) for one in polymers):
         return "langevin"
-    if not len(layout.groups.topology.bonds) or (
-        asked == "auto" and (not touching or dynamics.refusal(layout))
-    ):
+    if not len(layout.groups.topology.bonds) or (asked == "auto" and not touching):
         return "mc"
-    return asked
+    return "mc" if asked == "auto" and not dynamics.fits(layout) else asked
 
 
 def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | None = None) -> bool:

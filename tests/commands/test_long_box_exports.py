@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from grxmpi import Sweep
+from grxmpi.cli import main
 from grxmpi.export.folders import write_structures
 from grxmpi.export.gsd_file import ABSENT
 
@@ -83,6 +84,12 @@ def test_the_data_file_has_them_too(results):
     assert_whole((atoms[:, 4:7] + edges * atoms[:, 7:]) * NM, bonds[:, 2:].astype(int) - 1)
     (frame,) = frames_in(results.with_suffix(".structures"))
     assert atoms[:, 4:7] * NM - EDGES / 2 == pytest.approx(frame.particles.position, abs=1e-5)
+
+
+def test_the_report_names_them(results):
+    assert main(["report", str(results)]) == 0
+    text = results.with_suffix(".html").read_text(encoding="utf-8")
+    assert "with edges of 3.5 nm along x, 5.0 nm along y and 14.0 nm along z" in text
 
 
 def test_a_cube_grows_into_an_axis_of_edges_and_carries_on(tmp_path):

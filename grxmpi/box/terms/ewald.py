@@ -157,7 +157,7 @@ def _shells(aspect: Triple) -> tuple[Floats, Floats]:
     """By squared number, rounded up: the count of waves and their mean, as far as `_lost_waves` needs."""
     squares = _squared_numbers(aspect, math.ceil((BANDWIDTHS[-1] + BLEND) * SPARSE_SIDE / (2 * np.pi)) ** 2)
     shell, mirrors = np.ceil(squares).astype(int).ravel(), _mirrors(squares)
-    counts, sums = (np.bincount(shell, one.ravel()) for one in (mirrors, mirrors * squares))
+    counts, sums = (np.bincount(shell, one.ravel()).astype(float) for one in (mirrors, mirrors * squares))
     return counts, np.divide(sums, counts, out=np.arange(len(counts), dtype=float), where=counts > 0)
 
 

@@ -175,8 +175,11 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
         polymers += [
             f"{value(one['count'])} × {one['name']} ({bodies.phrase(one)})" for one in composition.bodies
         ]
+        shape = "cube"
         if composition.isobaric:
             size = "at the reservoir's pressure"
+        elif isinstance(system.get("box"), dict) and "x" in system["box"]:
+            shape, size = "box", f"with edges of {value(system['box'])}"
         elif system.get("box"):
             size = f"with an edge of {value(system['box'])}"
         elif system.get("concentration"):
@@ -190,7 +193,9 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
             if _is_constant_ph(settings)
             else "It exchanged small ions and solutes with the reservoir"
         )
-        sentences.append(f"The system was a periodic cube that held {listed(polymers)}, {size}. {contact}.")
+        sentences.append(
+            f"The system was a periodic {shape} that held {listed(polymers)}, {size}. {contact}."
+        )
     species = [
         _species(name, entry or {})
         for name, entry in (settings.get("species") or {}).items()
