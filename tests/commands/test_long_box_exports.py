@@ -89,7 +89,7 @@ def test_the_data_file_has_them_too(results):
 def test_the_report_names_them(results):
     assert main(["report", str(results)]) == 0
     text = results.with_suffix(".html").read_text(encoding="utf-8")
-    assert "with edges of 3.5 nm along x, 5.0 nm along y and 14.0 nm along z" in text
+    assert "with edges of 3.5 nm along x, 5 nm along y and 14 nm along z" in text
 
 
 def test_a_cube_grows_into_an_axis_of_edges_and_carries_on(tmp_path):
@@ -108,3 +108,5 @@ def test_a_cube_grows_into_an_axis_of_edges_and_carries_on(tmp_path):
     assert energies(boxes, "grown.h5")[0] == first
     longer = boxes.with_changes({"run.cycles": 40})
     assert energies(longer, "grown.h5") == energies(longer, "whole.h5")
+    assert main(["report", str(tmp_path / "whole.h5")]) == 0
+    assert "box edge z (nm)" in (tmp_path / "whole.html").read_text(encoding="utf-8")

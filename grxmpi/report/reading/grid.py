@@ -41,6 +41,8 @@ def axis_name(source: Source, key: str) -> str:
             else int(parts[2]) + 1
         )
         return f"{parts[1]}{step} of {parts[0]}"
+    if parts[0] == "box" and parts[1:]:
+        return f"box edge {parts[1]}"
     if parts[0] == "network":
         return "cells along an edge" if parts[1] == "cells" else parts[1]
     if parts[0] in ("polymers", "bodies"):
