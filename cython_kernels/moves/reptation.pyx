@@ -21,9 +21,8 @@ import numpy as np
 
 
 def is_exact_with(System system):
-    """Whether reptation keeps every term within polymers constant. None can follow a change of slots."""
-    excludes = system.pairs is not None and system.pairs.excludes_bonded
-    return not (excludes or system.depends_on & ~(BOND_LENGTHS | BOND_ANGLES))
+    """Whether reptation keeps every term within polymers constant."""
+    return not system.depends_on & ~(BOND_LENGTHS | BOND_ANGLES)
 
 
 cdef class Reptation(Move):

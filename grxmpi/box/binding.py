@@ -43,8 +43,6 @@ class Binding:
         """What two kinds that move gain at the bottom of their well, in kT."""
         self.energies: Floats = self.depths + np.sum([term.far_gains() for term in self._terms], axis=0)
         """What two kinds gain when they touch."""
-        self.particle_depths: Floats = np.sum([term.particle_depths() for term in self._terms], axis=0)
-        """For each kind, the most by which a body or a field holds one particle."""
         self.stickiest = stickiest(groups, self._wells)
         self.pair_radius = PAIR_RADIUS * float(kinds.diameters[kinds.real].max())
 
@@ -120,17 +118,16 @@ class Binding:
     @property
     def deepest_place(self) -> Floats:
         """Where polymers are held most: in the deepest well of a field, or else about the first body."""
-        fields = [term for term in self._terms if term.deepest_place() is not None]
-        places = [term.deepest_place() for term in sorted(fields, key=lambda term: -term.polymer_depth())]
-        places += [group.centres(self._volume.cell)[0] for group in self._groups.bodies]
-        return np.asarray([*places, np.zeros(3)][0])
+        place = max(self._terms, key=lambda term: term.polymer_depth()).deepest_place()
+        centres = [group.centres(self._volume.cell)[0] for group in self._groups.bodies]
+        return np.asarray([*centres, np.zeros(3)][0] if place is None else place)
 
     @functools.cached_property
     def between_polymers(self) -> bool:
-        """Whether polymers that are free to move can attract each other, or have a body or a well to find."""
+        """Whether loose polymers can attract each other, or have a body to find or a field to cross."""
         groups = self._groups
         loose = any(group.loose for group in groups.polymers)
-        if groups.bodies or (loose and any(term.polymer_depth() for term in self._terms)):
+        if groups.bodies or (loose and any(term.deepest_place() is not None for term in self._terms)):
             return bool(groups.beads)
         opposite = self._coupling > 0 and bool(most_charges(groups.polymers).all())
         several = loose and len(groups.topology.spans) > 1 and not self._volume.isobaric

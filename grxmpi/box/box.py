@@ -67,9 +67,10 @@ class Box:
         if self.molecules:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
-        ball = 0 if gathered is None else confinement(groups, start, gathered)
-        centre = cell.to_ticks(layout.binding.deepest_place)
-        place(self.system, self.stream, start.parents, start.lengths, drawn, ball, centre)
+        ball: tuple[Any, ...] = ()
+        if gathered is not None:
+            ball = confinement(groups, start, gathered), cell.to_ticks(layout.binding.deepest_place)
+        place(self.system, self.stream, start.parents, start.lengths, drawn, *ball)
 
     @property
     def cell(self) -> Cell:

@@ -36,6 +36,7 @@ def cautions(sweep: Sweep) -> list[str]:
     """Each sort of warning comes once, with the figures of the first point that has it."""
     found: dict[tuple[object, str], tuple[str, list[int]]] = {}
     of_layouts: list[Callable[[Layout], Found]] = [
+        _idle_terms,
         room.long_polymers,
         room.long_molecules,
         _no_cohesion,
@@ -134,6 +135,16 @@ def _of_files(sweep: Sweep) -> Found:
     for index, body in enumerate(sweep.settings.get("system", {}).get("bodies", ())):
         for warning in body.get("contents", {}).get("warnings", ()):
             yield f"system.bodies.{index}", warning
+
+
+def _idle_terms(layout: Layout) -> Found:
+    """A term that cannot be built raises its refusal here, before anything runs."""
+    for term, built in layout.terms.optional.items() if layout.system and layout.system.terms else ():
+        if not built.acts:
+            yield (
+                f"{term.section}.{term.name}",
+                "gives no particle of this box an energy; check what it names",
+            )
 
 
 def _no_cohesion(layout: Layout) -> Found:

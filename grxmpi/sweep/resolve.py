@@ -28,10 +28,10 @@ from grxmpi.model.point import (
 from grxmpi.model.residues import groups_of
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Link, Polymer
-from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
+from grxmpi.model.terms import potential_named, terms_under
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.coulomb import bjerrum_nm
-from grxmpi.model.terms.term import Bond
+from grxmpi.model.terms.term import Bond, Term
 from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import DIMENSIONS
 from grxmpi.sweep.fields.edges import EDGES
@@ -222,10 +222,15 @@ class _Builder:
         sigma = self.number(self._sigma)
         return self._once((spec, bond, sigma), lambda: tuple(own.link(bond, sigma) for own in spec.bonds()))
 
-    def _model(self, model: Setting) -> Model:
-        terms = (
-            term(**self.declared(term, model[term.name])) for term in OPTIONAL_TERMS if term.name in model
+    def _terms(self, name: str) -> tuple[Term, ...]:
+        section = self._root[name]
+        return tuple(
+            term(**self.declared(term, section[term.name]))
+            for term in terms_under(name)
+            if term.name in section
         )
+
+    def _model(self, model: Setting) -> Model:
         pairs = tuple(
             PairSetting(**self.declared(PairSetting, one)) for one in model.get("pairs").members.values()
         )
@@ -236,7 +241,7 @@ class _Builder:
                 bjerrum_nm(given, self.number(self._temperature)) / declared["sigma_nm"]
             )
         contacts = Contacts(**self.declared(Contacts, model), pairs=pairs)
-        return Model(**declared, contacts=contacts, optional_terms=tuple(terms))
+        return Model(**declared, contacts=contacts, optional_terms=self._terms("model"))
 
     def _calibration(self, calibration: Setting) -> Calibration:
         if self._root.get("system", "ensemble").value == "constant-pH":
@@ -292,6 +297,7 @@ class _Builder:
             bond=bond,
             network=self._shared(self._network, section["network"]) if "network" in section else None,
             equilibrium=reservoir.sets_pressure,
+            terms=self._terms("system"),
             **self.declared(System, section),
         )
         if system.ensemble != "constant-pH":  # it has only the activity's scale, so the key changes nothing

@@ -43,6 +43,10 @@ class BodyGroup(Group):
         super().__init__(start, body.name, body.count, sequence, species)
         self.body, self._sigma_nm, self.reported = body, sigma_nm, bool(sequence)
 
+    @property
+    def origins(self) -> Sequence[tuple[int, Body | None]]:
+        return [(bead, self.body) for bead in self.body.sites]
+
     def centres(self, cell: Cell) -> Floats:
         """The place of each copy. All are turned the same way."""
         return np.asarray(np.multiply(self.body.centres, cell.edges))

@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi.arrays import Ints
 from grxmpi.chemistry.species import Species
+from grxmpi.model.body import Body
 
 
 class Numbering(NamedTuple):
@@ -82,6 +83,11 @@ class Group:
     def kinds_of_particles(self) -> list[Ints]:
         """For each particle of one copy, the kinds that it can have."""
         return [self.sites[site].kinds for site in self.site_of_particle]
+
+    @property
+    def origins(self) -> Sequence[tuple[int, Body | None]]:
+        """For each particle of one copy: which bead it is, and of which body."""
+        return [(bead, None) for bead in range(self.length)]
 
     @property
     def titrates(self) -> bool:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from grxmpi.box.groups.molecules import MoleculeGroup
 from grxmpi.box.groups.polymers import Nodes, PolymerGroup, Strands, species_on
 from grxmpi.box.groups.topology import Topology
 from grxmpi.chemistry.kinds import Kinds
+from grxmpi.chemistry.species import State
 from grxmpi.model.point import Reservoir, System
 
 Added = TypeVar("Added", bound=Group)
@@ -31,9 +32,13 @@ class Groups:
         on_polymers = [species_on(polymer, system.species) for polymer in system.parts]
         on_bodies = [species_in(one, self._sigma_nm, system.species + solution.ions) for one in system.bodies]
         carried = [*on_polymers, *on_bodies, *(molecule.species for molecule in reservoir.molecules)]
-        self.kinds = Kinds(
-            solution, [one for own in carried for one in own], reservoir.model.identity if merged else None
-        )
+
+        def identity(state: State) -> Hashable:
+            return reservoir.model.identity(state), *(
+                term.particle_parameters(state) for term in system.terms
+            )
+
+        self.kinds = Kinds(solution, [one for own in carried for one in own], identity if merged else None)
         self.all: list[Group] = []
         classes: list[Callable[..., PolymerGroup]] = [PolymerGroup] * len(system.polymers)
         if gel := system.network:

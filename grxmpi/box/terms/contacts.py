@@ -144,9 +144,6 @@ class BodyContacts(BoxTerm):
             for species, states in self._potentials.items()
         }
 
-    def particle_depths(self) -> Floats:
-        return np.asarray(np.max(list(self._depths.values()), axis=0))
-
     def sticky_beads(self, kinds: Ints) -> Flags:
         sticky = {species: depths[kinds].any() for species, depths in self._depths.items()}
         return np.array([sticky[species] for species in self.groups.rigid.species], bool)
@@ -154,4 +151,4 @@ class BodyContacts(BoxTerm):
     def polymer_depth(self) -> float:
         """The longest polymer, with each bead in the deepest well."""
         longest = max((group.length for group in self.groups.polymers), default=0)
-        return float(self.particle_depths().max() * longest)
+        return float(np.max(list(self._depths.values())) * longest)

@@ -3,7 +3,9 @@
 import itertools
 from typing import Any
 
+from grxmpi.box.terms.one_body import FieldTable, SiteEnergies
 from grxmpi.box.terms.term import BoxTerm, Contents, kernel_named
+from grxmpi.model.terms.one_body import Field, SiteEnergy
 from grxmpi.model.terms.term import Term
 
 TERM_NS = 20.0
@@ -28,6 +30,13 @@ class KernelTerm(BoxTerm):
     def stiffness(self, bond_length: float) -> float:
         return self.term.stiffness(bond_length)
 
+    def reads_slots(self, slots: slice) -> bool:
+        return self.term.reads_slots
+
 
 def optional_term(contents: Contents, term: Term) -> BoxTerm:
+    if isinstance(term, Field):
+        return FieldTable(contents, term)
+    if isinstance(term, SiteEnergy):
+        return SiteEnergies(contents, term)
     return KernelTerm(contents, term)

@@ -35,6 +35,8 @@ class BoxTerm:
     Costs are nanoseconds of a typical core, by a formula: nothing that shapes a run is timed.
     """
 
+    acts = True
+    """Whether any particle of this box can have an energy by it."""
     has_virial = True
     """Whether the box's pressure is known beside it."""
     bead_ns = particle_ns = 0.0
@@ -78,16 +80,12 @@ class BoxTerm:
         """As [kind, kind]: what two particles in contact gain by forces of long range."""
         return np.zeros((len(self.kinds),) * 2)
 
-    def particle_depths(self) -> Floats:
-        """For each kind, the most by which something that stays in its place holds one particle."""
-        return np.zeros(len(self.kinds))
-
     def polymer_depth(self) -> float:
-        """The same for one whole polymer."""
+        """The most by which something that stays in its place holds one whole polymer, in kT."""
         return 0.0
 
     def deepest_place(self) -> Floats | None:
-        """Where a polymer is held most, unless that is on a body."""
+        """Where a polymer is held most, if the term pushes polymers about and is no body."""
         return None
 
     def cooperative(self) -> bool:

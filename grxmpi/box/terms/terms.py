@@ -43,17 +43,19 @@ class Terms:
         self.electrostatics = Electrostatics(contents)
         self.between_particles: list[BoxTerm] = []
         """The terms that an ideal model lacks."""
-        optional = [*model.optional_terms, *of_system]
+        self.optional = {
+            term: optional_term(contents, term)
+            for term in (*model.optional_terms, *of_system)
+            if model.interactions == "full" or not term.between_particles
+        }
         if model.interactions == "full":
             self.electrostatics = electrostatics_of(contents)
-            self.between_particles += [
-                optional_term(contents, one) for one in optional if one.between_particles
-            ]
+            self.between_particles += [one for term, one in self.optional.items() if term.between_particles]
             if not self.electrostatics.tabulated:  # where nothing moves, nothing touches
                 self.between_particles += [BodyContacts(contents)] if contents.groups.bodies else []
                 self.between_particles.append(PairContacts(contents, self.electrostatics))
             self.between_particles.append(self.electrostatics)
-        others = [optional_term(contents, one) for one in optional if not one.between_particles]
+        others = [one for term, one in self.optional.items() if not term.between_particles]
         self.all = [Bonds(contents), *others, *self.between_particles]
         """In the order in which a trial asks them. The contacts know the change of all before them."""
         whole = contents.ensemble.free.any() and not contents.groups.bodies

@@ -36,10 +36,6 @@ class Angle(Term):
     def particle_parameters(self, state: State) -> None:
         return None
 
-    def max_energy_drop(self, kinds: Sequence[State]) -> float:
-        """A trial sums the terms within polymers before anything is refused."""
-        return 0.0
-
     def stiffness(self, bond_length: float) -> float:
         return BENDING_MODES * self.k / bond_length**2
 

@@ -94,7 +94,7 @@ class Contacts(Term):
     """Its keys stand in `model` itself. It shares the vector loop of the Coulomb sum."""
 
     name: ClassVar[str] = "contacts"
-    in_molecules: ClassVar[bool] = True
+    section: ClassVar[str] = ""
 
     epsilon: float = key(
         1.0,

@@ -31,7 +31,7 @@ class Coulomb(Term):
     """The Coulomb energy, summed over all periodic images, and screened if the salt is implicit."""
 
     name: ClassVar[str] = "electrostatics"
-    in_molecules: ClassVar[bool] = True
+    section: ClassVar[str] = ""
     bjerrum_length: float
 
     def particle_parameters(self, state: State) -> None:

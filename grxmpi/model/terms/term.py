@@ -1,5 +1,6 @@
 """The two interfaces for a potential, in kT and σ. docs/development.md has a guide."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,9 +18,11 @@ Words = Mapping[str, str]
 
 @dataclass(frozen=True)
 class Term(ABC):
-    """A term of the energy. Its fields, declared by `key`, are the keys of the section `model.<name>`."""
+    """A term of the energy. Its fields, declared by `key`, are the keys of the section of its `name`."""
 
     name: ClassVar[str]
+    section: ClassVar[str] = "model"
+    """Where the sweep file has it. Under `system` it never reaches the reservoir. Empty if it always acts."""
     kernel: ClassVar[str]
     """`module.Class` under cython_kernels/energy/. It is called with the vector path, the bond graph and
     `arguments`. The contacts and the Coulomb sum have none: box/terms/terms.py builds theirs."""
@@ -27,6 +30,8 @@ class Term(ABC):
     """Whether it is a pair force, which `interactions: ideal` switches off."""
     in_molecules: ClassVar[bool] = False
     """Whether the growth of exchanged molecules takes it into account. If not, it is refused beside them."""
+    reads_slots: ClassVar[bool] = False
+    """Whether its kernel tells like beads of a polymer apart. Reptation renumbers them, so it is off."""
     only_for: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """The keys that need its key `type` to have one of certain values."""
 
@@ -42,12 +47,13 @@ class Term(ABC):
         """What it adds to a polymer's stiffest vibration, in kT/σ². That limits the time step."""
         return 0.0
 
-    @abstractmethod
     def max_energy_drop(self, kinds: Sequence[State]) -> float:
         """The most by which it can lower the energy when one particle comes, goes or moves.
 
         A trial is refused early once no term could make up for its overlaps. Too high a value costs time.
+        Only a term `between_particles` needs one: the others are summed before anything is refused.
         """
+        return math.inf if self.between_particles else 0.0
 
     @classmethod
     @abstractmethod

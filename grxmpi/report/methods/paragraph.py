@@ -9,7 +9,7 @@ import numpy as np
 from grxmpi.model.labels import short_texts
 from grxmpi.model.residues import DEFAULT_SET, PKA_SETS, PRESETS, TYPES, groups_of
 from grxmpi.model.shapes import peptide as peptides
-from grxmpi.model.terms import OPTIONAL_TERMS, potential_named
+from grxmpi.model.terms import OPTIONAL_TERMS, potential_named, terms_under
 from grxmpi.model.terms.contacts import Contacts
 from grxmpi.model.terms.coulomb import Coulomb
 from grxmpi.report.reading.composition import Composition, Part, Settings
@@ -38,7 +38,7 @@ REFERENCES = {
     "flexible chains”, Mol. Phys. 75, 59–70 (1992), doi:10.1080/00268979200100061.",
 }
 MOST_VARIANTS = 6
-_SUBSECTIONS = {"bond", "pairs", *(term.name for term in OPTIONAL_TERMS)}
+_SUBSECTIONS = {"bond", "pairs", *(term.name for term in terms_under("model"))}
 LONGEST_VALUE = 50
 """The characters of a text on an axis."""
 
@@ -290,10 +290,11 @@ def _forces(settings: Settings, composition: Composition) -> list[str]:
         bond["k"] += "" if "/nm²" in bond["k"] else " kT/σ²"
         phrase = potential_named(model["bond"]["type"]).phrase(bond)
         sentences.append(f"{'Other bonds' if _two_bead(composition) else 'Bonds'} were {phrase}.")
-    acting = [
-        term for term in OPTIONAL_TERMS if term.name in model and not (ideal and term.between_particles)
-    ]
-    return sentences + [term.sentence(_words(model[term.name])) for term in acting]
+    for term in OPTIONAL_TERMS:
+        section = settings.get(term.section) or {}
+        if term.name in section and not (ideal and term.between_particles):
+            sentences.append(term.sentence(_words(section[term.name])))
+    return sentences
 
 
 def _calibration(settings: Settings) -> str:

@@ -22,8 +22,7 @@ class Pressure(Observable):
     plotted, rank = False, 9
 
     def values(self, means: Means) -> dict[str, Floats]:
-        # Implicit salt leaves out the ions' pressure, and the virial lacks the forces that hold a body.
-        if not means.layout.ensemble.free.any() or means.layout.groups.bodies:
+        if not means.layout.terms.has_pressure:
             return {}
         return {TOTAL: means["pv"][:, 0] / means.volume if "pv" in means.columns else means["pressure"][:, 0]}
 

@@ -92,7 +92,12 @@ class Reptation(OfConformations):
     def polymers(layout: Layout) -> Flags:
         def uniform(group: PolymerGroup) -> bool:
             alike = len(set(group.sequence)) == 1 and len(set(group.polymer.links)) < 2
-            return is_row(group.polymer) and group.length > 2 and alike
+            return (
+                is_row(group.polymer)
+                and group.length > 2
+                and alike
+                and not layout.terms.reads_slots(group.slots)
+            )
 
         return _loose(layout, uniform)
 

@@ -55,9 +55,10 @@ def _check_exchange(root: Setting, solute: Setting, problems: Problems) -> None:
     method = root.get("reservoir", "calibration", "method")
     interacting = root.get("model", "interactions").value == "full"
     for term in OPTIONAL_TERMS:
-        if term.name in root.get("model") and not term.in_molecules:
+        if term.name in root.get(term.section) and not term.in_molecules:
             problems.add(
-                solute.place, f"a molecule cannot be exchanged with model.{term.name}; remove one of them"
+                solute.place,
+                f"a molecule cannot be exchanged with {term.section}.{term.name}; remove one of them",
             )
     if root.get("system", "ensemble").value == "constant-pH":
         problems.add(

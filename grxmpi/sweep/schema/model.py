@@ -2,7 +2,7 @@
 
 from grxmpi.model.point import Model, Point
 from grxmpi.model.residues import DEFAULT_SET, PKA_SETS, PRESETS
-from grxmpi.model.terms import BOND_POTENTIALS, OPTIONAL_TERMS
+from grxmpi.model.terms import BOND_POTENTIALS, terms_under
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.term import Bond
 from grxmpi.sweep import limits
@@ -12,6 +12,13 @@ from grxmpi.sweep.fields.sections import ListOf, Section
 from grxmpi.sweep.fields.setting import Field
 from grxmpi.sweep.fields.text_fields import Keyword
 from grxmpi.sweep.syntax.units import NUMBER
+
+
+def term_sections(section: str) -> dict[str, Field]:
+    return {
+        term.name: Section(declared(term), selector="type" if term.only_for else None, only_for=term.only_for)
+        for term in terms_under(section)
+    }
 
 
 def _bond_section() -> Section:
@@ -57,10 +64,7 @@ MODEL = Section(
     }
     | declared(Contacts)
     | {"pairs": ListOf(Section(declared(PairSetting)), limits.PAIR_SETTINGS), "bond": _bond_section()}
-    | {
-        term.name: Section(declared(term), selector="type" if term.only_for else None, only_for=term.only_for)
-        for term in OPTIONAL_TERMS
-    },
+    | term_sections("model"),
     either=("bjerrum_length", "permittivity"),
     instead=dict.fromkeys(("epsilon_r", "dielectric", "dielectric_constant"), "permittivity"),
     default="",

@@ -17,6 +17,7 @@ from grxmpi.sweep.fields.setting import Field
 from grxmpi.sweep.fields.text_fields import Keyword, Text
 from grxmpi.sweep.schema.bodies import BODY
 from grxmpi.sweep.schema.file_keys import HOW_READ, TYPES
+from grxmpi.sweep.schema.model import term_sections
 from grxmpi.sweep.syntax.units import AMOUNT, CONCENTRATION, LENGTH
 
 _FASTA: dict[str, Field] = {
@@ -94,7 +95,8 @@ SYSTEM = Section(
             "[A box at equilibrium](sweep-file.md#a-box-at-equilibrium).",
         ),
     }
-    | declared(System),
+    | declared(System)
+    | term_sections("system"),
     either=("monomer_concentration", "box", "concentration"),
     at_least_one=("polymers", "network", "bodies"),
 )
