@@ -36,7 +36,7 @@ def cautions(sweep: Sweep) -> list[str]:
     """Each sort of warning comes once, with the figures of the first point that has it."""
     found: dict[tuple[object, str], tuple[str, list[int]]] = {}
     of_layouts: list[Callable[[Layout], Found]] = [
-        _idle_terms,
+        _of_terms,
         room.long_polymers,
         room.long_molecules,
         _no_cohesion,
@@ -137,14 +137,11 @@ def _of_files(sweep: Sweep) -> Found:
             yield f"system.bodies.{index}", warning
 
 
-def _idle_terms(layout: Layout) -> Found:
+def _of_terms(layout: Layout) -> Found:
     """A term that cannot be built raises its refusal here, before anything runs."""
     for term, built in layout.terms.optional.items() if layout.system and layout.system.terms else ():
-        if not built.acts:
-            yield (
-                f"{term.section}.{term.name}",
-                "gives no particle of this box an energy; check what it names",
-            )
+        if built.caution:
+            yield f"{term.section}.{term.name}", built.caution
 
 
 def _no_cohesion(layout: Layout) -> Found:

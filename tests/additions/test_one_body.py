@@ -204,6 +204,7 @@ def test_the_reservoir_knows_nothing_of_a_field_and_the_system_has_no_pressure()
     reservoir = Layout(layout.reservoir)
     assert not reservoir.terms.optional and reservoir.terms.has_pressure and not layout.terms.has_pressure
     assert layout.kinds.of_state[0] != layout.kinds.of_state[2], "H+ and Na+ feel different forces"
+    assert "Donnan potential" in layout.terms.optional[layout.system.terms[0]].caution
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import numpy as np
 from grxmpi._kernels.energy.one_body import ByHeight, BySlot
 from grxmpi.arrays import Floats
 from grxmpi.box.terms.term import BoxTerm, Contents
+from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 from grxmpi.chemistry.species import State
 from grxmpi.errors import InputError
 from grxmpi.model.terms.one_body import Field, Locus, SiteEnergy
@@ -23,6 +24,11 @@ PHASE = 0.1
 """The radians of a vibration in a field for each time step. A whole polymer vibrates 2.6 times as fast."""
 LOOKUP_NS = 3.0
 """Reading one particle's entry of a table."""
+IDLE = "gives no particle of this box an energy; check what it names"
+UNEVEN = (
+    "acts differently on Na+ and Cl-, whose partition gives the Donnan potential and the pH inside, "
+    "so those two results include the field's own pull"
+)
 
 
 class FieldTable(BoxTerm):
@@ -42,7 +48,7 @@ class FieldTable(BoxTerm):
             row = rows.setdefault(self._energies(kinds.states[state], intervals).tobytes(), len(rows))
             if row_of_kind.setdefault(kinds.of_state[state], row) != row:
                 raise refusal(field, f"its particle_parameters do not tell {kinds.states[state].name} apart")
-        self._table, self.acts = np.array([np.frombuffer(row) for row in rows]), len(rows) > 1
+        self._table = np.array([np.frombuffer(row) for row in rows])
         self._row_of_kind = np.array([row_of_kind.get(kind, 0) for kind in range(len(kinds))])
         if self._row_of_kind[list(contents.ensemble.ph_ions)].any():
             raise refusal(
@@ -50,6 +56,8 @@ class FieldTable(BoxTerm):
                 "at constant pH the energy of Na+ and Cl- is folded into the pH, so no field may act on "
                 "them; use 'ensemble: grand-reaction' or implicit salt",
             )
+        sodium, chloride = self._row_of_kind[kinds.of_state[[SODIUM, CHLORIDE]]]
+        self.caution = IDLE if len(rows) == 1 else UNEVEN if sodium != chloride else ""
 
     def _energies(self, state: State, intervals: int) -> Floats:
         heights = np.linspace(0, self._top, intervals + 1)
@@ -125,7 +133,7 @@ class SiteEnergies(BoxTerm):
         energies = list(itertools.chain(*self._rows))
         if not np.isfinite(energies).all():
             raise refusal(term, "its energy is not finite for every site and state")
-        self.acts = any(energies)
+        self.caution = "" if any(energies) else IDLE
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         return [BySlot(graph, self._rows, self.groups.protonated)] if self._rows else []

@@ -35,8 +35,8 @@ class BoxTerm:
     Costs are nanoseconds of a typical core, by a formula: nothing that shapes a run is timed.
     """
 
-    acts = True
-    """Whether any particle of this box can have an energy by it."""
+    caution = ""
+    """What the user should know before a run with it."""
     has_virial = True
     """Whether the box's pressure is known beside it."""
     bead_ns = particle_ns = 0.0
