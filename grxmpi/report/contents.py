@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from grxmpi.report.methods.paragraph import Methods, methods
-from grxmpi.report.plot import Plot, Section, Table
+from grxmpi.report.plot import Plot, Section, Table, section
 from grxmpi.report.reading.grid import Grid, axis_name, axis_value
 from grxmpi.report.reading.source import Source
 from grxmpi.report.sections import equilibrium, histories, swelling
@@ -101,10 +101,10 @@ def _sections(grids: list[Grid], measured: Section) -> list[Section]:
         swelling.swelling(grids[0]),
         extension,
         equilibrium.titration(grids),
-        equilibrium.chain_size(grids[0]),
+        equilibrium.chain_size(grids),
         equilibrium.speciation(grids),
         *([equilibrium.partitioning(grids[0], not extension.plots)] if len(grids) > 1 else []),
-        equilibrium.other_results(grids),
+        section("Other results", "", equilibrium.general(grids, "Other results")),
         histories.profiles(grids),
         histories.calibration(grids[-1]),
         histories.time_series(grids[0]),
@@ -124,7 +124,7 @@ def _with_file_names(sections: list[Section]) -> list[Section]:
             plot, name=name if seen[name.lower()] == 1 else f"{name}.{seen[name.lower()]}"
         )
 
-    return [dataclasses.replace(section, plots=list(map(named, section.plots))) for section in sections]
+    return [dataclasses.replace(one, plots=list(map(named, one.plots))) for one in sections]
 
 
 def _facts(source: Source) -> dict[str, str]:
@@ -142,6 +142,8 @@ def _facts(source: Source) -> dict[str, str]:
     fixed |= {f"reservoir.solutes.{name}": total for name, total in (reservoir.get("solutes") or {}).items()}
     sizes = "monomer_concentration", "concentration", "box"
     fixed |= {f"system.{key}": system[key] for key in sizes if system.get(key)}
+    if any(key.startswith("system.box.") for key in source.axes):
+        fixed |= {f"system.box.{axis}": edge for axis, edge in fixed.pop("system.box").items()}
     if "permittivity" in settings["model"]:
         fixed["model.temperature"] = settings["model"]["temperature"]
     for key, setting in fixed.items():

@@ -14,6 +14,7 @@ from grxmpi.report.reading.headlines import headlines
 from grxmpi.report.reading.source import Source
 from grxmpi.report.sections.answers import answer_lines
 from grxmpi.report.wording import with_error
+from grxmpi.results.result import with_units
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
 from grxmpi.storage.warnings import sweep_warnings
 
@@ -25,9 +26,9 @@ Columns = dict[str, list[str]]
 def results_table(path: Path) -> str:
     with open_results(path) as file:
         source, columns = Source(file), {}
-        for observable, name, title in headlines(source)[:MOST_COLUMNS]:
-            result = source.result(f"{source.sides[0]}/{observable}/{name}")
-            columns[title] = list(map(with_error, result.mean, result.error))
+        for headline in headlines(source)[:MOST_COLUMNS]:
+            result = source.result(f"{source.sides[0]}/{headline.path}")
+            columns[headline.title] = list(map(with_error, result.mean, result.error))
         table = _table(file, columns | {"status": list(file["status"].asstr()[:])})
         return "\n\n".join(filter(None, (table, "\n".join(answer_lines(source)))))
 
@@ -60,10 +61,9 @@ def _table(file: Any, columns: Columns, every_row: bool = False) -> str:
     """The axes, then `columns`, and below them the points' messages."""
     axes: Columns = {}
     for key, axis in file["points"].items():
-        units = "" if axis.attrs["units"] in ("", "1") else f" ({axis.attrs['units']})"
         values = read_dataset(axis)
         short = short_texts(key, values) if values.dtype == object else {x: f"{x:g}" for x in values}
-        axes[bare_key(key) + units] = [short[x] for x in values]
+        axes[with_units(bare_key(key), axis.attrs["units"])] = [short[x] for x in values]
     messages = list(file["message"].asstr()[:])
     numbers = {message: n for n, message in enumerate(dict.fromkeys(filter(None, messages)), 1)}
     columns = axes | columns | ({"flags": words} if any(words := read_flags(file)) else {})

@@ -13,6 +13,15 @@ from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.results.result import Result
 
+Subject = Literal[
+    "anything", "molecule", "body", "protein", "peptide", "species", "one-step species", "stepwise species",
+    "solute beside a body", "open box with a body", "free volume", "gel at a fixed volume",
+    "lone reservoir's species", "lone reservoir's salt",
+]  # fmt: skip
+"""What a value may be of. A species here is one that titrates, but in a reservoir that has no system."""
+Ranks = dict[Subject, float]
+"""A place among all the observables for each subject, the lowest first. Other values are left out."""
+
 
 class NamedColumns(Protocol):
     """Where each quantity lies in a sample."""
@@ -79,6 +88,12 @@ class Observable(Result, ABC):
     """Whether a sweep of one point leaves it to the table."""
     rank: ClassVar[float | None] = math.inf
     """Its place in that table, if it has one."""
+    in_table: ClassVar[Ranks] = {}
+    """Its places among the few columns of the table that ends a run."""
+    symbol: ClassVar[str] = ""
+    """Its heading there, if the `title` is too long. `{}` stands for what it is of."""
+    in_series: ClassVar[Ranks] = {}
+    """Its places among the report's time series."""
     synonyms: ClassVar[tuple[str, ...]] = ()
     """Other words for it in a heading of measurements, in lower case."""
     is_share: ClassVar[bool] = False

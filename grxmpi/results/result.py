@@ -20,7 +20,10 @@ class Result:
     label: ClassVar[str]
     """What it is called in tables and plots, without the units."""
     axis_label: ClassVar[str] = ""
-    """A plot's whole label, where `label` and `units` will not do. `{}` stands for what it is of."""
+    """A plot's whole label, where `label` and `units` will not do. `{}` stands for what it is of.
+
+    Without it, the plot's heading says that.
+    """
     plotted: ClassVar[bool] = True
     """Whether the report plots it by the general path. If not, it has code of its own there, or no plot."""
     keys: ClassVar[dict[str, Key]] = {}

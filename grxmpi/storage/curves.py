@@ -1,7 +1,7 @@
 """The answers along the pH axis, as a results file holds them."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grxmpi.analysis.curves import curves_of
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Arrays, Floats, nest
 from grxmpi.results.registry import ANSWERS
 from grxmpi.storage.reading import read_dataset, read_flags
 from grxmpi.sweep.load import from_settings
@@ -37,32 +37,22 @@ class Curve:
     """For `site_pKa`, the name of each site, such as `A:ASP52`."""
 
 
-class _Datasets(Mapping[str, Any]):
-    def __init__(self, file: Any) -> None:
-        self.file = file
-
-    def __getitem__(self, path: str) -> Any:
-        return read_flags(self.file) if path == "flags" else read_dataset(self.file[path])
-
-    def __iter__(self) -> Iterator[str]:
-        return map(str, self.file)
-
-    def __len__(self) -> int:
-        return len(self.file)
+def _datasets(group: Any) -> Arrays:
+    paths: list[str] = []
+    group.visit(paths.append)
+    return {path: read_dataset(item) for path in paths if isinstance(item := group[path], h5py.Dataset)}
 
 
 def read_curves(file: Any) -> dict[str, Curve]:
     """By names such as `apparent_pKa/A`. For a file from before there were curves, they are worked out."""
-    found: dict[str, Any] = {}
     if "curves" in file:
-        file["curves"].visititems(
-            lambda path, item: found.update(
-                {path: read_dataset(item)} if isinstance(item, h5py.Dataset) else {}
-            )
-        )
+        found = _datasets(file["curves"])
     else:
         sweep = from_settings(json.loads(file["input/settings"][()]), Path("the results file"))
-        found = curves_of(sweep, _Datasets(file))
+        columns = {"status": read_dataset(file["status"]), "flags": read_flags(file)}
+        for folder in {"results", "profiles"} & set(file):
+            columns |= nest(folder, _datasets(file[folder]))
+        found = curves_of(sweep, columns)
     points = {key: found[f"points/{key}"] for key in file["points"] if f"points/{key}" in found}
     names = [
         path.removesuffix("/mean")

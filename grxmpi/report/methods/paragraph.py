@@ -16,6 +16,7 @@ from grxmpi.report.reading.composition import Composition, Part, Settings
 from grxmpi.report.reading.grid import axis_name
 from grxmpi.report.reading.source import DISSOLVED, Source
 from grxmpi.report.wording import listed, value
+from grxmpi.results.registry import PROFILES
 from grxmpi.sweep import bodies
 from grxmpi.sweep.syntax.sequence import parse_sequence
 
@@ -415,17 +416,8 @@ def _sampling(source: Source) -> list[str]:
         "Errors are standard errors of the mean, from Geyer's initial monotone sequence estimator [@geyer] "
         f"on block means{between}{propagated}.",
     ]
-    kinds = {kind for side in source.sides for kind in source.members(f"profiles/{side}")}
-    profiles = {
-        "rdf": "radial distribution functions",
-        "ionization": "the ionization of each site"
-        if source.composition.bodies
-        else "the ionization along the polymers",
-        "radial": "concentrations about the "
-        f"{'bodies' if source.composition.bodies else 'polymers'}' centres",
-        "form_factor": "the polymers' form factors",
-    }
-    if kept := [name for kind, name in profiles.items() if kind in kinds]:
+    kinds, with_bodies = {name.split("/")[1] for name in source.profiles}, bool(source.composition.bodies)
+    if kept := [one.phrase(with_bodies) for name, one in PROFILES.items() if name in kinds and one.plotted]:
         sentences.append(f"We also sampled {listed(kept)}.")
     if dissolved := int(np.sum(source.verdicts == DISSOLVED)):
         which = (

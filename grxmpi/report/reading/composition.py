@@ -39,6 +39,8 @@ class Composition:
         ]
         self.bodies: list[Settings] = system.get("bodies", [])
         self.proteins = [body["name"] for body in self.bodies if "pdb" in body]
+        self.pieces = {self.gel["name"]: f"strand of {self.gel['name']}"} if self.gel else {}
+        """In words, what the results under a name describe, where that is not the whole."""
         self.bound = {bead for polymer in self.polymers for bead in polymer.beads}
         """The species of the polymers and the gel."""
         for gel in (one["network"] for one in systems if self.gel):
@@ -58,3 +60,6 @@ class Composition:
         self.sticky = any("stickiness" in (entry or {}) for entry in entries)
         self.isobaric: bool = system.get("box") == "equilibrium"
         """Whether the system's box follows the reservoir's pressure."""
+
+    def piece(self, name: str) -> str:
+        return self.pieces.get(name, name)

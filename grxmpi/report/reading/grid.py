@@ -9,6 +9,7 @@ import numpy as np
 from grxmpi.arrays import Flags, Ints
 from grxmpi.report.reading.source import Source
 from grxmpi.report.reading.theory import theory_of
+from grxmpi.results.result import with_units
 
 PH = "reservoir.pH"
 MOST_MARKS, MOST_CURVES, MOST_SLICES = 125, 6, 3
@@ -51,10 +52,6 @@ def axis_name(source: Source, key: str) -> str:
     if section == "molecules":
         return f"{parts[-1]} of {parts[0]}"
     return AXIS_NAMES.get(parts[0], " ".join(parts).replace("_", " "))
-
-
-def with_units(name: str, units: str) -> str:
-    return name if units in ("", "1") else f"{name} ({units})"
 
 
 def axis_value(source: Source, key: str, point: int) -> str:

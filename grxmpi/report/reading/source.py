@@ -11,8 +11,10 @@ from grxmpi import flags
 from grxmpi.arrays import Floats
 from grxmpi.model.labels import short_texts
 from grxmpi.model.point import Sweep
+from grxmpi.model.residues import TYPES
 from grxmpi.report.reading.composition import Composition
 from grxmpi.storage.curves import Curve, read_curves
+from grxmpi.storage.profiles import Profile, read_profiles
 from grxmpi.storage.reading import read_dataset, read_flags
 from grxmpi.sweep.load import from_settings
 from grxmpi.sweep.syntax.sequence import parse_sequence
@@ -76,6 +78,10 @@ class Source:
     def curves(self) -> dict[str, Curve]:
         return read_curves(self.file)
 
+    @functools.cached_property
+    def profiles(self) -> dict[str, Profile]:
+        return read_profiles(self.file)
+
     def code(self, key: str, value: Any) -> float:
         return float(self.texts[key].index(value) if key in self.texts else value)
 
@@ -109,14 +115,11 @@ class Source:
         """As [row, site]: the residue numbers or places along the polymer for a curve of `site_pKa`."""
         if f"curves/{curve}/x" in self.file:
             return self.column(f"curves/{curve}/x")
-        places = self.column(f"profiles/system/ionization/{curve.partition('/')[2]}/x")
+        places = self.profiles[f"system/ionization/{curve.partition('/')[2]}"].x
         return np.broadcast_to(np.fmax.reduce(places), self.curves[curve].mean.shape)
 
-    def members(self, group: str) -> list[str]:
-        return list(self.file.get(group, ()))
-
     def names(self, side: str, observable: str) -> list[str]:
-        return self.members(f"results/{side}/{observable}")
+        return list(self.file.get(f"results/{side}/{observable}", ()))
 
     def column(self, path: str) -> Floats:
         return np.asarray(self.file[path][:] if path in self.file else np.full(self.count, np.nan), float)
@@ -126,7 +129,7 @@ class Source:
         return Result(*map(self.column, (f"results/{path}/mean", f"results/{path}/error", f"theory/{path}")))
 
     def row(self, path: str, point: int) -> Floats:
-        """One point's row of a series or a profile."""
+        """One point's row of a series."""
         return np.asarray(self.file[path][point], float)
 
     def states(self, side: str, species: str) -> dict[str, int]:
@@ -139,6 +142,13 @@ class Source:
         """The species that have several states, those of the polymers first."""
         free = self.names("reservoir", "ionization")
         return sorted(self.names(side, "ionization"), key=lambda name: name in free)
+
+    def with_own_plots(self, side: str) -> list[str]:
+        """The titrating species but for molecules, beads that only they have, and a protein's residues."""
+        composition = self.composition
+        hidden = composition.carried - (composition.bound if side == "system" else set())
+        hidden |= {*composition.molecule_names, *(TYPES if composition.proteins else ())}
+        return [name for name in self.titrating(side) if name not in hidden]
 
     def in_order(self, side: str, observable: str) -> list[str]:
         """Simple ions, then the states of each titrating species. Totals over states are left out."""

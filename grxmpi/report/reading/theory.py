@@ -56,13 +56,9 @@ class Theory:
             dense = from_settings(settings, source.path, changes).points
         except InputError:
             return Dense(np.empty(0), {})
-        edges = np.zeros(len(x))
-        if source.composition.isobaric:  # its theory is for the measured volume
-            measured = source.result("system/box/total").mean[list(points)]
-            known, order = np.isfinite(measured), np.argsort(given[np.isfinite(measured)])
-            if not known.any():
-                return Dense(np.empty(0), {})
-            edges = _smooth(x, given[known][order], measured[known][order])
+        measured = source.result("system/box/total").mean[list(points)]
+        known, order = np.isfinite(measured), np.argsort(given[np.isfinite(measured)])
+        edges = _smooth(x, given[known][order], measured[known][order])
         rows = [
             _ideal(point, edge) for point, edge in zip(dense * (len(x) // len(dense)), edges, strict=True)
         ]
@@ -84,9 +80,14 @@ def _has(settings: Any, key: str) -> bool:
 
 
 def _ideal(point: Point, edge_nm: float) -> dict[str, float]:
+    """The theory of a free volume is for the edge that was measured, and without one there is none."""
     layouts = [Layout(point.reservoir)]
-    if point.system and not np.isnan(edge_nm):
-        layouts.append(Layout(point.reservoir, point.system, edge=edge_nm / point.reservoir.model.sigma_nm))
+    if point.system:
+        layout = Layout(point.reservoir, point.system)
+        if layout.volume.fixed:
+            layouts.append(layout)
+        elif not np.isnan(edge_nm):
+            layouts.append(layout.resized(edge_nm / layout.model.sigma_nm))
     return {"/".join(path): float(value[0]) for path, value in ideal_results(layouts, True).items()}
 
 

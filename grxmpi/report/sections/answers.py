@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from grxmpi.model.residues import TYPES
-from grxmpi.report.plot import Curve, Plot, Section, Table
-from grxmpi.report.reading.grid import MOST_CURVES, PH, axis_name, spread, with_units
+from grxmpi.report.plot import MOST_PLOTS, Curve, Plot, Section, Table
+from grxmpi.report.reading.grid import MOST_CURVES, PH, axis_name, spread
 from grxmpi.report.reading.source import Source
 from grxmpi.report.wording import listed, with_error
+from grxmpi.results.registry import ANSWERS
+from grxmpi.results.result import with_units
 from grxmpi.storage import curves
 from grxmpi.sweep.syntax.problems import clip
 
-MOST_ROWS, MOST_SITE_ROWS, MOST_SHIFTS, MOST_PLOTS = 60, 400, 3, 12
-MOST_NAMED = 3
+MOST_ROWS, MOST_SITE_ROWS, MOST_SHIFTS, MOST_NAMED = 60, 400, 3, 3
 
 
 class Answer(NamedTuple):
@@ -36,12 +37,14 @@ def _curves(source: Source, of_sites: bool) -> list[tuple[str, curves.Curve]]:
     return [(name, one) for name, one in source.curves.items() if (one.sites is not None) == of_sites]
 
 
-def _title(name: str, step: int = 0, steps: int = 1) -> str:
+def _words(name: str) -> tuple[str, str]:
+    """The label of an answer such as `apparent_pKa/A`, and what it is of."""
     kind, _, of = name.partition("/")
-    what = (
-        "isoelectric point" if kind == "isoelectric_point" else "apparent pKa" + str(step + 1) * (steps > 1)
-    )
-    return f"{what} of {of}"
+    return ANSWERS[kind].label if kind in ANSWERS else kind, of
+
+
+def _is_plotted(name: str) -> bool:
+    return any(one.plotted and name.startswith(f"{one.name}/") for one in ANSWERS.values())
 
 
 def _where(source: Source, curve: curves.Curve, row: int, without: str = "") -> str:
@@ -55,6 +58,7 @@ def _where(source: Source, curve: curves.Curve, row: int, without: str = "") -> 
 def _answers(source: Source) -> Iterator[Answer]:
     """All but those of single sites."""
     for name, curve in _curves(source, of_sites=False):
+        label, of = _words(name)
         parts = [
             np.reshape(part, (len(curve.mean), -1))
             for part in (curve.mean, curve.error, curve.intrinsic, curve.message)
@@ -62,9 +66,8 @@ def _answers(source: Source) -> Iterator[Answer]:
         for step, row in np.ndindex(parts[0].shape[::-1]):
             mean, error, intrinsic, message = (part.item(row, step) for part in parts)
             if math.isfinite(intrinsic):
-                yield Answer(
-                    name, _title(name, step, parts[0].shape[1]), row, mean, error, intrinsic, message
-                )
+                title = f"{label}{step + 1 if parts[0].shape[1] > 1 else ''} of {of}"
+                yield Answer(name, title, row, mean, error, intrinsic, message)
 
 
 def _rows(source: Source, found: list[Answer]) -> list[list[str]]:
@@ -119,6 +122,7 @@ def answer_lines(source: Source) -> list[str]:
 
 def _largest_shifts(source: Source, name: str, curve: curves.Curve) -> Iterator[str]:
     assert curve.sites is not None
+    label, of = _words(name)
     for row in spread(range(len(curve.mean)), MOST_CURVES):
         shifts, where = curve.mean[row] - curve.intrinsic[row], _where(source, curve, row)
         largest = [
@@ -127,33 +131,32 @@ def _largest_shifts(source: Source, name: str, curve: curves.Curve) -> Iterator[
             if np.isfinite(shifts[i])
         ]
         lacking = np.isfinite(curve.intrinsic[row]) & np.isnan(shifts)
-        yield (
-            f"most shifted pKa in {name.partition('/')[2]}{f' at {where}' * bool(where)}: "
-            f"{', '.join(largest) or 'none'}"
-        )
-        yield from _reasons(curve.sites[row][lacking], curve.message[row][lacking])
+        yield f"most shifted {label} in {of}{f' at {where}' * bool(where)}: {', '.join(largest) or 'none'}"
+        yield from _reasons(label, curve.sites[row][lacking], curve.message[row][lacking])
 
 
-def _reasons(sites: Iterable[str], messages: Iterable[str]) -> Iterator[str]:
-    """Why these sites have no pKa. Those with the same reason share a line."""
+def _reasons(label: str, sites: Iterable[str], messages: Iterable[str]) -> Iterator[str]:
+    """Why these sites have no answer. Those with the same reason share a line."""
     sharing = defaultdict(list)
     for site, message in zip(sites, messages, strict=True):
         sharing[message].append(clip(site))
     for message, names in sharing.items():
         more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
-        yield f"  no pKa for {listed(names[:MOST_NAMED] + more)}. {message}"
+        yield f"  no {label} for {listed(names[:MOST_NAMED] + more)}. {message}"
 
 
 def answers(source: Source) -> Section:
     found, plots, tables = list(_answers(source)), [], {}
     if rows := _rows(source, found):
         tables[""] = _without_blanks(Table(["answer", "at", "value", "intrinsic", "note"], rows[:MOST_ROWS]))
-    of_residues = {f"apparent_pKa/{name}" for name in TYPES if source.composition.proteins}
-    for title in dict.fromkeys(one.title for one in found if one.name not in of_residues):
+    residues = TYPES if source.composition.proteins else ()
+    plotted = [one for one in found if _is_plotted(one.name) and _words(one.name)[1] not in residues]
+    for title in dict.fromkeys(one.title for one in plotted):
         plots += _along_an_axis(source, [one for one in found if one.title == title])
     for name, curve in _curves(source, of_sites=True):
-        plots += _site_shifts(source, name, curve)
-        tables[f"The pKa of each site of {name.partition('/')[2]}"] = _site_table(source, curve)
+        label, of = _words(name)
+        plots += _site_shifts(source, name, curve) if _is_plotted(name) else []
+        tables[f"The {label} of each site of {of}"] = _site_table(source, label, curve)
     text = (
         "The isoelectric point is the pH at which the net charge is zero, and a pKa that at which half of "
         "the sites have lost their proton. The pH is the reservoir's. The intrinsic value is that of "
@@ -202,23 +205,18 @@ def _along_an_axis(source: Source, found: list[Answer]) -> list[Plot]:
 def _site_shifts(source: Source, name: str, curve: curves.Curve) -> list[Plot]:
     if np.isfinite(curve.mean).sum() < 2:
         return []
-    of, places, shifts = name.partition("/")[2], source.site_places(name), curve.mean - curve.intrinsic
+    (label, of), places, shifts = _words(name), source.site_places(name), curve.mean - curve.intrinsic
+    noted = curve.message != ""
     curves = [
-        Curve(
-            _where(source, curve, row),
-            places[row],
-            shifts[row],
-            curve.error[row],
-            None,
-            curve.message[row] != "",
-        )
+        Curve(_where(source, curve, row), places[row], shifts[row], curve.error[row], flagged=noted[row])
         for row in spread(range(len(shifts)), 3)
     ]
     x_label = "residue number" if of in source.composition.proteins else "position of the site"
-    return [Plot(f"site-pKa-{of}", x_label, f"pKa − intrinsic pKa, sites of {of}", curves, joined=False)]
+    y_label = f"{label} − intrinsic {label}, sites of {of}"
+    return [Plot(f"site-{label}-{of}", x_label, y_label, curves, joined=False)]
 
 
-def _site_table(source: Source, curve: curves.Curve) -> Table:
+def _site_table(source: Source, label: str, curve: curves.Curve) -> Table:
     assert curve.sites is not None
     rows = [
         [
@@ -232,4 +230,4 @@ def _site_table(source: Source, curve: curves.Curve) -> Table:
         for at in np.ndindex(curve.mean.shape)
         if curve.sites[at]
     ]
-    return _without_blanks(Table(["site", "at", "pKa", "intrinsic", "shift", "note"], rows[:MOST_SITE_ROWS]))
+    return _without_blanks(Table(["site", "at", label, "intrinsic", "shift", "note"], rows[:MOST_SITE_ROWS]))

@@ -8,29 +8,14 @@ import numpy as np
 
 from grxmpi.console import duration
 from grxmpi.report.plot import Table
-from grxmpi.report.reading.grid import axis_name, spread, with_units
+from grxmpi.report.reading.grid import axis_name, spread
 from grxmpi.report.reading.headlines import headlines
 from grxmpi.report.reading.source import CONVERGED, DISSOLVED, VERDICTS, Source
 from grxmpi.report.wording import with_error
+from grxmpi.results.registry import OBSERVABLES
+from grxmpi.results.result import with_units
 
 MOST_ROWS, MOST_HEADLINES, LONGEST_NOTE = 200, 2, 600
-OBSERVABLES = {
-    "ionization": "ionization",
-    "charge": "mean charge",
-    "capacitance": "capacitance",
-    "dipole": "dipole moment",
-    "radius_of_gyration": "radius of gyration",
-    "end_to_end": "end-to-end distance",
-    "donnan_potential": "Donnan potential",
-    "pH": "pH",
-    "pressure": "pressure",
-    "box": "box edge",
-    "swelling": "swelling",
-    "concentration": "concentration",
-    "ionic_strength": "ionic strength",
-    "partition": "partition coefficient",
-    "activity_coefficient": "activity coefficient",
-}
 
 
 @dataclass(frozen=True)
@@ -84,10 +69,10 @@ def convergence(source: Source) -> Convergence:
             source.shown(key, value) if key in source.texts else f"{value:.6g}" for value in values[points]
         ]
     shown = headlines(source)
-    further = [one for one in shown if one.observable == "ionization"][1:]
-    for observable, name, title in [one for one in shown if one not in further][:MOST_HEADLINES]:
-        result = source.result(f"{side}/{observable}/{name}")
-        columns[title] = list(map(with_error, result.mean[points], result.error[points]))
+    further = [one for one in shown if one.observable.is_share][1:]
+    for headline in [one for one in shown if one not in further][:MOST_HEADLINES]:
+        result = source.result(f"{side}/{headline.path}")
+        columns[headline.title] = list(map(with_error, result.mean[points], result.error[points]))
     for title, name, form in (
         ("worst error", "error", "{:.2%}"),
         ("length / τ", "times", "{:,.0f}"),
@@ -113,17 +98,12 @@ def convergence(source: Source) -> Convergence:
 
 def results_of_one(source: Source) -> Table:
     """Each side's value next to its ideal one."""
-    rows = []
-    for observable, title in OBSERVABLES.items():
-        units = {
-            name: str(source.file[f"results/{side}/{observable}/{name}"].attrs.get("units", ""))
-            for side in source.sides
-            for name in source.names(side, observable)
-        }
-        for name, unit in units.items():
-            row = [with_units(title if name == "total" else f"{title} of {name}", unit)]
+    rows, ranked = [], [one for one in OBSERVABLES.values() if one.rank is not None]
+    for one in sorted(ranked, key=lambda one: one.rank or 0):
+        for name in dict.fromkeys(name for side in source.sides for name in source.names(side, one.name)):
+            row = [with_units(one.named(name), one.units)]
             for side in source.sides:
-                mean, error, theory = (float(v[0]) for v in source.result(f"{side}/{observable}/{name}"))
+                mean, error, theory = (float(v[0]) for v in source.result(f"{side}/{one.name}/{name}"))
                 row += [with_error(mean, error), f"{theory:.4g}" if math.isfinite(theory) else "-"]
             rows.append(row)
     return Table(["result", *(title for side in source.sides for title in (side, "ideal"))], rows)

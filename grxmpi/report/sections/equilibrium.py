@@ -1,7 +1,6 @@
 """Chooses the plots of mean values."""
 
 import dataclasses
-import itertools
 
 import numpy as np
 
@@ -10,12 +9,13 @@ from grxmpi.chemistry.species import LN10
 from grxmpi.chemistry.theory import fractions
 from grxmpi.model.residues import TYPES
 from grxmpi.report.plot import Curve, Plot, Section, section
-from grxmpi.report.reading.grid import PH, Grid, with_units
-from grxmpi.report.reading.source import Source
-from grxmpi.results.independent_sites import sites_of
+from grxmpi.report.reading.grid import PH, Grid
+from grxmpi.report.reading.headlines import WATER
+from grxmpi.results.independent_sites import Sites, sites_of
+from grxmpi.results.observable import Observable
 from grxmpi.results.registry import OBSERVABLES
+from grxmpi.results.result import TOTAL
 
-WATER = ("H+", "OH-")
 MOST_NAMES = 10
 """The most named results in one plot."""
 CONCENTRATION = "{} concentration (mol/L)"
@@ -72,17 +72,45 @@ def _by_name(grid: Grid, observable: str, names: list[str], stem: str, label: st
     ]
 
 
+def general(grids: list[Grid], title: str) -> list[Plot]:
+    """The plots of the observables that name this section, as they declare them."""
+    own = [one for one in OBSERVABLES.values() if one.plotted and one.section == title]
+    return [plot for grid in grids for one in own for plot in _as_declared(grid, one)]
+
+
+def _as_declared(grid: Grid, one: Observable) -> list[Plot]:
+    source, plots = grid.source, []
+    names = [
+        name
+        for name in source.names(grid.side, one.name)
+        if one.is_telling(source.result(f"{grid.side}/{one.name}/{name}").mean, source.axes[PH])
+    ]
+    if not grid.keys and one.needs_axis:
+        return []
+    if not (grid.keys and one.apart):
+        return _by_name(grid, one.name, names, one.name, one.title(TOTAL))
+    for name in names:
+        piece = source.composition.piece(name)
+        heading = piece if name != TOTAL and one.title(piece) == one.title(TOTAL) else ""
+        for plot in by_axis(grid, one.name, name, one.title(piece)):
+            plots.append(dataclasses.replace(plot, where=", ".join(filter(None, (heading, plot.where)))))
+    return plots
+
+
 def _logarithmic(plots: list[Plot]) -> list[Plot]:
     return [dataclasses.replace(plot, log_y=True) for plot in plots]
+
+
+def _sites(grid: Grid, name: str) -> set[Sites]:
+    """The sites under that name at each of the points shown, if any of them titrate."""
+    points = (point for part in grid.slices for line in part.curves.values() for point in line)
+    return {sites for point in points if (sites := sites_of(grid.source.sweep.points[point], name))}
 
 
 def _henderson_hasselbalch(grid: Grid, name: str, observable: str) -> Curve | None:
     """The curve of independent sites: of a species, or summed over a polymer, body or molecule."""
     source = grid.source
-    points = [
-        source.sweep.points[point] for part in grid.slices for line in part.curves.values() for point in line
-    ]
-    found = {sites for point in points if (sites := sites_of(point, name))}
+    found = _sites(grid, name)
     if grid.x != PH or len(found) != 1:
         return None
     sites, given = found.pop(), source.axes[PH]
@@ -123,12 +151,10 @@ def _titration_of(grid: Grid, name: str) -> list[Plot]:
 
 
 def _net_charge(grid: Grid, name: str) -> list[Plot]:
-    """Plots the net charge of a polymer, body or molecule, beside Henderson–Hasselbalch for independent
-    sites.
-    """
+    """That of a polymer, body or molecule, beside Henderson–Hasselbalch for independent sites."""
     source = grid.source
     place = f", {grid.side}" if len(source.sides) > 1 and name in source.composition.molecule_names else ""
-    if name not in source.names(grid.side, "capacitance") + source.titrating(grid.side) and not np.ptp(
+    if not _sites(grid, name) and not np.ptp(
         np.nan_to_num(source.result(f"{grid.side}/charge/{name}").theory)
     ):
         return []
@@ -148,14 +174,6 @@ def _residues(grid: Grid, beads: list[str]) -> list[Plot]:
     return [dataclasses.replace(plot, y_range=(0, 1)) for plot in plots]
 
 
-def _with_own_plots(grid: Grid) -> list[str]:
-    """The titrating species that get plots of their own: neither molecules, nor beads that only they have."""
-    composition = grid.source.composition
-    hidden = composition.carried - (composition.bound if grid.side == "system" else set())
-    hidden |= {*composition.molecule_names, *(TYPES if composition.proteins else ())}
-    return [name for name in grid.source.titrating(grid.side) if name not in hidden]
-
-
 def titration(grids: list[Grid]) -> Section:
     source, plots = grids[0].source, []
     composition = source.composition
@@ -169,15 +187,12 @@ def titration(grids: list[Grid]) -> Section:
         beads = [bead for part in held if part.is_peptide for bead in part.beads]
         plots += _residues(grid, beads + list(TYPES if composition.proteins and bodies else ()))
     for grid in grids:
-        plots += [plot for name in _with_own_plots(grid) for plot in _titration_of(grid, name)]
+        plots += [plot for name in source.with_own_plots(grid.side) for plot in _titration_of(grid, name)]
     if len(set(source.titrating("system")) - set(source.titrating("reservoir"))) > 1:
         for name in source.names("system", "radius_of_gyration"):
             if all(name != peptide.name for peptide in composition.peptides):
-                plots += by_axis(grids[0], "charge", name, f"charge of one {piece(source, name)} (e)")
-    for observable in map(OBSERVABLES.__getitem__, ("capacitance", "dipole") if grids[0].keys else ()):
-        for name in source.names("system", observable.name):
-            label = with_units(f"{observable.label} of {piece(source, name)}", observable.units)
-            plots += by_axis(grids[0], observable.name, name, label)
+                plots += by_axis(grids[0], "charge", name, f"charge of one {composition.piece(name)} (e)")
+    plots += general(grids, "Titration")
     text = (
         "The ionization is the share of a species' particles that are charged. A species with several steps "
         "shows its mean charge. The capacitance is the variance of the charge. The ideal theory has no "
@@ -188,41 +203,11 @@ def titration(grids: list[Grid]) -> Section:
     return section("Titration", text, plots)
 
 
-def piece(source: Source, name: str) -> str:
-    """What the results under a polymer's or a gel's name describe, in words."""
-    network = source.composition.gel
-    return f"strand of {name}" if network and network["name"] == name else name
-
-
-def other_results(grids: list[Grid]) -> Section:
-    """The plots of the observables that have no section of their own."""
-    plots = []
-    for grid, observable in itertools.product(grids, OBSERVABLES.values()):
-        names = (
-            []
-            if not observable.plotted or observable.section != "Other results"
-            else grid.source.names(grid.side, observable.name)
-        )
-        label = with_units(observable.label, observable.units)
-        plots += _by_name(grid, observable.name, names, observable.name, label)
-    return section("Other results", "", plots)
-
-
-def chain_size(grid: Grid) -> Section:
-    plots, names = [], grid.source.names("system", "radius_of_gyration")
-    for observable in ("radius_of_gyration", "end_to_end"):
-        label = with_units(OBSERVABLES[observable].label, OBSERVABLES[observable].units)
-        if not grid.keys:
-            plots += _by_name(grid, observable, names, observable, label)
-            continue
-        for name in names:
-            for plot in by_axis(grid, observable, name, label):
-                where = ", ".join(filter(None, (piece(grid.source, name), plot.where)))
-                plots.append(dataclasses.replace(plot, where=where))
+def chain_size(grids: list[Grid]) -> Section:
     text = "Each is the root of the mean square over polymers and samples."
-    if grid.source.composition.gel:
+    if grids[0].source.composition.pieces:
         text += " For the network it is over its strands, without their nodes."
-    return section("Chain size", text, plots)
+    return section("Chain size", text, general(grids, "Chain size"))
 
 
 def speciation(grids: list[Grid]) -> Section:
@@ -230,7 +215,7 @@ def speciation(grids: list[Grid]) -> Section:
     for grid in grids:
         titrating = source.titrating(grid.side)
         molecules = [name for name in source.composition.molecule_names if name in titrating]
-        for name in _with_own_plots(grid) + molecules:
+        for name in source.with_own_plots(grid.side) + molecules:
             states = list(source.states(grid.side, name))
             # Beside other species, a bound site with two states adds nothing to its titration curve.
             if len(states) > 2 or name in source.titrating("reservoir") or len(titrating) == 1:
@@ -259,16 +244,14 @@ def partitioning(grid: Grid, with_pressure: bool = True) -> Section:
         for name in dict.fromkeys(molecules + names):
             if name not in WATER:
                 plots += _logarithmic(by_axis(grid, "partition", name, f"partition coefficient of {name}"))
-        plots += by_axis(grid, "donnan_potential", "total", "Donnan potential (kT/e)")
-        if np.any(np.abs(source.result("system/pH/total").mean - source.axes[PH]) > 1e-9):
-            plots += by_axis(grid, "pH", "total", "pH inside the system")
-        plots += pressures(grid) if with_pressure and source.names("system", "pressure") else []
     else:
         names = [name for name in source.in_order("system", "partition") if name not in WATER]
         names = [name for name in molecules if name in source.names("system", "partition")] + [
             name for name in names if name.partition("[")[0] not in molecules
         ]
         plots += _logarithmic(_by_name(grid, "partition", names, "partition", "partition coefficient"))
+    plots += general([grid], "Partitioning")
+    plots += pressures(grid) if grid.keys and with_pressure and source.names("system", "pressure") else []
     text = "A partition coefficient is the concentration in the system over that in the reservoir."
     if molecules:
         text += " That of a molecule is over all its states."

@@ -7,16 +7,11 @@ from typing import NamedTuple
 from grxmpi.errors import InputError
 from grxmpi.report.reading.grid import axis_name
 from grxmpi.report.reading.source import Source
+from grxmpi.results.registry import OBSERVABLES
 from grxmpi.sweep.files.spreadsheet import Table
 from grxmpi.sweep.syntax.problems import clip
 
-SYNONYMS = {
-    "alpha": "ionization",
-    "α": "ionization",
-    "degree_of_ionization": "ionization",
-    "ionisation": "ionization",
-}
-SYNONYMS |= {"net_charge": "charge", "z": "charge", "rg": "radius_of_gyration"}
+SPELLINGS = {word: name for name, one in OBSERVABLES.items() for word in (name.lower(), *one.synonyms)}
 _UNIT = re.compile(r"(.*?)(?: *\[(.*)\]| +\((.*)\)|\((nm|Å|e|M|mM|%)\)| / (.*)|_(nm|e|M|mM))")
 _ERROR_WORD = (
     r"(?:(?:standard|std?|measurement|exp|experimental|abs|absolute|stat|statistical|y)\.?[ _-]?)*"
@@ -93,7 +88,7 @@ def _results_named(source: Source, name: str) -> list[str]:
     )
     sides = [parts.pop(0)] if parts[0] in source.sides and parts[1:] else source.sides
     observable = parts[0].strip().lower().replace(" ", "_")
-    observable = {"ph": "pH"}.get(observable, SYNONYMS.get(observable, observable))
+    observable = SPELLINGS.get(observable, observable)
     for side in sides if observable.isidentifier() else ():
         names = [one for one in source.names(side, observable) if parts[1:] in ([], [one])]
         whole = [one for one in names if one not in source.titrating(side)] if observable == "charge" else []

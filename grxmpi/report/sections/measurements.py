@@ -9,10 +9,12 @@ from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.model.labels import short_texts
 from grxmpi.report.plot import Curve, Plot, Section
-from grxmpi.report.reading.grid import Grid, axis_name, with_units
+from grxmpi.report.reading.grid import Grid, axis_name
 from grxmpi.report.reading.source import LONGEST_LABEL, Source
 from grxmpi.report.sections.equilibrium import by_axis
 from grxmpi.report.sections.headings import Column, Measured, read_headings
+from grxmpi.results.registry import OBSERVABLES
+from grxmpi.results.result import TOTAL, with_units
 from grxmpi.sweep.files.spreadsheet import Table, is_summary, read_table
 from grxmpi.sweep.syntax import units
 from grxmpi.sweep.syntax.problems import clip, nearest
@@ -61,11 +63,8 @@ def measurements(source: Source, path: Path) -> tuple[Section, list[str]]:
         names = " or ".join(axis_name(source, key) for key in source.axes if key not in source.texts)
         raise InputError(f"{path} has no column for an axis of numbers to draw along; head one with {names}")
     if not results:
-        known = [
-            f"{one}/{name}"
-            for one in ("ionization", "charge", "radius_of_gyration")
-            for name in source.names(source.sides[0], one)
-        ]
+        usual = sorted((one for one in OBSERVABLES.values() if one.synonyms), key=lambda one: one.rank or 0)
+        known = [f"{one.name}/{of}" for one in usual for of in source.names(source.sides[0], one.name)]
         close = next(filter(None, (nearest(name, known) for name in unused)), "")
         example = close or next(iter(known), "concentration/Na+")
         raise InputError(f"{path} has no column that names a result of the sweep; head one like {example}")
@@ -117,9 +116,10 @@ def _plots(source: Source, table: Table, axes: dict[str, Column], measured: Meas
         raise InputError(
             f"{table.path}: '{clip(table.names[columns[0].place])}' has no values; fill it, or remove it"
         )
-    if observable == "ionization" and np.abs(y[known]).max() > 1.5:
+    if observable in OBSERVABLES and OBSERVABLES[observable].is_share and np.abs(y[known]).max() > 1.5:
         raise InputError(
-            f"{table.path}: an ionization runs from 0 to 1; for per cent, head it like 'ionization (%)'"
+            f"{table.path}: {'an' if observable[0] in 'aeiou' else 'a'} {observable} runs from 0 to 1; "
+            f"for per cent, head it like '{observable} (%)'"
         )
     parts = []
     for key, own in axes.items():
@@ -144,6 +144,6 @@ def _plots(source: Source, table: Table, axes: dict[str, Column], measured: Meas
         Curve(f"measured, {label}".rstrip(", "), x[own], y[own], np.abs(error[0][own]) if error else None)
         for label, own in ((label, known & (labels == label)) for label in sets)
     ]
-    title = observable.replace("_", " ") + f" of {name}" * (name != "total")
+    title = observable.replace("_", " ") + f" of {name}" * (name != TOTAL)
     plots = by_axis(Grid(source, side, along), observable, name, with_units(title, wanted))
     return [dataclasses.replace(plot, name=f"measured-{plot.name}", measured=marks) for plot in plots]

@@ -6,7 +6,7 @@ import numpy as np
 
 from grxmpi.report.plot import Plot, Section, section
 from grxmpi.report.reading.grid import Grid
-from grxmpi.report.sections.equilibrium import by_axis, pressures
+from grxmpi.report.sections.equilibrium import general, pressures
 
 SIZE_KEYS = ("system.box", "system.monomer_concentration")
 CLOSE_UP = 0.25
@@ -21,9 +21,7 @@ def swelling(grid: Grid) -> Section:
             " The box followed the reservoir's pressure, and its edge is the cube root of its mean volume. "
             "Elsewhere on this page, the ideal theory is for that volume."
         )
-        if grid.keys:
-            plots += by_axis(grid, "swelling", "total", "swelling, V / V(beads)")
-            plots += by_axis(grid, "box", "total", "box edge (nm)")
+        plots = general([grid], "Swelling")
     if count := int(source.dissolved.sum()):
         which = "The point has" if source.count == 1 else f"Of the {source.count:,} points, {count:,} had"
         text += f" {which} no stable dense phase: the polymers dissolved, and the system has no results."

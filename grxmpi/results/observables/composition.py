@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats
 from grxmpi.box.layout import Layout
-from grxmpi.results.observable import Means, Observable
+from grxmpi.results.observable import Means, Observable, Ranks
 
 FEWEST_PARTICLES = 10
 """The fewest particles of a state whose concentration is a headline result."""
@@ -46,6 +47,9 @@ class Composition(Observable):
 
 class Concentration(Composition):
     name, units, label, rank = "concentration", "mol/L", "concentration", 12
+    symbol = "c({})/M"
+    in_table: ClassVar[Ranks] = {"lone reservoir's species": 2}
+    in_series: ClassVar[Ranks] = {"molecule": 2, "lone reservoir's salt": 7}
 
     def values(self, means: Means) -> dict[str, Floats]:
         names = np.array([state.name for state in means.layout.kinds.states])
@@ -69,7 +73,15 @@ class Concentration(Composition):
 
 class Charge(Composition):
     name, units, label, rank = "charge", "e", "mean charge", 2
-    axis_label, synonyms = "charge of {} (e)", ("net_charge", "z")
+    synonyms = ("net_charge", "z")
+    symbol = "charge({})"
+    in_table: ClassVar[Ranks] = {
+        "lone reservoir's species": 1,
+        "body": 3,
+        "peptide": 3,
+        "stepwise species": 10,
+    }
+    in_series: ClassVar[Ranks] = {"body": 3}
 
     def values(self, means: Means) -> dict[str, Floats]:
         layout, c, charges = means.layout, means.c, _charges(means.layout)
@@ -84,6 +96,9 @@ class Charge(Composition):
 class Ionization(Composition):
     name, label, rank, is_share = "ionization", "ionization", 1, True
     synonyms = ("alpha", "α", "degree_of_ionization", "ionisation")
+    symbol = "α({})"
+    in_table: ClassVar[Ranks] = {"one-step species": 9}
+    in_series: ClassVar[Ranks] = {"species": 4}
 
     def values(self, means: Means) -> dict[str, Floats]:
         c, charged = means.c, _charges(means.layout) != 0

@@ -1,6 +1,6 @@
 """The capacitance of polymers and bodies, and the dipole of bodies."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from grxmpi.box.box import Box
 from grxmpi.box.groups.group import Group
 from grxmpi.box.groups.groups import Groups
 from grxmpi.box.layout import Layout
-from grxmpi.results.observable import Means, Observable
+from grxmpi.results.observable import Means, Observable, Ranks
 
 
 def _titrating(groups: Groups) -> list[Group]:
@@ -29,6 +29,8 @@ class Capacitance(Moment):
     """The variance of one polymer's or one body's charge."""
 
     name, units, label, rank = "capacitance", "e²", "capacitance", 3
+    symbol = "capacitance({})"
+    in_table: ClassVar[Ranks] = {"body": 5, "anything": 14}
 
     def width(self, layout: Layout) -> int:
         return 2 * len(_titrating(layout.groups))
@@ -48,6 +50,8 @@ class Dipole(Moment):
     """The size of a body's mean dipole about its centre."""
 
     name, units, label, rank = "dipole", "e nm", "dipole moment", 4
+    symbol = "dipole({})/e nm"
+    in_table: ClassVar[Ranks] = {"protein": 8}
 
     def width(self, layout: Layout) -> int:
         return 3 * len(_charged_bodies(layout.groups))

@@ -1,17 +1,20 @@
 """Energy, pressure and volume."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
 from grxmpi.model.cell import CUBE
-from grxmpi.results.observable import Means, Observable
+from grxmpi.results.observable import Means, Observable, Ranks
 from grxmpi.results.result import TOTAL
 
 
 class Energy(Observable):
     name, units, label, sides = "energy", "kT", "energy", ("reservoir", "system")
     plotted, rank = False, None
+    in_series: ClassVar[Ranks] = {"anything": 6}
 
     def values(self, means: Means) -> dict[str, Floats]:
         return {TOTAL: means["energy"][:, 0]}
@@ -20,6 +23,8 @@ class Energy(Observable):
 class Pressure(Observable):
     name, units, label, sides = "pressure", "kT/σ³", "pressure", ("reservoir", "system")
     plotted, rank = False, 9
+    symbol = "P/(kT/σ³)"
+    in_table: ClassVar[Ranks] = {"gel at a fixed volume": 11}
 
     def values(self, means: Means) -> dict[str, Floats]:
         if not means.layout.terms.has_pressure:
@@ -49,6 +54,9 @@ class Edge(OfVolume):
     """That of the cube with the same volume; and for a box that is no cube, each of its own."""
 
     name, units, label, rank = "box", "nm", "box edge", 10
+    symbol = "box/nm"
+    in_table: ClassVar[Ranks] = {"free volume": 1}
+    in_series: ClassVar[Ranks] = {"free volume": 1}
 
     @classmethod
     def named(cls, of: str) -> str:

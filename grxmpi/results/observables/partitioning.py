@@ -1,9 +1,11 @@
 """How a system differs from its reservoir."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.results.observable import Means, Observable
+from grxmpi.results.observable import Means, Observable, Ranks
 from grxmpi.results.result import TOTAL
 
 
@@ -23,6 +25,8 @@ class Partitioning(Observable):
 
 class Partition(Partitioning):
     name, label, rank, plotted = "partition", "partition coefficient", 14, False
+    symbol = "partition({})"
+    in_table: ClassVar[Ranks] = {"molecule": 2, "solute beside a body": 7}
 
     def rests_on(self, of: str) -> list[tuple[str, str]]:
         return [("concentration", of)]
@@ -33,6 +37,8 @@ class Partition(Partitioning):
 
 class DonnanPotential(Partitioning):
     name, units, label, rank = "donnan_potential", "kT/e", "Donnan potential", 7
+    symbol = "ψ/(kT/e)"
+    in_table: ClassVar[Ranks] = {"anything": 13}
 
     def values(self, means: Means) -> dict[str, Floats]:
         potential = means.layout.ensemble.donnan_potential(*_free(means))
@@ -41,6 +47,8 @@ class DonnanPotential(Partitioning):
 
 class Ph(Partitioning):
     name, label, axis_label, rank = "pH", "pH", "pH inside the system", 8
+    symbol = "pH inside"
+    in_table: ClassVar[Ranks] = {"open box with a body": 6}
 
     def values(self, means: Means) -> dict[str, Floats]:
         measured = means.activity_ph

@@ -7,7 +7,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
-from grxmpi.results.observable import Means, Observable
+from grxmpi.results.observable import Means, Observable, Ranks
 
 
 class Size(Observable):
@@ -25,6 +25,9 @@ class Size(Observable):
 class RadiusOfGyration(Size):
     name, label, column = "radius_of_gyration", "radius of gyration", "rg2"
     axis_label, rank, synonyms = "radius of gyration (nm)", 5, ("rg",)
+    symbol = "Rg({})/nm"
+    in_table: ClassVar[Ranks] = {"peptide": 4, "anything": 12}
+    in_series: ClassVar[Ranks] = {"anything": 5}
 
 
 class EndToEnd(Size):
