@@ -9,10 +9,20 @@ from typing import TYPE_CHECKING
 from grxmpi.errors import InputError
 
 __version__ = "0.2.0"
-__all__ = ["Curve", "InputError", "Result", "Results", "Sweep", "__version__", "load_results", "load_sweep"]
+__all__ = [
+    "Curve",
+    "InputError",
+    "Profile",
+    "Result",
+    "Results",
+    "Sweep",
+    "__version__",
+    "load_results",
+    "load_sweep",
+]
 
 if TYPE_CHECKING:
-    from grxmpi.api.results import Curve, Result, Results, load_results
+    from grxmpi.api.results import Curve, Profile, Result, Results, load_results
     from grxmpi.api.sweeps import Sweep, load_sweep
 else:
     # Loaded on first use: the command line must limit NumPy's threads before NumPy is imported.

@@ -18,6 +18,7 @@ from grxmpi.api.warnings import Warnings
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
 from grxmpi.storage.curves import Curve, read_curves
+from grxmpi.storage.profiles import Profile, read_profiles
 from grxmpi.storage.reading import open_results, read_dataset, read_flags
 from grxmpi.sweep.syntax.problems import nearest
 
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     import pandas
     import xarray
 
-__all__ = ["Curve", "Result", "Results", "load_results"]
+__all__ = ["Curve", "Profile", "Result", "Results", "load_results"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,8 @@ class Results(Mapping[str, Result]):
     """Each axis by its dotted key, with a value for each point: a number, or text."""
     curves: dict[str, Curve]
     """The answers along the pH axis, by names such as `apparent_pKa/A` and `isoelectric_point/p`."""
+    profiles: dict[str, Profile]
+    """By names such as `system/rdf/A Na+`."""
     status: NDArray[np.str_]
     """Of each point: `pending`, `running`, `done` or `failed`."""
     message: NDArray[np.str_]
@@ -56,7 +59,7 @@ class Results(Mapping[str, Result]):
 
     def __init__(self, file: Any) -> None:
         self.points = {key: read_dataset(axis) for key, axis in file["points"].items()}
-        self.curves = read_curves(file)
+        self.curves, self.profiles = read_curves(file), read_profiles(file)
         self.status, self.message = (np.array(file[key].asstr()[:], str) for key in ("status", "message"))
         self.flags = np.array(read_flags(file), str)
         self._warnings = Warnings(file)
@@ -82,6 +85,8 @@ class Results(Mapping[str, Result]):
             close = nearest(str(name), self._results)
             if str(name).removeprefix("curves/") in self.curves:
                 raise KeyError(f"'{name}' is worked out along the pH axis; look it up in results.curves")
+            if str(name).removeprefix("profiles/") in self.profiles:
+                raise KeyError(f"'{name}' is a profile; look it up in results.profiles")
             cure = f"did you mean '{close}'?" if close else "list(results) gives the names"
             raise KeyError(f"there is no result '{name}'; {cure}")
         return self._results[name]
@@ -103,7 +108,10 @@ class Results(Mapping[str, Result]):
         return table
 
     def to_xarray(self) -> "xarray.Dataset":
-        """A variable for each result, over the sweep's axes and `statistic`: mean, error or theory."""
+        """A variable for each result, over the sweep's axes and `statistic`: mean, error or theory.
+
+        A profile is `profiles/<name>`. It is also over `profiles/<name>/bin`, at `profiles/<name>/x`.
+        """
         lines = {key: list(dict.fromkeys(values)) for key, values in self.points.items()}
         axes, shape = list(lines), [len(line) for line in lines.values()]
         if math.prod(shape) != len(self.status):
@@ -119,6 +127,13 @@ class Results(Mapping[str, Result]):
             name: (["statistic", *axes], np.stack([r.mean, r.error, r.theory])[:, grid], {"units": r.units})
             for name, r in self.items()
         }
+        for name, one in self.profiles.items():
+            path, values = f"profiles/{name}", np.stack([one.mean, one.error, np.full_like(one.mean, np.nan)])
+            over = [*axes, f"{path}/bin"]
+            variables[path] = (["statistic", *over], values[:, grid], {"units": one.units})
+            coordinates[f"{path}/x"] = (over, one.x[grid], {"units": one.x_units})
+            if one.sites is not None:
+                coordinates[f"{path}/site"] = (over, one.sites[grid].astype(str))
         _optional("xarray")
         from grxmpi.api.dataset import ResultsDataset
 

@@ -56,6 +56,20 @@ def curve_columns(curves: Mapping[str, Any]) -> Arrays:
     return columns
 
 
+def profile_columns(points: Arrays, status: Any, profiles: Mapping[str, Any]) -> Arrays:
+    """A row for each bin of each profile, at each point that has it."""
+    tables = []
+    for name, one in profiles.items():
+        point, _ = at = np.nonzero(np.isfinite(one.x))
+        table = {"point": np.arange(len(status)), **points, "status": status}
+        table = {key: values[point] for key, values in table.items()}
+        table |= {"result": name, "site": "" if one.sites is None else one.sites[at]}
+        table |= {"x": one.x[at], "mean": one.mean[at], "error": one.error[at]}
+        table |= {"x_units": one.x_units.translate(ASCII), "units": one.units.translate(ASCII)}
+        tables.append({key: np.broadcast_to(values, len(point)) for key, values in table.items()})
+    return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+
+
 def write_csv(columns: Arrays, stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(columns)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from grxmpi import flags
 from grxmpi.arguments import Parser
-from grxmpi.errors import FINISHED
+from grxmpi.errors import FINISHED, InputError
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -30,6 +30,7 @@ def main(arguments: Sequence[str]) -> int:
     instead.add_argument(
         "--curves", action="store_true", help="instead, print the isoelectric points and pKa values as CSV"
     )
+    instead.add_argument("--profiles", action="store_true", help="instead, print the profiles as CSV")
     parser.add_argument("--output", type=Path, metavar="DIR", help="write the configurations here")
     options = parser.parse_args(arguments)
     if options.output and not (options.structure or options.trajectory):
@@ -48,13 +49,19 @@ def main(arguments: Sequence[str]) -> int:
 
         print(write_trajectories(read_saved(options.results), options.results, options.output))
         return FINISHED
-    from grxmpi.api.table import curve_columns, tidy_columns, write_csv
+    from grxmpi.api.table import curve_columns, profile_columns, tidy_columns, write_csv
 
-    columns = (
-        curve_columns(results.curves)
-        if options.curves
-        else tidy_columns(results.points, results.status, results)
-    )
+    if options.curves:
+        columns = curve_columns(results.curves)
+    elif not options.profiles:
+        columns = tidy_columns(results.points, results.status, results)
+    elif results.profiles:
+        columns = profile_columns(results.points, results.status, results.profiles)
+    else:
+        raise InputError(
+            f"{options.results} has no profiles. Ask for some under `profiles` in the sweep file, "
+            "or wait until a point that has them is in production."
+        )
     write_csv(columns, sys.stdout)
     if dissolved := sum(flags.has(words, flags.DISSOLVED) for words in results.flags):
         print(

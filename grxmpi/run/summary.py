@@ -94,8 +94,10 @@ def _measured(
 def units_of(row: Arrays) -> dict[str, str]:
     parts = (path.split("/") for path in row if path.startswith(("results/", "theory/")))
     units = {"/".join(part[:4]): OBSERVABLES[part[2]].units for part in parts}
-    profiles = (path.split("/") for path in row if path.startswith("profiles/"))
-    return units | {"/".join(part[:-1]): PROFILES[part[2]].x_units for part in profiles}
+    for path in (path for path in row if path.startswith("profiles/") and path.endswith("/mean")):
+        profile = PROFILES[path.split("/")[2]]
+        units |= {path.removesuffix("/mean"): profile.x_units, path: profile.units}
+    return units
 
 
 def _blank_row(layouts: list[Layout], measured: bool = False) -> Arrays:
