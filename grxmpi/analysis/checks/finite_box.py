@@ -65,7 +65,21 @@ def few_ions(layout: Layout, errors: dict[registry.Name, float] | None = None) -
     """The cause and cure of a finite-size bias, or nothing. `errors` are relative, but for ionizations."""
     if not layout.system:
         return ""
-    return layout.ensemble.size_caution(layout.volume, layout.model.sigma_nm) or _neutrality(layout, errors)
+    own = layout.ensemble.size_caution(layout.volume, layout.model.sigma_nm)
+    return own or _neutrality(layout, errors) or _images(layout)
+
+
+def _thinness(layout: Layout) -> str:
+    lengths = layout.ideal.kappa * layout.cell.shortest
+    return f"the box's shortest edge is {lengths:.2g} Debye lengths, so each charge feels its own images"
+
+
+def _images(layout: Layout) -> str:
+    """For a thin box whose ensemble has no estimate of its numbers. In a cube the shift is never positive."""
+    shift = layout.model.coupling * box_shift(layout.ideal.kappa, layout.cell)
+    if shift <= WORST_BIAS or not layout.kinds.charges.any():
+        return ""
+    return f"{_thinness(layout)}, which cost it about {shift:.2g} kT; lengthen that edge"
 
 
 def _neutrality(layout: Layout, errors: dict[registry.Name, float] | None) -> str:
@@ -110,10 +124,7 @@ def _neutrality(layout: Layout, errors: dict[registry.Name, float] | None) -> st
     ions = layout.ideal.numbers[: layout.kinds.free] @ (layout.kinds.charges[: layout.kinds.free] != 0)
     cause = f"the box holds about {ions:.3g} small ions and must stay neutral, which by ideal theory"
     if _unscreened(layout, 1) > 1:
-        cause = (
-            f"the box's shortest edge is {layout.ideal.kappa * layout.cell.shortest:.2g} Debye lengths, so "
-            "each charge feels its own images, which by Debye–Hückel theory"
-        )
+        cause = f"{_thinness(layout)}, which by Debye–Hückel theory"
         cure = f"bring the edges closer together, or {cure}"
     return f"{cause} shifts {' and '.join(parts)} from bulk; {cure}"
 
