@@ -45,10 +45,8 @@ cdef class Forces:
             self.sweep.screened, self.sweep.terms = True, MAX_TERMS
             for power, (own, higher) in enumerate(zip(smooth, [*smooth[1:], 0])):  # Q + (1 − t) Q′
                 self.sweep.slope[power] = (1 - power) * own + (1 + power) * higher
-        self.reserve()
-
-    def __cinit__(self):
         self.deepest = np.inf
+        self.reserve()
 
     def total(self, moving=None, bint stale=False):
         """The force on each particle, or on the first `moving`. If `stale`, the last lists serve again."""

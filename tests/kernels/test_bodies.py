@@ -40,6 +40,7 @@ CHANGES = {
     "sticky by state": (*STICKY, "model.repulsion=offset"),
     "molecules": ("reservoir.solutes={BN: 0.1 M}",),
     "constant pH": ("system.ensemble=constant-pH",),
+    "three edges": (*STICKY, "model.repulsion=offset", "system.box={x: 22 sigma, y: 14 sigma, z: 17 sigma}"),
     "copies": (
         "system.bodies.0.count=8",
         "system.bodies.0.sphere.diameter=4 sigma",
@@ -68,7 +69,7 @@ def pair_energy(model, first, second, r):
 
 def energy_of(box, positions=None):
     layout, kinds = box.layout, box.configuration["kind"]
-    places, charges, _ = reference.configuration(box)
+    (places, charges, _), edges = reference.configuration(box), reference.edges_of(box)
     places = places if positions is None else positions
     moving = np.r_[: layout.groups.beads, layout.groups.residents : len(kinds)]
     states = [layout.kinds.examples[kind] for kind in kinds[moving]]
@@ -77,12 +78,12 @@ def energy_of(box, positions=None):
         beads[bead] = next(
             state for state in layout.groups.rigid.species[bead].states if state.charge == charge
         )
-    energy = layout.model.coupling * reference.coulomb(places, charges, layout.cell.edge)[0]
+    energy = layout.model.coupling * reference.coulomb(places, charges, edges)[0]
     for others, where, share in (
         (states, places[moving], 0.5),
         (beads, layout.groups.rigid.places(layout.cell), 1),
     ):
-        distances = reference.separations(places[moving], where, layout.cell.edge)[1]
+        distances = reference.separations(places[moving], where, edges)[1]
         for first in set(states):
             for second in set(others):
                 own = distances[[one == first for one in states]][:, [one == second for one in others]]
@@ -91,14 +92,14 @@ def energy_of(box, positions=None):
         pairs = np.array(pairs) + (layout.groups.residents - layout.groups.beads) * (
             np.array(pairs) >= layout.groups.beads
         )
-        energy += reference.bonded(places, pairs, bond, layout.cell.edge)[0]
+        energy += reference.bonded(places, pairs, bond, edges)[0]
     return energy
 
 
 @pytest.mark.parametrize("name", CHANGES)
 def test_every_move_keeps_the_energy_up_and_the_sites_in_place(name):
     sampler = sampler_of(BOX, "model.accuracy=1e-5", *CHANGES[name])
-    box, layout = sampler.box, sampler.box.layout
+    box, layout, edges = sampler.box, sampler.box.layout, reference.edges_of(sampler.box)
     for _ in range(3):
         sampler.tune(10)
     for move in sampler.moves.values():
@@ -111,7 +112,7 @@ def test_every_move_keeps_the_energy_up_and_the_sites_in_place(name):
         reference.configuration(box)[0][layout.groups.beads : layout.groups.residents]
         - layout.groups.rigid.places(layout.cell)[layout.groups.rigid.particles]
     )
-    assert np.abs(apart - layout.cell.edge * np.rint(apart / layout.cell.edge)).max() < 1e-7
+    assert np.abs(apart - edges * np.rint(apart / edges)).max() < 1e-7
 
 
 def test_each_vector_path_leaves_the_sites_without_contacts(path):

@@ -76,6 +76,15 @@ def plain_sums(box):
     return [sum(own) for own in zip(*parts, strict=True)]
 
 
+def assert_accurate(box, forces):
+    """The accuracy bounds the rms error at the designed numbers. That of 3N components scatters by 1/√6N."""
+    charges = reference.configuration(box)[1]
+    errors = np.linalg.norm(dynamics.forces_of(box).total() - forces, axis=1) / np.maximum(np.abs(charges), 1)
+    excess = max(charges @ charges / max(box.terms.charges.squares, 1), 1)
+    rms = np.sqrt(np.mean(errors**2) / excess) / box.layout.model.accuracy
+    assert rms < 1 + SIGMAS / np.sqrt(6 * len(errors))
+
+
 @functools.cache
 def sampled(case):
     """A configuration with its plain sums, which serve every vector path."""
@@ -92,8 +101,7 @@ def test_energy_its_changes_and_forces_match_plain_sums(path, case):
     box.restore(state)
     charges = reference.configuration(box)[1]
     assert box.system.energy == pytest.approx(energy, abs=3 * accuracy * np.linalg.norm(charges))
-    errors = np.linalg.norm(dynamics.forces_of(box).total() - forces, axis=1) / np.maximum(np.abs(charges), 1)
-    assert np.sqrt(np.mean(errors**2)) < accuracy
+    assert_accurate(box, forces)
     for move in sampler.moves.values():
         move.kernel.run(200)
     running = box.system.energy
@@ -210,6 +218,11 @@ def test_a_long_box_agrees_with_the_cube_of_its_volume(fluid, with_dynamics):
     assert np.all(error <= 0.04 * np.abs(cube))
 
 
+def test_the_mesh_of_a_dilute_slab_keeps_a_charge_from_pushing_itself():
+    box = sampler_of(SALT, edges(40, 40, 7), "reservoir.salt=0.08 M").box
+    assert_accurate(box, plain_sums(box)[1])
+
+
 def cell_with(*lengths):
     edge = np.prod(lengths) ** (1 / 3)
     return Cell(edge, tuple(length / edge for length in lengths))
@@ -238,6 +251,18 @@ def test_the_images_in_a_thin_box_are_flagged():
     shift = thin.model.coupling * box_shift(thin.ideal.kappa, thin.cell)
     assert 1 - in_box / in_bulk == pytest.approx(shift, rel=0.1) and shift > 0.1
     assert "shortest edge" in finite_box.few_ions(thin) and not finite_box.few_ions(cube)
+
+
+@pytest.mark.parametrize("electrostatics", ["ewald", "debye-huckel"])
+def test_so_they_are_at_constant_ph(electrostatics):
+    closed = (
+        *THIN,
+        *FLUIDS["polyacid"],
+        "system.ensemble=constant-pH",
+        f"model.electrostatics={electrostatics}",
+    )
+    assert "feels its own images" in finite_box.few_ions(layout_of(SALT, *closed))
+    assert not finite_box.few_ions(layout_of(SALT, *closed, edges(20, 20, 80)))
 
 
 @pytest.mark.parametrize("with_dynamics", [False, True])

@@ -20,7 +20,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
-from grxmpi.model.cell import Cell, Sides, Triple
+from grxmpi.model.cell import CUBE, Cell, Sides, Triple
 
 LANES = 16
 BANDWIDTHS = np.arange(4, 20.1, 0.2)
@@ -47,7 +47,7 @@ VECTOR_COST, BIN_COST, MESH_COSTS = 8, 60, (0.35, 3)
 PARTICLES_PER_BIN = 4  # the least mean number in a bin, for short-ranged forces alone
 MOST_SIDE, MOST_MESH = 64, 1020  # bins along `edge`, and the kernels' limit on the nodes along an axis
 MOST_WAVES = 10**6  # the entries of a spectrum. So many take 0.2 ms for each particle of a trial
-THIN = 20  # a box whose edges differ by a smaller factor stays far within the limits on waves and nodes
+THIN = 10  # a box whose edges differ by a smaller factor stays within the limits on waves and nodes
 FINEST_MESH = 16  # the most nodes for each wave along an axis
 
 
@@ -288,20 +288,29 @@ def design(charges: Charges, least_cutoff: float, cost_of: Callable[[Charges, Si
 
 
 def mesh_sides(ewald: Ewald, charges: Charges) -> list[int]:
-    """The coarsest mesh whose aliases keep the rms force on a unit charge within the accuracy."""
-    cell, power = charges.cell, ewald.spectrum**2 * _mirrors(ewald.spectrum)
+    """The coarsest mesh whose aliases keep the rms force on a unit charge within the accuracy.
+
+    A charge also pushes itself through its aliases. A cube's cutoff is wide enough for the other charges'
+    errors to swamp that, whereas a thin cell's may hold hardly any of them.
+    """
+    cell, squares = charges.cell, max(charges.squares, 2)
+    weights = ewald.spectrum * _mirrors(ewald.spectrum)
+    power = ewald.spectrum * weights
     numbers = np.ix_(*map(np.arange, power.shape))
     slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, cell.aspect, strict=True))
-    allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / max(charges.squares, 2)
+    allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / squares
     sides = []
     for axis, share in enumerate(cell.aspect):
         top, others = power.shape[axis] - 1, tuple({0, 1, 2} - {axis})
         n = np.arange(-top, top + 1)
-        along, steep = (one.sum(axis=others)[abs(n)] / np.where(n, 2, 1) for one in (power, slopes))
+        along, steep, own = (
+            one.sum(axis=others)[abs(n)] / np.where(n, 2, 1) for one in (power, slopes, weights)
+        )
         for side in range(2 * top + 2, FINEST_MESH * top, 2):
             # A wave n is spread and read with images at n − side, weaker by (n / (n − side))⁴.
             errors = along * ((n - side) ** 2 - n**2) / share**2 + 2 * steep
-            if 2 * (n / (n - side)) ** 8 @ errors < allowed / 3:
+            itself = 0 if cell.aspect == CUBE else (n / (n - side)) ** 4 @ own * side / share
+            if 2 * ((n / (n - side)) ** 8 @ errors + itself**2 / squares) < allowed / 3:
                 break
         sides.append(side)
     if max(sides) > MOST_MESH:
