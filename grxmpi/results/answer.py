@@ -66,6 +66,8 @@ class Line:
 
     def result(self, path: str) -> tuple[Floats, Floats]:
         """The mean and the error at each point, of a path such as `results/system/charge/A`."""
+        if not path.startswith("results/"):
+            raise ValueError(f"{path} is no path under results/")
         mean, error = (self.read(f"{path}/{part}") for part in ("mean", "error"))
         return (
             (np.full(len(self.ph), np.nan),) * 2 if mean is None else (mean[self.points], error[self.points])
@@ -79,7 +81,10 @@ class Line:
         return self.crossing(middle, low, high, self.titration(species))
 
     def crossing(self, values: Floats, low: Floats, high: Floats, titration: Titration) -> Found:
-        """Where `values` rise through 0. `low` and `high` are those one standard error to each side."""
+        """Where `values` rise through 0. `low` and `high` are those one standard error to each side.
+
+        They are in pH units, as `ph_for` gives them. `titration` says how far they may bend between points.
+        """
         known = np.isinf(values) | ~np.isnan(low)
         if known.sum() < 2 or np.isnan(low).all():
             return Found(intrinsic=titration.intrinsic, message=self._too_few(~np.isnan(values), known))

@@ -25,7 +25,8 @@ class KernelTerm(BoxTerm):
         )
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
-        return [kernel_named(self.term.kernel)(path, graph, *self.term.arguments(self.kinds.examples))]
+        arguments = self.term.arguments(self.kinds.examples, self.groups.topology.spans)
+        return [kernel_named(self.term.kernel)(path, graph, *arguments)]
 
     def stiffness(self, bond_length: float) -> float:
         return self.term.stiffness(bond_length)

@@ -18,6 +18,7 @@ class Angle(Term):
     kernel: ClassVar[str] = "angles.Angles"
     between_particles: ClassVar[bool] = False
     in_molecules: ClassVar[bool] = True
+    reads_slots: ClassVar[bool] = False
     only_for: ClassVar[Mapping[str, tuple[str, ...]]] = {"theta0": ("harmonic",)}
 
     type: Literal["cosine", "harmonic"] = key(
@@ -30,7 +31,7 @@ class Angle(Term):
     k: float = key(..., "energy", "the stiffness against bending", 0, 1000)
     theta0: float = key(0.0, "angle", "the bend at which the energy is least", 0, 3.1416)
 
-    def arguments(self, kinds: Sequence[State]) -> tuple[Any, ...]:
+    def arguments(self, kinds: Sequence[State], spans: object) -> tuple[Any, ...]:
         return self.type == "harmonic", self.k, self.theta0
 
     def particle_parameters(self, state: State) -> None:

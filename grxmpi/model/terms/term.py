@@ -10,10 +10,10 @@ from grxmpi.chemistry.species import State
 from grxmpi.model.keys import Key, key
 
 if TYPE_CHECKING:  # reading a sweep must not load NumPy, whose threads a run limits first
-    from grxmpi.arrays import Floats
+    from grxmpi.arrays import Floats, Ints
 
 Words = Mapping[str, str]
-"""The keys of a section of the sweep file, with their values or axes as text: `{"k": "3 or 30"}`."""
+"""The keys of a section of the sweep file, with their values or axes as typed: `{"k": "3 or 30"}`."""
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class Term(ABC):
     """Whether it is a pair force, which `interactions: ideal` switches off."""
     in_molecules: ClassVar[bool] = False
     """Whether the growth of exchanged molecules takes it into account. If not, it is refused beside them."""
-    reads_slots: ClassVar[bool] = False
-    """Whether its kernel tells like beads of a polymer apart. Reptation renumbers them, so it is off."""
+    reads_slots: ClassVar[bool] = True
+    """Whether its kernel may tell like beads of a polymer apart. Reptation renumbers them, so it is off."""
     only_for: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """The keys that need its key `type` to have one of certain values."""
 
-    def arguments(self, kinds: Sequence[State]) -> tuple[Any, ...]:
-        """The kernel's further arguments. `kinds` has one state of each kind."""
+    def arguments(self, kinds: Sequence[State], spans: "Ints") -> tuple[Any, ...]:
+        """The kernel's further arguments, from a state of each kind and each polymer's first and last slot."""
         return ()
 
     @abstractmethod
