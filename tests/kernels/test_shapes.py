@@ -185,7 +185,7 @@ class SecondSpring(Term):
     between_particles: ClassVar[bool] = False
     sentence = None
 
-    def arguments(self, kinds):
+    def arguments(self, kinds, spans):
         return ([(2, 0, 0)],)
 
     def particle_parameters(self, state):

@@ -127,7 +127,8 @@ def test_no_rank_joins_a_point_that_the_sweep_does_not_wait_for(tmp_path):
     Two ranks begin, since a point has no forecast before it is first judged, and either may be judged first.
     """
     changes = {"reservoir.pH": [4, 8], "run.precision": "0.1%", "system.polymers": [ONE_SITE]}
-    assert not virtual.run(sweep := sweep_in(tmp_path, changes), 2, walltime=10).finished
+    sweep = sweep_in(tmp_path, changes)
+    assert not virtual.run(sweep, 2, walltime=10).finished
     done = virtual.run(sweep, 5, walltime=20)
     assert [len(work.system) for work in done.scheduler.points] == [5, 1]
 

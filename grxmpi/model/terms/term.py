@@ -36,7 +36,7 @@ class Term(ABC):
     """The keys that need its key `type` to have one of certain values."""
 
     def arguments(self, kinds: Sequence[State], spans: "Ints") -> tuple[Any, ...]:
-        """The kernel's further arguments, from a state of each kind and each polymer's first and last slot."""
+        """The kernel's further arguments, from a state of each kind, and each polymer's end slots."""
         return ()
 
     @abstractmethod
