@@ -66,8 +66,8 @@ class Line:
 
     def result(self, path: str) -> tuple[Floats, Floats]:
         """The mean and the error at each point, of a path such as `results/system/charge/A`."""
-        if not path.startswith("results/"):
-            raise ValueError(f"{path} is no path under results/")
+        if not path.startswith(("results/", "profiles/")):
+            raise ValueError(f"{path} is no path under results/ or profiles/")
         mean, error = (self.read(f"{path}/{part}") for part in ("mean", "error"))
         return (
             (np.full(len(self.ph), np.nan),) * 2 if mean is None else (mean[self.points], error[self.points])
