@@ -16,7 +16,7 @@ from grxmpi.analysis.measuring import columns_wanted
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
-from grxmpi.simulation import tuning
+from grxmpi.simulation import second_start, tuning
 from grxmpi.simulation.chain import LEAST_WARM_UP, Chain
 from grxmpi.simulation.frames import Frames
 from grxmpi.simulation.two_starts import TwoStarts
@@ -61,6 +61,8 @@ class Replica(Chain):
         layout = self.first_layout
         self._build(layout, columns_wanted(layout, self.activities))
         self.box.fill(layout.ideal.at(self.activities.ln_c))
+        if layout.binding.collapses and layout.binding.complexes:
+            second_start.open_first(self.sampler)
         self.start_tuning()
 
     def fork(self) -> None:

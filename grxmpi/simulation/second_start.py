@@ -98,6 +98,18 @@ def start_bound(sampler: Sampler, expected: Floats, of_sites: Ints | None = None
     sampler.schedule(trials, 0)
 
 
+def open_first(sampler: Sampler) -> None:
+    """Lets the polymers of a first start swell or shrink before their sites may change.
+
+    They are placed as random walks. A crumpled one would discharge and collapse before it had opened, and
+    then agree with the second start though the coil may last too.
+    """
+    trials = sampler.trials
+    sampler.schedule({name: trials[name] for name in trials.keys() & {"bead", "pivot", "nudge", "jump"}}, 0)
+    sampler.run(SETTLING_CYCLES)
+    sampler.schedule(trials, 0)
+
+
 def compare(own: Floats, other: Floats) -> tuple[Floats, float]:
     """The gap between the recent block means of two warm-ups, and its largest size in standard errors."""
     own, other = own[len(own) // 4 :], other[len(other) // 4 :]

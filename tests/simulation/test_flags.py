@@ -140,15 +140,25 @@ def test_a_site_that_never_ionized_leaves_the_donnan_potential_an_error(tmp_path
     assert abs(mean + 1e-5 / 61) < error  # its charge over that of the 61 ions
 
 
-def test_a_globule_and_a_coil_that_both_last_are_flagged(tmp_path):
-    sweep = """
+GLOBULE_OR_COIL = """
 species: {A: {type: acid, pKa: 4, stickiness: {0: 3}}}
 reservoir: {pH: 11, salt: 10 mM}
 system: {polymers: [{name: p, count: 1, sequence: A*40}], box: 200 nm}
 model: {electrostatics: debye-huckel}
 run: {cycles: 300}
 """
-    found = run(tmp_path, sweep)
+
+
+def test_a_first_start_opens_before_its_sites_may_change():
+    """Placed chains have an Rg of 4 ± 0.8 σ, and one in twenty of those would collapse at once."""
+    replica = replica_of(GLOBULE_OR_COIL, sampler="mc")
+    for key in "12345678":
+        box = Replica(replica.layout, replica.activities, "mc", replica.rule, key).box
+        assert box.unwrapped(0)[0].var(axis=0).sum() > 4**2
+
+
+def test_a_globule_and_a_coil_that_both_last_are_flagged(tmp_path):
+    found = run(tmp_path, GLOBULE_OR_COIL)
     assert "two-states" in found["flags"][0]
     assert found["results/system/radius_of_gyration/p/error"][0] > 1  # nm: most of the gap
 
