@@ -20,7 +20,8 @@ class Moments:
     @classmethod
     def of(cls, rows: Floats) -> "Moments":
         mean = rows[0] + (rows - rows[0]).mean(axis=0)  # exact for a constant column
-        return cls(len(rows), mean, np.einsum("ij,ik->jk", rows - mean, rows - mean))
+        deviations = rows - mean
+        return cls(len(rows), mean, np.einsum("ij,ik->jk", deviations, deviations))
 
     def __add__(self, other: "Moments") -> "Moments":
         """Welford's update for a whole batch, after Chan, Golub and LeVeque. Nothing is approximated."""
@@ -56,7 +57,7 @@ class Accumulator:
 
     def add(self, rows: Floats) -> None:
         while len(rows):
-            fitting, rows = np.split(rows, [self.series.room])
+            fitting, rows = rows[: self.series.room], rows[self.series.room :]
             self.series.add(fitting)
             self.moments += Moments.of(fitting)
 

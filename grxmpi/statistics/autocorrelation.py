@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from grxmpi._kernels.measure.covariances import summed_covariances
 from grxmpi.arrays import Floats
 
 SETTLED_TIMES = 12  # the autocorrelation times that a series must span to count as settled
@@ -35,31 +36,12 @@ def correlation(*replicas: Floats) -> Correlation:
     lowers every term by the squared error itself. No series counts as better than uncorrelated.
     Replicas share one mean and one autocovariance, so each may be far too short to be judged alone.
     """
-    joined, lengths = np.concatenate(replicas), np.array([len(series) for series in replicas])
-    length, longest = len(joined), max(int(lengths.max()), 2)
-    if length < 2:
+    joined = np.asarray(np.concatenate(replicas) if replicas[1:] else replicas[0], float)
+    if len(joined) < 2:
         return Correlation(*np.full((4, joined.shape[1]), np.nan))
-    deviations = joined - joined[0]
-    deviations -= deviations.mean(axis=0)
-    spectra = (np.fft.rfft(own, 2 * longest, axis=0) for own in np.split(deviations, lengths.cumsum()[:-1]))
-    power = np.sum([np.abs(spectrum) ** 2 for spectrum in spectra], axis=0)
-    power = power.sum(axis=2) if joined.ndim == 3 else power
-    covariance = np.fft.irfft(power, axis=0)[: longest - longest % 2] / length
-    pairs = np.maximum(np.minimum.accumulate(covariance[::2] + covariance[1::2], axis=0), 0)
-    lags = np.minimum.outer(4 * np.sum(pairs > 0, axis=0) - 1, lengths) @ lengths / length
-    summed = np.maximum(2 * pairs.sum(axis=0) - covariance[0], covariance[0])
-    moment = 8 * np.arange(len(pairs)) @ pairs + 4 * np.maximum(covariance[1], 0)
-    slowest = np.divide(moment, summed, np.zeros_like(moment), where=summed > 0)
-    series = joined.shape[2] if joined.ndim == 3 else 1
-    noise = 2 * np.sqrt(np.sum(pairs**2, axis=0) / (length * series))  # of one pair, by Bartlett's formula
-    significant_lags = 2 * np.sum(pairs > SIGNIFICANT * noise, axis=0) - 1
-    corrected = (2 * pairs.sum(axis=0) - covariance[0]) / np.maximum(1 - lags / length, LEAST_DIVISOR)
-    return Correlation(
-        np.maximum(corrected, covariance[0] * length / (length - 1)),
-        slowest,
-        np.minimum(slowest, EVIDENT_LAGS * np.maximum(significant_lags, 0)),
-        np.sqrt(np.maximum(lags, 1) / length),
-    )
+    in_parts, lengths = joined if joined.ndim == 3 else joined[:, :, None], list(map(len, replicas))
+    found = summed_covariances(in_parts, lengths, LEAST_DIVISOR, SIGNIFICANT, EVIDENT_LAGS)
+    return Correlation(found[0], found[1], found[2], found[3])
 
 
 def long_run_variance(series: Floats) -> Floats:

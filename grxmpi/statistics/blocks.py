@@ -28,7 +28,9 @@ class Blocks:
     def add(self, rows: Floats) -> None:
         """Adds at most `room` samples."""
         ends = np.arange(self.size - self.count % self.size, len(rows) + 1, self.size)
-        sums = np.add.reduceat(np.vstack([rows, np.zeros_like(self.rest)]), np.r_[0, ends], axis=0)
+        sums = np.add.reduceat(
+            np.concatenate([rows, np.zeros((1, len(self.rest)))]), np.concatenate([[0], ends])
+        )
         self._take(sums, len(rows))
 
     def add_repeated(self, row: Floats, repeats: int) -> None:
@@ -41,7 +43,7 @@ class Blocks:
     def _take(self, sums: Floats, count: int) -> None:
         """The last of the sums is of an unfinished block, and the first continues one."""
         sums[0] += self.rest
-        self.means, self.rest = np.vstack([self.means, sums[:-1] / self.size]), sums[-1]
+        self.means, self.rest = np.concatenate([self.means, sums[:-1] / self.size]), sums[-1]
         self.count += count
         if len(self.means) == self.most:
             self.means, self.size = (self.means[::2] + self.means[1::2]) / 2, 2 * self.size
@@ -67,9 +69,15 @@ def in_common_size(replicas: Sequence[Blocks]) -> tuple[list[Floats], int]:
     """The block means of each replica, merged to the largest block size; and that size."""
     size = max(replica.size for replica in replicas)
     groups = ((replica.means, size // replica.size) for replica in replicas)
-    return [
-        means[: len(means) // n * n].reshape(-1, n, means.shape[1]).mean(axis=1) for means, n in groups
-    ], size
+    return [coarser(means, n) for means, n in groups], size
+
+
+def coarser(rows: Floats, together: int) -> Floats:
+    """The means of so many rows at a time. Those left over are dropped."""
+    if together == 1:
+        return rows
+    whole = rows[: len(rows) // together * together]
+    return np.asarray(np.add.reduce(whole.reshape(-1, together, rows.shape[1]), axis=1) / together)
 
 
 def with_disagreement(within: Floats, counts: Sequence[int], gaps: Sequence[Floats]) -> Floats:

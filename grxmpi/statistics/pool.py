@@ -3,12 +3,12 @@
 import functools
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
+from grxmpi.memo import remembered
 from grxmpi.statistics.accumulator import Accumulator, Moments
 from grxmpi.statistics.autocorrelation import Correlation, correlation
 from grxmpi.statistics.blocks import in_common_size, with_disagreement
@@ -48,7 +48,8 @@ class Pool:
         """The means, and the scatter of single configurations."""
         self._of_samples = self.moments.covariance
         if at_end is not None:
-            self.moments = replace(self.moments, squares=self.moments.squares[np.ix_(at_end, at_end)])
+            squares = self.moments.squares.take(at_end, 0).take(at_end, 1)
+            self.moments = Moments(self.moments.count, self.moments.mean, squares)
 
     @property
     def count(self) -> float:
@@ -62,37 +63,59 @@ class Pool:
 
         It cannot be below that of the means over cycles, which may have seen a state that no cycle ended in.
         """
-        both = (self.moments.covariance, self._of_samples)
-        return np.asarray(np.max([np.sum(weights * (one @ weights), axis=0) for one in both], 0, initial=0))
+        at_end, of_samples = (
+            np.add.reduce(weights * (one @ weights)) for one in (self.moments.covariance, self._of_samples)
+        )
+        return np.asarray(np.maximum(np.maximum(at_end, of_samples), 0))
 
     def squared_error(self, weights: Floats) -> Floats:
         return self.spread(weights).squared_error
 
     def spread(self, weights: Floats) -> Spread:
         """The error of each combination of columns. Replicas that disagree set it by their own scatter."""
-        within, slowest, evident, scatter = self._correlation(weights)
+        means, size = self._block_means
+        within, slowest, evident, scatter = _in_samples([own @ weights for own in means], size)
         series = np.ones(len(within))
-        alone = np.count_nonzero(weights, axis=0) == 1
-        for column, parts in self.parts.items():
-            for i in np.flatnonzero(alone & (weights[column] != 0)):
-                apart, apart_slowest, apart_evident, _ = self._correlation(parts=parts)
-                apart = weights[column, i] ** 2 * apart[0]
-                # The parts give a far steadier estimate, unless their sum shows that they move together.
-                if within[i] <= apart * (1 + TOGETHER * scatter[i]):
-                    within[i] = max(apart, within[i] / (1 + scatter[i]))
-                    slowest[i], evident[i], series[i] = apart_slowest[0], apart_evident[0], len(parts)
-        gaps = [(replica.moments.mean - self.moments.mean) @ weights for replica in self.replicas]
-        within = with_disagreement(within, [replica.count for replica in self.replicas], gaps)
+        for i, column in self._sums_in(weights):
+            apart, apart_slowest, apart_evident, _ = self._of_parts(column)
+            apart = weights[column, i] ** 2 * apart[0]
+            # The parts give a far steadier estimate, unless their sum shows that they move together.
+            if within[i] <= apart * (1 + TOGETHER * scatter[i]):
+                within[i] = max(apart, within[i] / (1 + scatter[i]))
+                slowest[i], evident[i] = apart_slowest[0], apart_evident[0]
+                series[i] = len(self.parts[column])
+        if self.replicas[1:]:
+            gaps = [(replica.moments.mean - self.moments.mean) @ weights for replica in self.replicas]
+            within = with_disagreement(within, [replica.count for replica in self.replicas], gaps)
         return Spread(within / self.count, slowest, evident, series)
 
-    def _correlation(self, weights: Floats | None = None, parts: Ints | None = None) -> Correlation:
-        """The correlation of combinations of columns, or of one sum of parts, with times in samples."""
+    def _sums_in(self, weights: Floats) -> list[tuple[int, int]]:
+        """Each combination that has only one column, if that is a sum of parts; and that column."""
+        return [
+            (i, column)
+            for column in self.parts
+            for i in weights[column].nonzero()[0].tolist()
+            if np.count_nonzero(weights[:, i]) == 1
+        ]
+
+    @functools.cached_property
+    def _block_means(self) -> tuple[list[Floats], int]:
+        """Those of each replica, less one common origin; and the samples in a block."""
         means, size = in_common_size([replica.series for replica in self.replicas])
-        origin, series = self.replicas[0].blocks[0], []
-        for blocks in means:
-            own = blocks[: round(self.share * len(blocks))] - origin
-            series.append(own[:, None, parts] if weights is None else own @ weights)
-        found = correlation(*series)
-        return Correlation(
-            found.long_run_variance * size, found.slowest * size, found.evident * size, found.scatter
-        )
+        origin = self.replicas[0].blocks[0]
+        return [blocks[: round(self.share * len(blocks))] - origin for blocks in means], size
+
+    @remembered
+    def _of_parts(self, column: int) -> Correlation:
+        means, size = self._block_means
+        return _in_samples([own[:, None, self.parts[column]] for own in means], size)
+
+
+def _in_samples(block_means: Sequence[Floats], size: int) -> Correlation:
+    """The correlation of replicas' means over blocks of that `size`, with its times in samples."""
+    found = correlation(*block_means)
+    if size == 1:
+        return found
+    return Correlation(
+        found.long_run_variance * size, found.slowest * size, found.evident * size, found.scatter
+    )
