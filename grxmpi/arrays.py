@@ -13,6 +13,12 @@ Arrays = dict[str, Any]
 """A saved state: NumPy arrays and plain scalars by name. A slash in a name nests."""
 
 
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """As `np.unique` without NaN. That one first imports `numpy.ma`, and hashes where sorting is faster."""
+    ascending = np.sort(values, axis=None)
+    return np.concatenate([ascending[:1], ascending[1:][ascending[1:] != ascending[:-1]]])
+
+
 def nest(prefix: str, arrays: Arrays) -> Arrays:
     return {f"{prefix}/{name}": value for name, value in arrays.items()}
 

@@ -4,6 +4,7 @@ Checkpoints hold the columns without names, so the order of `Columns.widths` is 
 """
 
 import functools
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,12 @@ from grxmpi.results.observable import Means
 
 PLAIN = ("number", "rg2", "ree2", "volume", "energy", "pressure", "pv")
 """The columns that every replica of a box has, whichever release began it."""
+
+
+@functools.lru_cache(64)
+def _indices_of(widths: tuple[tuple[str, int], ...]) -> dict[str, Ints]:
+    ends = itertools.accumulate(width for _, width in widths)
+    return {name: np.arange(end - width, end) for (name, width), end in zip(widths, ends, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Columns:
             "averaged": self.averaged,
         } | nest("own", dict(self.own))
 
-    @property
+    @functools.cached_property
     def widths(self) -> dict[str, int]:
         isobaric = self.fixed_volume is None
         return {
@@ -78,8 +85,7 @@ class Columns:
 
     @functools.cached_property
     def _indices(self) -> dict[str, Ints]:
-        ends = np.cumsum(list(self.widths.values()))
-        return dict(zip(self.widths, np.split(np.arange(ends[-1]), ends[:-1]), strict=True))
+        return _indices_of(tuple(self.widths.items()))
 
     def __getitem__(self, name: str) -> Ints:
         return self._indices[name]
@@ -104,7 +110,7 @@ class Columns:
         columns[: len(self["last number"])] = self["last number"]
         return columns
 
-    @property
+    @functools.cached_property
     def of_insertions(self) -> dict[int, int]:
         """The column of each inserted kind."""
         return dict(zip(self.inserted, self["insertion"].tolist(), strict=True))
@@ -112,15 +118,12 @@ class Columns:
     @property
     def parts(self) -> dict[int, Ints]:
         """For the column of each mean size that is split into series, the columns that sum to it."""
+        spans = list(itertools.pairwise(itertools.accumulate(self.series, initial=0)))
         return {
-            int(whole): parts
+            whole: self[f"{name} by series"][first:end]
             for name in ("rg2", "ree2")
-            for whole, parts in zip(
-                self[name],
-                np.split(self[f"{name} by series"], np.cumsum(self.series, dtype=int)),
-                strict=False,
-            )
-            if len(parts)
+            for whole, (first, end) in zip(self[name].tolist(), spans, strict=False)
+            if end > first
         }
 
     def volume(self, samples: Floats) -> Floats:
@@ -130,8 +133,8 @@ class Columns:
 
     def concentrations(self, layout: Layout, samples: Floats, ln_a: Floats) -> Floats:
         """The concentration in mol/L of each state of `layout.kinds`, from its count."""
-        molar = layout.model.molar * self.volume(samples)[..., None]
-        return np.asarray(samples[..., layout.kinds.of_state] * layout.kinds.shares(ln_a) / molar)
+        molar = layout.model.molar * (self.fixed_volume or self.volume(samples)[..., None])
+        return np.asarray(samples.take(layout.kinds.of_state, -1) * layout.kinds.shares(ln_a) / molar)
 
     def means(self, layout: Layout, samples: Floats, ln_a: Floats) -> Means:
         """The input of the observables that are `sampled`."""

@@ -162,7 +162,7 @@ class Diagnostics:
             values = registry.evaluate(means, lambda one: one.sampled or one.name in named)
             return values | ({("contacts", "polymers"): means["contacts"][:, 0]} if columns.contacts else {})
 
-        found = estimate(own, [(layout, columns, pool)], self.sampled.activities)
+        found = estimate(own, [(layout, columns, pool)], self.sampled.activities.without_errors)
         # A slow mode that may be noise is followed up while that is cheap; one that was seen, at any cost.
         affordable = self._cheap_cycles * HEAD / LEAST_TIMES
         seen = np.maximum(found.evident, self.sampled.lifetime)

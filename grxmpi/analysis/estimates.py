@@ -1,5 +1,6 @@
 """Carries the errors of mean samples and of the calibration through to the results, to first order."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
@@ -61,43 +62,59 @@ def estimate(
     deviations: int = 0,
 ) -> Estimates[Key]:
     """`extra_errors` has further independent errors of each box's mean sample, one in each row."""
-    ends = np.cumsum([1 + len(activities.shifts), *(len(pool.moments.mean) for *_, pool in boxes)])
-    rows = ends[-1] + deviations
-    ln_a, ln_gamma = np.tile(activities.ln_a, (rows, 1)), np.tile(activities.ln_gamma, (rows, 1))
-    ln_a[1 : ends[0]] += NUDGE * activities.shifts[:, 0]
-    ln_gamma[1 : ends[0]] += NUDGE * activities.shifts[:, 1]
+    shifted = 1 + len(activities.shifts)
+    ends = list(itertools.accumulate((len(pool.moments.mean) for *_, pool in boxes), initial=shifted))
+    rows, spans = ends[-1] + deviations, list(itertools.starmap(slice, itertools.pairwise(ends)))
+    ln_a, ln_gamma = activities.ln_a[None].repeat(rows, 0), activities.ln_gamma[None].repeat(rows, 0)
+    if shifted > 1:
+        ln_a[1:shifted] += NUDGE * activities.shifts[:, 0]
+        ln_gamma[1:shifted] += NUDGE * activities.shifts[:, 1]
     batches, nudges = [], []
-    for (layout, columns, pool), first, last in zip(boxes, ends, ends[1:], strict=False):
-        moments = pool.moments
-        nudges.append(NUDGE * (np.abs(moments.mean) + np.sqrt(np.diag(moments.covariance)) + 1e-3))
-        means = np.tile(moments.mean, (rows, 1))
-        means[first:last] += np.diag(nudges[-1])
-        # d⟨x⟩/d ln z = Cov(x, N) in the grand ensemble.
-        ln_z = np.nan_to_num(layout.ensemble.ln_z(ln_a[: ends[0]]), neginf=0)
-        means[: ends[0]] += (ln_z - ln_z[0]) @ moments.covariance[columns["number"]]
-        for volume in columns["volume"]:  # and where the volume varies, d⟨x⟩/dP = −Cov(x, V)
-            means[1 : ends[0]] -= NUDGE * np.outer(activities.pressure_shifts, moments.covariance[volume])
+    for (layout, columns, pool), span in zip(boxes, spans, strict=True):
+        mean, covariance = pool.moments.mean, pool.moments.covariance
+        nudges.append(NUDGE * (np.abs(mean) + np.sqrt(covariance.diagonal()) + 1e-3))
+        means = mean[None].repeat(rows, 0)
+        means[span].reshape(-1)[:: len(mean) + 1] += nudges[-1]  # the diagonal
+        if shifted > 1:
+            # d⟨x⟩/d ln z = Cov(x, N) in the grand ensemble.
+            ln_z = _finite(layout.ensemble.ln_z(ln_a[:shifted]))
+            means[:shifted] += (ln_z - ln_z[0]) @ covariance.take(columns["number"], 0)
+        for volume in columns["volume"].tolist():  # and where the volume varies, d⟨x⟩/dP = −Cov(x, V)
+            means[1:shifted] -= NUDGE * np.outer(activities.pressure_shifts, covariance[volume])
         batches.append(means)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        values = function(Batch(batches, ln_a, ln_gamma, NUDGE * np.eye(rows)[:, ends[-1] :]))
-        table = np.column_stack(list(values.values()))
-        changes = np.nan_to_num(table - table[0], posinf=0, neginf=0)
-    changes[np.abs(changes) < 1e-14 * np.abs(np.nan_to_num(table[0], posinf=0, neginf=0))] = 0  # rounding
+        values = function(Batch(batches, ln_a, ln_gamma, NUDGE * np.eye(rows, deviations, -ends[-1])))
+        table = np.array(list(values.values()), float).T.copy()
+        changes, sizes = _finite(table - table[0]), np.abs(_finite(table[0]))
+    changes[np.abs(changes) < 1e-14 * sizes] = 0  # rounding
 
-    sampling, variance, spread, slowest, evident, series = np.zeros((6, len(values)))
-    for (*_, pool), nudge, first, last in zip(boxes, nudges, ends, ends[1:], strict=False):
-        slopes = changes[first:last] / nudge[:, None]
-        found = pool.spread(slopes)
+    totals = np.zeros((6, len(values)))
+    sampling, variance, spread, longest = totals[0], totals[1], totals[2], totals[3:]
+    slopes = [changes[span] / nudge[:, None] for span, nudge in zip(spans, nudges, strict=True)]
+    for (*_, pool), own in zip(boxes, slopes, strict=True):
+        found = pool.spread(own)
         sampling += found.squared_error
-        variance += pool.variance(slopes)
+        variance += pool.variance(own)
         spread += found.squared_error * pool.count
-        slowest, evident, series = np.maximum([slowest, evident, series], found[1:])
-    for errors, nudge, first, last in zip(extra_errors, nudges, ends, ends[1:], strict=False):
-        sampling += np.sum((errors @ (changes[first:last] / nudge[:, None])) ** 2, axis=0)
-    sampling += np.sum((changes[ends[-1] :] / NUDGE) ** 2, axis=0)
-    calibration = np.sum((changes[1 : ends[0]] / NUDGE) ** 2, axis=0)
+        np.maximum(longest, found[1:], out=longest)
+    for errors, own in zip(extra_errors, slopes, strict=False):
+        sampling += _summed_squares(errors @ own)
+    if deviations:
+        sampling += _summed_squares(changes[ends[-1] :] / NUDGE)
+    calibration = _summed_squares(changes[1:shifted] / NUDGE)
     # What is fixed, such as the number of beads, varies by rounding alone.
-    varies = variance > (1e-7 * np.nan_to_num(table[0], posinf=0, neginf=0)) ** 2
+    varies = variance > (1e-7 * sizes) ** 2
     tau = np.divide(spread, variance, np.ones(len(values)), where=varies)
-    slowest, evident = np.maximum(np.array([slowest, evident]) * varies, np.maximum(tau, 1))
-    return Estimates(list(values), table[0], sampling, calibration, variance, tau, slowest, evident, series)
+    times = np.maximum(longest[:2] * varies, np.maximum(tau, 1))
+    return Estimates(
+        list(values), table[0], sampling, calibration, variance, tau, times[0], times[1], longest[2]
+    )
+
+
+def _finite(values: Floats) -> Floats:
+    """With 0 for each value that is not."""
+    return np.where(np.isfinite(values), values, 0.0)
+
+
+def _summed_squares(rows: Floats) -> Floats:
+    return np.asarray(np.add.reduce(rows * rows))

@@ -23,6 +23,7 @@ from grxmpi.box.finite_size import box_shift
 from grxmpi.box.groups.groups import Groups
 from grxmpi.box.guests import Approach
 from grxmpi.box.layout import Layout
+from grxmpi.chemistry import theory
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM
 
@@ -38,6 +39,7 @@ FEWEST_IONS = 10.0
 """The least charge variance C, for each unit of q², at which the formula for N holds."""
 NEAREST = 0.8  # the least distance from a partner at which an insertion is aimed, in the smallest diameter
 MANY_CHARGES = 100  # the Σ q² N of a reservoir's box below which neutrality biases the count of every ion
+LAST_STEP = 1e-9  # a step of Newton's method after which the next, about its square, is lost in rounding
 LN_HIDDEN = -8  # ln of the Fourier weight below which a period in the box's net charge is negligible
 
 
@@ -120,8 +122,15 @@ def too_rare_to_count(layout: Layout, ln_c: Floats) -> Flags:
 def in_bulk(kinds: Kinds, ln_a: Floats, ln_gamma: Floats) -> Floats:
     """The neutral concentrations of a reservoir's states. Leading axes are batches."""
     c, charges = np.exp(ln_a - ln_gamma), kinds.charges[kinds.of_state[: ln_a.shape[-1]]]
+    charges = charges.astype(float)
+    squares = charges**2
     for _ in range(30):  # Newton's method for ln ξ
-        c = c * np.exp(-np.clip(c @ charges / (c @ charges**2), -1, 1)[..., None] * charges)
+        step = c @ charges / (c @ squares)
+        if not (longest := np.abs(step).max()) <= 1:
+            step = np.clip(step, -1, 1)
+        c = c * np.exp(-step[..., None] * charges)
+        if longest < LAST_STEP:
+            break
     return np.asarray(c)
 
 
@@ -130,7 +139,7 @@ def charge_variance(groups: Groups, numbers: Floats) -> float:
     charges, free = groups.kinds.charges, groups.kinds.free
     variance = float(charges[:free] ** 2 @ numbers[:free])
     for *_, site in groups.sites:
-        variance += numbers[site] @ (charges[site] - np.average(charges[site], weights=numbers[site])) ** 2
+        variance += numbers[site].sum() * theory.variance(charges[site], numbers[site])
     return variance
 
 
@@ -140,6 +149,8 @@ def charge_is_continuous(groups: Groups, numbers: Floats) -> bool:
     It is not where nearly all ions are divalent, say: a monovalent one then comes or goes with the parity.
     """
     charges, free = groups.kinds.charges, groups.kinds.free
+    if np.abs(charges[:free]).max() < 2:
+        return True
     factors = np.exp(2j * np.pi * np.outer(charges, 1 / np.arange(2, np.abs(charges[:free]).max() + 1)))
     ln_weights = numbers[:free] @ (factors[:free].real - 1)
     for *_, site in groups.sites:

@@ -9,6 +9,7 @@ from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.groups.molecules import MoleculeGroup
+from grxmpi.memo import remembered
 
 LEAST_CROSSINGS = 30
 """The fewest accepted trials of a reaction, or their equivalent by way of other reactions."""
@@ -40,6 +41,7 @@ class Blockage(NamedTuple):
     """The name of the scarcest state that the reaction changes."""
 
 
+@remembered
 def blockage(sampled: Samples) -> Blockage | None:
     """A change of composition that nothing but the interactions forbids, and that has hardly ever happened.
 
@@ -47,7 +49,8 @@ def blockage(sampled: Samples) -> Blockage | None:
     crossings are the conductance between its two sides, so a detour by other reactions counts too.
     """
     changes, (_, accepted, expected) = sampled.changes, sampled.tallies.T
-    if not len(changes):
+    # A reaction has at least the crossings of its own accepted trials.
+    if not ((accepted < LEAST_CROSSINGS) & (HINDRANCE * (accepted + UNSEEN_SIGHTINGS) < expected)).any():
         return None
     conductance = changes.T * accepted @ changes + LEAK * np.eye(changes.shape[1])
     crossings = 1 / (np.sum(changes.T * np.linalg.solve(conductance, changes.T), axis=0) + TINY)
@@ -105,10 +108,12 @@ def _seldom_varied(sampled: Samples) -> Floats:
     """A row for each number that could vary and hardly did: one more particle of that kind, with its ions."""
     layout, kinds = sampled.layout, len(sampled.layout.kinds)
     variable = sampled.changes.any(axis=0) | ~layout.kinds.real
+    seldom = sampled.pool.moments.squares.diagonal()[:kinds] < FEW_SIGHTINGS
+    if not (variable & seldom).any():
+        return np.empty((0, kinds))
     rows = np.eye(kinds)
     for states in layout.ensemble.conserved:  # that particle comes from its commonest state
         rows[states, states[np.argmax(sampled.mean[states])]] -= 1
-    seldom = np.diag(sampled.pool.moments.squares)[:kinds] < FEW_SIGHTINGS
     charges = layout.kinds.charges
     neutralising = charges * sampled.mean[:kinds] * (variable & ~seldom & layout.ensemble.exchanged)
     if neutralising.any():

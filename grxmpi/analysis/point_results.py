@@ -1,6 +1,8 @@
 """The results of a point, from its calibration and the samples of its boxes."""
 
 import dataclasses
+import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,17 +30,27 @@ OTHERWISE = " otherwise"
 
 def simulated(layouts: list[Layout]) -> list[Layout]:
     """Those of a point's boxes that are sampled."""
-    systems = Point(layouts[0].reservoir, layouts[-1].system).simulated
-    return [layout for layout in layouts if layout.system in systems]
+    return layouts[-len(Point(layouts[0].reservoir, layouts[-1].system).simulated) :]
 
 
-def ideal_results(layouts: list[Layout], at_volume: bool) -> dict[Path, Floats]:
-    """Every result of a point, with its value by ideal theory in bulk, as a batch of one.
+class IdealResults(NamedTuple):
+    keys: tuple[Path, ...]
+    values: Floats
+
+
+@functools.lru_cache(64)
+def _shared(keys: tuple[Path, ...]) -> tuple[Path, ...]:
+    """One copy for all the points that have these results."""
+    return keys
+
+
+def ideal_results(layouts: list[Layout], at_volume: bool) -> IdealResults:
+    """Every result of a point, with its value by ideal theory in bulk.
 
     An isobaric box has values only if it is `at_volume`, the one that was measured.
     """
     ln_c, sides = layouts[0].ideal.ln_c[None], [Values(), Values()]
-    bulk = None
+    bulk, sampled = None, simulated(layouts)
     for side, layout in enumerate(layouts):
         columns = columns_of_results(layout)
         samples = np.zeros((1, len(columns)))
@@ -47,9 +59,10 @@ def ideal_results(layouts: list[Layout], at_volume: bool) -> dict[Path, Floats]:
         with np.errstate(divide="ignore", invalid="ignore"):
             c = columns.concentrations(layout, samples, ln_c)
             bulk = c if bulk is None else bulk
-            if layout in simulated(layouts):
-                sides[side] = evaluate(Means(layout, columns, samples, c, bulk, ln_c, np.zeros_like(ln_c)))
-    return _by_path(sides)
+            if layout in sampled:
+                sides[side] = evaluate(Means(layout, columns, samples, c, bulk, ln_c, np.zeros(ln_c.shape)))
+    found = _by_path(sides)
+    return IdealResults(_shared(tuple(found)), np.concatenate(list(found.values())))
 
 
 def _by_path(sides: list[Values]) -> dict[Path, Floats]:
@@ -74,11 +87,13 @@ class PointResults:
         )
         self.found = _with_assumptions(found)
         self.errors = self.found.error
+        pairs = zip(self.found.mean.tolist(), self.errors.tolist(), strict=True)
+        self.by_path = dict(zip(self.found.keys, pairs, strict=True))
+        """The mean and the error of each result."""
 
     def at(self, *path: str) -> tuple[float, float]:
         """The mean and the error."""
-        index = self.found.keys.index(path)  # type: ignore[arg-type]
-        return float(self.found.mean[index]), float(self.errors[index])
+        return self.by_path[path]  # type: ignore[index]
 
     def _values(self, batch: Batch) -> dict[Path, Floats]:
         means, ln_a, ln_gamma = dict(zip(self.boxes, batch.means, strict=True)), batch.ln_a, batch.ln_gamma
@@ -86,7 +101,9 @@ class PointResults:
         if self.reservoir:
             layout = self.reservoir.layout
             c, outside = self.reservoir.concentrations(means["reservoir"], ln_a, ln_gamma)
-            reported, by_count = self.reservoir.activity_coefficients(means["reservoir"], ln_a, ln_gamma)
+            reported, by_count = self.reservoir.activity_coefficients(
+                means["reservoir"], ln_a, ln_gamma, c, outside
+            )
             columns = self.boxes["reservoir"].columns
             both = Means(layout, columns, means["reservoir"], c, outside, ln_a, reported, by_count)
             sides[0] = _with_alternatives(both)
@@ -105,7 +122,8 @@ class PointResults:
 def _with_alternatives(means: Means) -> Values:
     values = evaluate(means)
     for name in dict.fromkeys(name for name, _ in values):
-        values |= {(name + OTHERWISE, of): one for of, one in OBSERVABLES[name].alternatives(means).items()}
+        for of, one in OBSERVABLES[name].alternatives(means).items():
+            values[name + OTHERWISE, of] = one
     return values
 
 
@@ -130,6 +148,8 @@ def _ph_errors(box: Samples) -> list[Floats]:
 
 def _with_assumptions(found: Estimates[Path]) -> Estimates[Path]:
     """A result that rests on an assumption is known no better than its distance from the alternative."""
+    if not any(observable.endswith(OTHERWISE) for _, observable, _ in found.keys):
+        return found
     sampling, kept = found.sampling.copy(), np.ones(len(found.keys), bool)
     for i, (side, observable, name) in enumerate(found.keys):
         if observable.endswith(OTHERWISE):

@@ -3,13 +3,18 @@
 Each method takes a batch of mean samples, of which the first is the real one and the rest are nudged.
 """
 
+import functools
+from collections.abc import Iterable
+
 import numpy as np
 
 from grxmpi.analysis import insertions
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS
 from grxmpi.analysis.samples import Samples
 from grxmpi.arrays import Flags, Floats
+from grxmpi.box.layout import Layout, by_makeup
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, SODIUM
+from grxmpi.memo import remembered
 
 ENOUGH_SIGHTINGS = 100
 """Particles, summed over the cycles, from which a count has a trustworthy error of its own."""
@@ -26,10 +31,28 @@ def is_counted(sampled: Samples, kind: int) -> bool:
     layout = sampled.layout
     if sampled.mean[kind] * sampled.pool.count < ENOUGH_SIGHTINGS:
         return False
+    if layout.system:
+        return True
     own = layout.kinds.of_state[: layout.kinds.free_states] == kind
-    return bool(
-        layout.system or not insertions.biased_by_neutrality(layout, sampled.activities.ln_c)[own].any()
-    )
+    return not _biased(sampled)[own].any()
+
+
+@remembered
+def _biased(sampled: Samples) -> Flags:
+    return insertions.biased_by_neutrality(sampled.layout, sampled.activities.ln_c)
+
+
+@by_makeup
+def _of_one_species(layout: Layout) -> Flags:
+    """For each two free states, whether they are."""
+    species = np.array([state.species for state in layout.solution.states])
+    return np.asarray(species[:, None] == species)
+
+
+def _marked(indices: Iterable[int], length: int) -> Flags:
+    flags = np.zeros(length, bool)
+    flags[list(indices)] = True
+    return flags
 
 
 class RareStates:
@@ -60,9 +83,11 @@ class RareStates:
 
     def _species_of(self, states: Flags, c: Floats) -> list[str]:
         """The solutes and salt ions in which these states make up more than a minor share of `c`."""
-        species = np.array([state.species for state in self.layout.solution.states])
-        shares = (species[:, None] == species) @ (c * states) / ((species[:, None] == species) @ c + 1e-300)
-        return list(dict.fromkeys(species[(shares > MINOR) & (np.arange(len(c)) > HYDROXIDE)].tolist()))
+        if not states.any():
+            return []
+        together, free = _of_one_species(self.layout), self.layout.solution.states
+        shares = together @ (c * states) / (together @ c + 1e-300)
+        return list(dict.fromkeys(free[i].species for i in np.flatnonzero(shares > MINOR) if i > HYDROXIDE))
 
 
 class RareInReservoir(RareStates):
@@ -71,29 +96,33 @@ class RareInReservoir(RareStates):
         layout, activities = self.layout, sampled.activities
         self.method = layout.reservoir.calibration.method
         self.bias = insertions.count_bias(layout, activities.ln_c)
-        rare, self.real = (
-            insertions.too_rare_to_count(layout, activities.ln_c),
-            self.kinds.real[self.of_state],
-        )
-        better = np.array([self._counts_better(kind) for kind in range(self.kinds.free)])[self.of_state]
-        self.inserted = self.ideal | np.isin(self.of_state, sampled.columns.inserted)
+        rare = insertions.too_rare_to_count(layout, activities.ln_c)
+        self.real = self.kinds.real[self.of_state]
+        self.inserted = self.ideal | _marked(sampled.columns.inserted, self.kinds.free)[self.of_state]
+        doubtful = set(self.of_state[rare & self.inserted].tolist())
+        better = _marked(filter(self._counts_better, doubtful), self.kinds.free)[self.of_state]
         self.counted = ~rare | (better & self.inserted)
         if self.method != "auto" and not self.ideal:  # only `auto` has grown the rare states of molecules
             self.counted |= ~self.real
 
     def _ln_gamma(self, means: Floats, ln_gamma: Floats) -> Floats:
         """ln γ in bulk, up to a term in proportion to charge. Without insertions it is the calibration's."""
+        # An error in the γ of `auto` is one in the activity, and so in the true concentration.
+        calibrated = ln_gamma[:1].repeat(len(ln_gamma), 0) if self.method == "auto" else ln_gamma
+        if not self.inserted.any():
+            return calibrated
         charges = self.kinds.charges[self.of_state]
         shift = insertions.periodic_shift(self.layout, self.sampled.mean)
         measured = -self._ln_factors(means)[:, self.of_state] - shift * charges**2
-        measured += charges * (measured[:, [CHLORIDE]] - measured[:, [SODIUM]]) / 2
-        # An error in the γ of `auto` is one in the activity, and so in the true concentration.
-        return np.where(self.inserted, measured, ln_gamma[0] if self.method == "auto" else ln_gamma)
+        measured += charges * (measured[:, CHLORIDE, None] - measured[:, SODIUM, None]) / 2
+        return np.where(self.inserted, measured, calibrated)
 
     def concentrations(self, means: Floats, ln_a: Floats, ln_gamma: Floats) -> tuple[Floats, Floats]:
         """The concentrations of the box's states; and of the free ones in bulk, without the 1/N bias."""
         c, free = self.sampled.columns.concentrations(self.layout, means, ln_a), len(self.of_state)
         bulk, ln_gamma = c[:, :free] * np.exp(-self.bias), self._ln_gamma(means, ln_gamma)
+        if self.counted.all():
+            return c, bulk
         charges = self.kinds.charges[self.of_state]
         known = self.counted & self.inserted & (charges != 0) & (bulk[0] > 0)
         if known.any():  # the counted ions tell the potential at which the box is neutral
@@ -105,24 +134,31 @@ class RareInReservoir(RareStates):
         c[:, :free] = np.where(self.counted, c[:, :free], estimated)
         return c, np.where(self.counted, bulk, estimated)
 
-    @property
+    @functools.cached_property
     def assumed(self) -> Flags:
         """The states whose activity coefficient the calibration took from a formula."""
         if self.method == "widom" and not self.ideal:
-            states, identity = self.kinds.solution.states, self.sampled.layout.model.identity
+            states, identity = self.layout.solution.states, self.sampled.layout.model.identity
             salt = {(states[ion].charge, identity(states[ion])) for ion in (SODIUM, CHLORIDE)}
             return np.array([(state.charge, identity(state)) not in salt for state in states])
+        if self.method == "auto":
+            return np.zeros(len(self.of_state), bool)
         errors = np.linalg.norm(self.sampled.activities.shifts[:, 1], axis=0)
-        return np.asarray(
-            (errors < 1e-10) & (self.method != "auto") & (not self.ideal or "mu" in self.method)
-        )
+        return np.asarray((errors < 1e-10) & (not self.ideal or "mu" in self.method))
 
-    def activity_coefficients(self, means: Floats, ln_a: Floats, ln_gamma: Floats) -> tuple[Floats, Floats]:
-        """ln γ to report; and as this box has measured it, for a state that it has counted."""
-        c, bulk = (one[:, : len(self.of_state)] for one in self.concentrations(means, ln_a, ln_gamma))
+    def activity_coefficients(
+        self, means: Floats, ln_a: Floats, ln_gamma: Floats, c: Floats, bulk: Floats
+    ) -> tuple[Floats, Floats]:
+        """ln γ to report; and as this box has measured it, for a state that it has counted.
+
+        `c` and `bulk` are the `concentrations`.
+        """
+        c = c[:, : len(self.of_state)]
         if self.method == "given":  # nothing else has measured γ
             measured = np.where(c > 0, ln_a - np.log(c), self._ln_gamma(means, ln_gamma))
             return measured, measured
+        if not self.assumed.any():
+            return ln_gamma, ln_gamma
         replaced = self.assumed & self.inserted & (~self.counted | ~self.present | self.ideal)
         reported = np.where(replaced, self._ln_gamma(means, ln_gamma), ln_gamma)
         return reported, np.where(self.assumed & ~replaced & (bulk > 0), ln_a - np.log(bulk), reported)
@@ -147,16 +183,16 @@ class RareInSystem(RareStates):
         self.exchanged = layout.ensemble.exchanged[: self.kinds.free]
         self.formula_errors: dict[int, float] = {}
         """For each kind that insertions measure, the relative error of their formula."""
-        usable = (self.noise < insertions.RELIABLE) & np.isin(
-            range(self.kinds.free), self.of_state[self.present]
-        )
+        usable = (self.noise < insertions.RELIABLE) & _marked(self.of_state[self.present], self.kinds.free)
         ions = usable & (charges[: len(numbers)] != 0) & (numbers > 1)
         self.common = int(np.argmax(numbers * ions))
-        variance = insertions.charge_variance(layout.groups, sampled.mean)
-        smooth = ions.any() and insertions.charge_is_continuous(layout.groups, sampled.mean)
         self.missed = np.zeros(self.kinds.free, bool)
         """The kinds of which insertions find far more than the box has held."""
-        for kind in np.flatnonzero(usable & (numbers < 1) & self.exchanged).tolist():
+        if not (scarce := (usable & (numbers < 1) & self.exchanged).nonzero()[0].tolist()):
+            return
+        variance = insertions.charge_variance(layout.groups, sampled.mean)
+        smooth = ions.any() and insertions.charge_is_continuous(layout.groups, sampled.mean)
+        for kind in scarce:
             q, q_common = charges[[kind, self.common]]
             if q and not (smooth and variance >= insertions.FEWEST_IONS * max(q * q, q_common**2)):
                 continue
@@ -192,10 +228,7 @@ class RareInSystem(RareStates):
     @property
     def unsampled(self) -> list[str]:
         """The species that neither counts nor test insertions have measured in the system."""
-        measured = (self.sightings >= FEWEST_SIGHTINGS) | np.isin(
-            range(self.kinds.free), list(self.formula_errors)
-        )
+        measured = (self.sightings >= FEWEST_SIGHTINGS) | _marked(self.formula_errors, self.kinds.free)
         measured = measured & ~self.missed | ~self.exchanged
-        species = np.array([state.species for state in self.layout.solution.states])
-        seen = (species[:, None] == species) @ measured[self.of_state]
+        seen = _of_one_species(self.layout) @ measured[self.of_state]
         return self._species_of(~seen, np.exp(self.sampled.activities.ln_c))

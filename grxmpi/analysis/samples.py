@@ -1,5 +1,7 @@
 """All that the replicas of one box have seen in production, pooled."""
 
+import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +12,7 @@ from grxmpi.arrays import Arrays, Floats, Ints, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.chemistry.reactions import Reaction, stoichiometry
+from grxmpi.memo import remembered
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.pool import Pool
 
@@ -17,6 +20,10 @@ from grxmpi.statistics.pool import Pool
 def is_unchecked(state: Arrays) -> bool:
     """Whether a replica's state comes from a release that did not check for blocked reactions."""
     return "sampler/tallies" not in state
+
+
+def _pieces(rows: Floats, ends: Ints) -> list[Floats]:
+    return [rows[first:end] for first, end in itertools.pairwise([0, *ends[:-1].tolist(), len(rows)])]
 
 
 class Samples:
@@ -31,7 +38,7 @@ class Samples:
         samples = [Accumulator.restored(unnest("samples", state)) for state in states]
         columns = [Columns.restored(layout, unnest("columns", state)) for state in states]
         self.columns = columns[0]
-        if len(set(columns)) > 1:  # replicas that different releases began
+        if any(other != self.columns for other in columns[1:]):  # replicas that different releases began
             samples = [
                 one.of_columns(own.at_end[own.plain]) for one, own in zip(samples, columns, strict=True)
             ]
@@ -46,7 +53,7 @@ class Samples:
         self.tallies: Floats = sum(
             (s.get("sampler/tallies", 0) for s in states), np.zeros((len(reactions), 3))
         )
-        self.exchanged: Ints = np.sum([state.get("sampler/exchanged", ()) for state in states], axis=0)
+        self.exchanged: Ints = np.add.reduce([state.get("sampler/exchanged", ()) for state in states])
         self.settled = all(state["settled"] for state in states)
         self.cycle_cost: float = states[0].get("cycle_cost", 0.0)
         """In counted seconds. It is 0 for the samples of a release that did not save it."""
@@ -60,18 +67,21 @@ class Samples:
             rows
             for state in states
             if "surveys/ends" in state
-            for rows in np.split(state["surveys/wells"], state["surveys/ends"][:-1])
+            for rows in _pieces(state["surveys/wells"], state["surveys/ends"])
         ]
         """For each configuration that was surveyed, its wells as rows with the fields of `wells.Well`."""
         self.opposed = all(state.get("opposed", False) for state in states)
         """Whether each replica had a second start with the bodies' sites in other states."""
-        counts = [one.count for one in samples]
-        self.ln_gamma = float(np.average([state.get("ln_gamma", 0.0) for state in states], weights=counts))
+        weighted = (state.get("ln_gamma", 0.0) * state["samples/count"] for state in states)
+        self.ln_gamma: float = sum(weighted) / self.pool.count
         """The ln γ of the neutralising ion that the reactions of a constant-pH box used."""
 
+    @remembered
     def error(self, column: int) -> float:
         """The standard error of a column's mean, from its scatter alone."""
-        return float(np.sqrt(self.pool.squared_error(np.eye(len(self.mean))[:, [column]])[0]))
+        weights = np.zeros((len(self.mean), 1))
+        weights[column] = 1
+        return math.sqrt(self.pool.squared_error(weights)[0])
 
     def relative_error(self, column: int) -> float:
         error = self.error(column)

@@ -39,6 +39,10 @@ class Activities:
         return self.ln_a - self.ln_gamma
 
     @property
+    def without_errors(self) -> "Activities":
+        return Activities(self.ln_a, self.ln_gamma, self.shifts[:0], self.pressure)
+
+    @property
     def state(self) -> Arrays:
         return {name: value for name, value in vars(self).items() if self.pressure or "pressure" not in name}
 

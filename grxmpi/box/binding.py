@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from grxmpi._kernels.moves.reaction import ANY_BEAD
-from grxmpi.arrays import Flags, Floats, Ints
+from grxmpi.arrays import Flags, Floats, Ints, distinct
 from grxmpi.box.guests import Guest, all_guests
 from grxmpi.box.terms.contacts import stickiest
 from grxmpi.box.terms.electrostatics import most_charges
@@ -99,7 +99,7 @@ class Binding:
     def collapses(self) -> bool:
         """Whether the wells are deep enough, and many enough, for a globule or a cluster that lasts."""
         depths, numbers = self._among_beads
-        for least in np.unique(depths.max(axis=1, initial=0)):  # a sticky block among other beads counts too
+        for least in distinct(depths.max(axis=1, initial=0)):  # a sticky block among other beads counts too
             own = numbers * (depths.max(axis=1) >= least)
             mean = own @ depths @ own / own.sum() ** 2
             if (

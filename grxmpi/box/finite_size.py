@@ -43,11 +43,14 @@ def box_shift(kappa: float, cell: Cell) -> float:
     The shape adds half the difference between the potentials of a charge's images in this cell and in the
     cube, with exp(−κr)/r = 2/√π ∫ exp(−t²r² − κ²/4t²) dt.
     """
+    if cell.aspect == CUBE:
+        return _in_cube(kappa, cell.edge)
     t, excess = _gaussians(cell.aspect)
     weights = t * GAUSSIAN_STEP * np.exp(-((kappa * cell.edge / (2 * t)) ** 2)) / math.sqrt(math.pi)
     return _in_cube(kappa, cell.edge) + float(weights @ excess) / cell.edge
 
 
+@functools.lru_cache(16)
 def _in_cube(kappa: float, edge: float) -> float:
     x = kappa * edge
     if x > MANY_LENGTHS:  # only the missing k = 0 term is left

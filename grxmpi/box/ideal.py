@@ -38,16 +38,20 @@ class IdealBox:
 
     def thinned(self, numbers: Floats) -> Floats:
         """These numbers, with no more molecules than the box has room for."""
+        if not self._ensemble.groups.molecules:
+            return numbers.astype(float)
         kinds, beads = self._ensemble.kinds, np.zeros(len(numbers), bool)
         for group in self._ensemble.groups.molecules:
             beads[group.kinds] = True
         packing = math.pi / 6 * (numbers * beads) @ kinds.diameters**3 / self._cell.accessible_volume
         return np.asarray(numbers / np.where(beads | ~kinds.real, max(packing / self._most, 1), 1))
 
-    @property
+    @functools.cached_property
     def kappa(self) -> float:
         """The inverse Debye length of the ideal reservoir, unless the model has its own."""
         if self._model.debye_length:
             return 1 / self._model.debye_length
-        density = 2 * theory.ionic_strength(self._ensemble.solution) * self._model.molar
+        density = (
+            float(theory.charges_of(self._ensemble.solution) ** 2 @ np.exp(self.ln_c)) * self._model.molar
+        )
         return math.sqrt(4 * math.pi * self._model.coupling * density)

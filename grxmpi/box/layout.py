@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,14 +10,15 @@ from grxmpi.arrays import Floats
 from grxmpi.box.binding import Binding
 from grxmpi.box.ensembles import ensemble_for
 from grxmpi.box.ensembles.volume import FreeVolume, Volume
-from grxmpi.box.groups.groups import Groups
 from grxmpi.box.ideal import CROWDED, IdealBox
+from grxmpi.box.makeup import makeup_of
 from grxmpi.box.terms.bond_table import BondTable
 from grxmpi.box.terms.pair_table import PairTable
 from grxmpi.box.terms.term import Contents
 from grxmpi.box.terms.terms import Terms
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.reactions import BUILT_IN_IONS
+from grxmpi.memo import Function
 from grxmpi.model.cell import Cell
 from grxmpi.model.point import Reservoir, System
 
@@ -30,17 +32,17 @@ class Layout:
         """`edge` replaces that of a system. Unless `unify`, each state is a kind."""
         self.reservoir, self.system, self._unify = reservoir, system, unify
         self.model, self.solution = reservoir.model, reservoir.solution
-        ensemble, ln_c = ensemble_for(self.model, system), theory.ln_concentrations(self.solution)
-        self.groups = Groups(reservoir, system, unify and ensemble.merges_states)
-        self.kinds = self.groups.kinds
+        ensemble, ln_c = ensemble_for(self.model, system), theory.ideal_ln_concentrations(self.solution)
+        self.makeup = makeup_of(reservoir, system, ensemble, unify)
+        self.groups, self.kinds = self.makeup.groups, self.makeup.groups.kinds
         self.cell = system.cell.resized(edge or system.box) if system else self._reservoir_cell(ln_c)
-        self.ensemble = ensemble(self.groups, self.model.molar * self.cell.accessible_volume)
+        self.ensemble = ensemble(self.groups, self.solution, self.model.molar * self.cell.accessible_volume)
         self.ideal = IdealBox(self.ensemble, self.model, self.cell, ln_c, CROWDED if system else math.inf)
 
     def _reservoir_cell(self, ln_c: Floats) -> Cell:
         """A cube with `reservoir.particles` of the most numerous species."""
         totals = [
-            *np.exp(ln_c[BUILT_IN_IONS]),
+            *np.exp(ln_c[BUILT_IN_IONS]).tolist(),
             *(one.concentration * max(one.species.beads, 1) for one in self.solution.solutes),
         ]
         edge = (self.reservoir.particles / (max(totals) * self.model.molar)) ** (1 / 3)
@@ -55,13 +57,13 @@ class Layout:
             return FreeVolume(self.cell, self.groups, self.bonds.tightest_box)
         return Volume(self.cell, self.groups)
 
-    @functools.cached_property
+    @property
     def pairs(self) -> PairTable:
-        return PairTable(self.model.contacts, self.kinds, self.groups.mobile)
+        return self.makeup.pairs
 
-    @functools.cached_property
+    @property
     def bonds(self) -> BondTable:
-        return BondTable(self.model, self.groups, self.pairs)
+        return self.makeup.bonds
 
     @functools.cached_property
     def terms(self) -> Terms:
@@ -69,10 +71,28 @@ class Layout:
 
     @functools.cached_property
     def binding(self) -> Binding:
-        return Binding(self._contents, self.terms)
+        """Boxes share it if they differ only in their solutions, unless those screen differently."""
+        setting = self.system, self.system and self.cell, self.terms.electrostatics.kappa
+        return self.makeup.binding(setting, lambda: Binding(self._contents, self.terms))
 
     @property
     def _contents(self) -> Contents:
         return Contents(
             self.model, self.groups, self.ensemble, self.volume, self.ideal, self.pairs, self.bonds
         )
+
+
+def by_makeup(function: Function) -> Function:
+    """For a function of a layout that reads neither its solution's numbers nor its cell.
+
+    The boxes of one makeup then share each result, which nobody may change.
+    """
+
+    @functools.wraps(function)
+    def recall(layout: Layout, *arguments: Any) -> Any:
+        found, key = layout.makeup.found, (function, arguments)
+        if key not in found:
+            found[key] = function(layout, *arguments)
+        return found[key]
+
+    return cast(Function, recall)

@@ -4,6 +4,7 @@ A reaction is a list of steps, each from one state to another. A step from NONE 
 to NONE deletes one. Every reaction is neutral, and has ln K = Σ ν ln a.
 """
 
+import functools
 import itertools
 import math
 from collections import Counter
@@ -39,6 +40,11 @@ def titrations(kinds: Kinds, explicit: bool) -> list[Reaction]:
 
 def stoichiometry(reactions: list[Reaction], kinds: int) -> Floats:
     """ν as [reaction, kind]."""
+    return _stoichiometry(tuple(reactions), kinds).copy()
+
+
+@functools.lru_cache(8)
+def _stoichiometry(reactions: tuple[Reaction, ...], kinds: int) -> Floats:
     changes = np.zeros((len(reactions), kinds + 1))
     for row, reaction in zip(changes, reactions, strict=True):
         for old, new in reaction:

@@ -1,5 +1,6 @@
 """The composition of a reservoir."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 
@@ -43,7 +44,7 @@ class Solution:
     def species(self) -> tuple[Species, ...]:
         return self.ions + tuple(solute.species for solute in self.solutes)
 
-    @property
+    @functools.cached_property
     def states(self) -> tuple[State, ...]:
         """The order of every array of activities or concentrations."""
         return states_of(self.species)

@@ -1,5 +1,6 @@
 """Species and their protonation states."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -51,7 +52,7 @@ class Species:
     parts: tuple[Part, ...] = ()
     """Only where a state's charge does not settle its contacts. They then stand in for `stickiness`."""
 
-    @property
+    @functools.cached_property
     def states(self) -> tuple[State, ...]:
         """The states, from the fully protonated one down, one proton at a time."""
         charges = range(self.charge, self.charge - len(self.pka) - 1, -1)
@@ -72,7 +73,7 @@ class Species:
             rungs.append(rungs[-1] + (ph - pka) * LN10)
         return rungs
 
-    @property
+    @functools.cached_property
     def microstates(self) -> tuple[State, ...]:
         """What a simulation tells apart: the states, or their `parts`, each under the name of its state."""
         states = self.states

@@ -1,18 +1,23 @@
 """Henderson–Hasselbalch, Davies and Donnan. Concentrations are in mol/L, ordered as `Solution.states`."""
 
+import functools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Floats, Ints
 from grxmpi.chemistry.solution import Solute, Solution
 from grxmpi.chemistry.species import LN10, Species
 
 DAVIES_LINEAR = 0.3  # the empirical coefficient of I in the Davies equation, in L/mol
 DAVIES_LIMIT = 0.5  # the ionic strength, in mol/L, up to which the Davies equation holds
 DAMPING = 0.8  # the share of each change that the iteration for ln γ takes
+WIDEST_LN_XI, LN_XI_GRAIN = 64.0, 2.0**-42  # the range of a Donnan potential, and what it is rounded up to
+LEAST_CHARGE = 1e-300  # in mol/L. It keeps the logarithm of a charge finite
+LN_MOST = 600.0  # caps ln c, which would overflow for a highly charged molecule
 
 
 def charges_of(solution: Solution) -> Floats:
@@ -22,7 +27,7 @@ def charges_of(solution: Solution) -> Floats:
 def ln_concentrations(solution: Solution, ln_gamma: Floats | float = 0.0) -> Floats:
     """The neutral reservoir with these activity coefficients. An absent Na+ or Cl- has −inf."""
     charges = charges_of(solution)
-    ln_c = -np.broadcast_to(ln_gamma, charges.shape)
+    ln_c = np.zeros(len(charges)) - ln_gamma
     ln_c[:2] += -solution.ph * LN10, (solution.ph - solution.pkw) * LN10
     ln_c[2:4] = -np.inf
     first = 4
@@ -34,7 +39,7 @@ def ln_concentrations(solution: Solution, ln_gamma: Floats | float = 0.0) -> Flo
     terms = charges * np.exp(ln_c)
     net = terms.sum() - solution.excess
     net = net if abs(net) > 1e-12 * np.abs(terms).sum() else 0.0
-    beyond = np.maximum([-net, net], 0) + np.maximum([-solution.excess, solution.excess], 0)
+    beyond = np.array([max(sign * net, 0.0) + max(sign * solution.excess, 0.0) for sign in (-1, 1)])
     salt = (
         max(solution.strength - (charges @ terms + beyond.sum()) / 2, 0)
         if solution.strength
@@ -42,6 +47,14 @@ def ln_concentrations(solution: Solution, ln_gamma: Floats | float = 0.0) -> Flo
     )
     with np.errstate(divide="ignore"):
         ln_c[2:4] = np.log(salt + beyond)
+    return ln_c
+
+
+@functools.lru_cache(4)
+def ideal_ln_concentrations(solution: Solution) -> Floats:
+    """As `ln_concentrations`, for the boxes of a point to share."""
+    ln_c = ln_concentrations(solution)
+    ln_c.flags.writeable = False
     return ln_c
 
 
@@ -99,6 +112,12 @@ def microfractions(species: Species, ph: float, ln_xi: Floats) -> Floats:
     return _normalised(species.microladder(ph) - ln_xi[..., None] * np.array(species.lost))
 
 
+def variance(values: Floats | Ints, weights: Floats) -> float:
+    """That of a quantity over a few states with these weights."""
+    shares = weights / weights.sum()
+    return float(shares @ (values - shares @ values) ** 2)
+
+
 def _normalised(weights: Floats) -> Floats:
     return np.asarray(np.exp(weights - np.logaddexp.reduce(weights, axis=-1, keepdims=True)))
 
@@ -114,18 +133,52 @@ class Donnan:
 def donnan(solution: Solution, ln_c: Floats, sites: Sequence[Solute]) -> Donnan:
     """The ideal phase that holds `sites` and is neutral, against a reservoir with these concentrations."""
     charges = charges_of(solution)
-    bound_charges = np.array([state.charge for site in sites for state in site.species.microstates], float)
+    ln_xi = _neutral_ln_xi(charges, ln_c, sites, solution.ph) if sites else 0.0
+    bound = [
+        site.concentration * microfractions(site.species, solution.ph, np.array(ln_xi)) for site in sites
+    ]
+    free = np.exp(np.minimum(ln_c + ln_xi * charges, LN_MOST))
+    return Donnan(ln_xi, free, np.concatenate([np.empty(0), *bound]))
 
-    def phase(ln_xi: Floats) -> tuple[Floats, Floats]:
-        bound = [site.concentration * microfractions(site.species, solution.ph, ln_xi) for site in sites]
-        free = np.exp(np.minimum(ln_c + ln_xi[:, None] * charges, 600))  # a highly charged molecule overflows
-        return free, np.hstack([np.empty((len(ln_xi), 0)), *bound])
 
-    low, high = (-64.0, 64.0) if sites else (0.0, 0.0)
-    while high - low > 1e-12:  # the net charge rises with ξ
-        grid = np.linspace(low, high, 129)
-        free, bound = phase(grid)
-        above = int(np.clip(np.sum(free @ charges + bound @ bound_charges < 0), 1, len(grid) - 1))
-        low, high = grid[above - 1], grid[above]
-    free, bound = phase(np.array([high]))
-    return Donnan(float(high), free[0], bound[0])
+def _neutral_ln_xi(charges: Floats, ln_c: Floats, sites: Sequence[Solute], ph: float) -> float:
+    """Newton's method for ln(positive charge / negative charge), which rises with ln ξ nearly in a line.
+
+    A step that would leave the bracket of the root, or that shrinks too slowly, halves the bracket instead.
+    """
+    ions = [(z, ln) for z, ln in zip(charges.tolist(), ln_c.tolist(), strict=True) if z]
+    ladders = [
+        (
+            site.concentration,
+            [state.charge for state in site.species.microstates],
+            site.species.microladder(ph),
+        )
+        for site in sites
+    ]
+
+    def imbalance(ln_xi: float) -> tuple[float, float]:
+        """That logarithm, and its slope."""
+        states = [(z, math.exp(min(ln + z * ln_xi, LN_MOST)), z) for z, ln in ions]  # with d ln c / d ln ξ
+        for total, own, ladder in ladders:
+            levels = [rung + z * ln_xi for z, rung in zip(own, ladder, strict=True)]
+            top = max(levels)
+            weights = [math.exp(level - top) for level in levels]
+            whole = sum(weights)
+            mean = sum(map(operator.mul, own, weights)) / whole
+            states += [(z, total * w / whole, z - mean) for z, w in zip(own, weights, strict=True)]
+        amounts, slopes = [LEAST_CHARGE, LEAST_CHARGE], [0.0, 0.0]
+        for z, c, growth in states:
+            amounts[z > 0] += abs(z) * c
+            slopes[z > 0] += abs(z) * c * growth
+        excess = (amounts[1] - amounts[0]) / min(amounts)
+        return math.copysign(math.log1p(abs(excess)), excess), slopes[1] / amounts[1] - slopes[0] / amounts[0]
+
+    low, high, ln_xi, step, before = -WIDEST_LN_XI, WIDEST_LN_XI, 0.0, math.inf, math.inf
+    while abs(step) > LN_XI_GRAIN / 4:
+        value, slope = imbalance(ln_xi)
+        low, high = (ln_xi, high) if value < 0 else (low, ln_xi)
+        newton = -value / slope if slope > 0 else math.inf
+        trusted = low <= ln_xi + newton <= high and 2 * abs(newton) <= abs(before)
+        before, step = step, newton if trusted else (low + high) / 2 - ln_xi
+        ln_xi += step
+    return math.ceil(ln_xi / LN_XI_GRAIN) * LN_XI_GRAIN

@@ -86,7 +86,7 @@ class Body(ABC):
     def lay_out(self) -> tuple[Bead, ...]:
         """Works out `beads`."""
 
-    @property
+    @functools.cached_property
     def sites(self) -> tuple[int, ...]:
         """The beads that are charged or titrate."""
         charged = {one.name for one in self.species if one.charge or one.pka}

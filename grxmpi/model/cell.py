@@ -51,7 +51,7 @@ class Cell:
 
     def resized(self, edge: float) -> "Cell":
         """The same shape at another `edge`."""
-        return replace(self, edge=edge)
+        return self if edge == self.edge else replace(self, edge=edge)
 
     def sides(self, across: float) -> Sides:
         """Cuts the edges into parts no narrower than `edge` / `across`, as far as they are that long."""

@@ -335,14 +335,27 @@ class Sweep:
     """The named files that would now give other beads than those which came from the results file."""
 
 
+MOST_DESCRIBED = 256
+_described: dict[int, tuple[Any, dict[str, Any]]] = {}
+"""The latest frozen objects and their descriptions, by id. The points of a sweep share most of them."""
+
+
 def describe(value: Any) -> Any:
-    """A frozen object as JSON types, without the fields that hold their default."""
+    """A frozen object as JSON types, without the fields that hold their default. Nobody may change it."""
+    if isinstance(value, str):
+        return value
+    if known := _described.get(id(value)):
+        return known[1]
     if dataclasses.is_dataclass(value):
-        return ({"term": value.name} if isinstance(value, Term) else {}) | {
-            field.name: describe(getattr(value, field.name))
+        description = ({"term": value.name} if isinstance(value, Term) else {}) | {
+            field.name: describe(own)
             for field in dataclasses.fields(value)
-            if getattr(value, field.name) != field.default
+            if (own := getattr(value, field.name)) != field.default
         }
+        if len(_described) >= MOST_DESCRIBED:
+            _described.clear()
+        _described[id(value)] = value, description
+        return description
     if isinstance(value, tuple | list):
         return [describe(item) for item in value]
     if isinstance(value, int | float):

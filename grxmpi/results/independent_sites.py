@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grxmpi.arrays import Floats
-from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10, Species
 from grxmpi.model.point import Point
 
@@ -33,17 +32,31 @@ def charges_at(sites: Sites) -> Floats:
     """The charge of these independent sites at each pH of GRID."""
     total = np.zeros(len(GRID))
     for species, number in sites:
-        total += (
-            number * theory.fractions(species, 0.0, -LN10 * GRID) @ [state.charge for state in species.states]
-        )
+        total += number * _charge_of(species)
     return np.minimum.accumulate(total)
+
+
+@functools.lru_cache(32)
+def _charge_of(species: Species) -> Floats:
+    charges = np.array([state.charge for state in species.states], float)
+    ln_weights = np.array(species.ladder(0))[:, None] + np.outer(np.arange(len(charges)), LN10 * GRID)
+    weights = np.exp(ln_weights - ln_weights.max(axis=0))
+    return np.asarray(charges @ weights / weights.sum(axis=0))
+
+
+@functools.lru_cache(16)
+def _inverse(sites: Sites) -> tuple[Floats, Floats]:
+    """The distinct charges in ascending order, each with the lowest pH that has it."""
+    charges = charges_at(sites)
+    first = np.concatenate([[True], charges[1:] < charges[:-1]])
+    return charges[first][::-1].copy(), GRID[first][::-1].copy()
 
 
 def ph_for(sites: Sites, charge: Floats) -> Floats:
     """The pH at which independent sites have this charge. It is infinite where they never do."""
-    charges, places = np.unique(charges_at(sites), return_index=True)
+    charges, ph = _inverse(sites)
     with np.errstate(invalid="ignore"):
-        found = np.interp(charge, charges, GRID[places])
+        found = np.interp(charge, charges, ph)
         return np.where(
             charge >= charges[-1] - 1e-9, -np.inf, np.where(charge <= charges[0] + 1e-9, np.inf, found)
         )

@@ -55,7 +55,7 @@ class Means:
 
     def __getitem__(self, name: str) -> Floats:
         """The means of the sample's columns of that name, as [row, column]."""
-        return self.samples[:, self.columns[name]]
+        return self.samples.take(self.columns[name], 1)
 
     @property
     def volume(self) -> Floats:

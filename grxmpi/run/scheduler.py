@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from grxmpi.analysis.convergence import StoppingRule
+from grxmpi.analysis.point_results import IdealResults
 from grxmpi.analysis.samples import is_unchecked
 from grxmpi.box.layout import Layout
 from grxmpi.box.vector_path import vector_path
@@ -31,6 +32,8 @@ class PointTasks:
     system: list[Record]
     failure: str = ""
     """Why its results cannot be worked out, though its tasks ran."""
+    ideal: IdealResults | None = None
+    """Kept from the first time that its results are worked out."""
 
     @property
     def records(self) -> list[Record]:

@@ -1,11 +1,15 @@
 """One point's row of the results file."""
 
+import functools
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics
-from grxmpi.analysis.point_results import PointResults, ideal_results, simulated
+from grxmpi.analysis.point_results import IdealResults, Path, PointResults, ideal_results, simulated
 from grxmpi.analysis.profiles import pooled_profile, profiles_of
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
@@ -17,30 +21,34 @@ from grxmpi.model.point import Point, Run
 from grxmpi.results.registry import OBSERVABLES, PROFILES, evaluate
 from grxmpi.run.scheduler import PointTasks
 from grxmpi.simulation.upgrades import with_survey
+from grxmpi.statistics.blocks import coarser
 from grxmpi.storage.packing import unpack
-from grxmpi.storage.task_keys import activities_of
+from grxmpi.storage.task_keys import activities_in
 
 SERIES_LENGTH = 64
 
 
 def summarise(point: Point, work: PointTasks, run: Run) -> Arrays:
-    layouts = [Layout(point.reservoir), *([Layout(point.reservoir, point.system)] if point.system else [])]
-    row = _blank_row(layouts) | dict.fromkeys(
-        ("calibration/trials", "progress/error", "progress/times"), np.nan
-    )
+    calibration = work.calibration.state if work.calibration.phase == "done" else None
+    boxes = [None, point.system] if point.system else [None]
+    layouts = [Layout(point.reservoir, box) for box in boxes] if calibration or not work.ideal else []
+    work.ideal = work.ideal or ideal_results(layouts, at_volume=False)
+    row = _blank_row(work.ideal)
+    row |= dict.fromkeys(("calibration/trials", "progress/error", "progress/times"), np.nan)
     notes = [Note((), failure) for failure in dict.fromkeys(r.failure for r in work.records if r.failure)]
-    if work.calibration.state and work.calibration.phase == "done":
-        row |= _tuning(layouts, unpack(work.calibration.state)["history"])
-        row |= _measured(layouts, activities_of(work.calibration.state), work, run, notes)
-    return row | {"message": " ".join(note.text for note in notes), "flags": flags.joined(notes)}
+    if calibration:
+        state = unpack(calibration)
+        row |= _tuning(layouts, state["history"])
+        row |= _measured(layouts, activities_in(state), work, run, notes)
+    row["message"], row["flags"] = " ".join(note.text for note in notes), flags.joined(notes)
+    return row
 
 
 def _tuning(layouts: list[Layout], history: Floats) -> Arrays:
     row: Arrays = {"calibration/trials": history[-1, 0]}
     if layouts[0] in simulated(layouts):
-        row["series/tuning/trials"] = _padded(history[:, 0])
-        for state, column in zip(layouts[0].solution.states, history.T[1:], strict=True):
-            row[f"series/tuning/ln_activity/{state.name}"] = _padded(column)
+        paths = ["trials", *(f"ln_activity/{state.name}" for state in layouts[0].solution.states)]
+        row |= nest("series/tuning", dict(zip(paths, _padded(history.T), strict=True)))
     return row
 
 
@@ -70,7 +78,7 @@ def _measured(
         return row
     if "system" in boxes and "volume" in boxes["system"].columns:
         layouts = [layouts[0], boxes["system"].layout]
-        row |= _blank_row(layouts, measured=True)
+        row |= _blank_row(ideal_results(layouts, at_volume=True))
     results = PointResults(layouts, activities, boxes)
     row |= _results(results)
     empty_profile = False
@@ -100,33 +108,54 @@ def units_of(row: Arrays) -> dict[str, str]:
     return units
 
 
-def _blank_row(layouts: list[Layout], measured: bool = False) -> Arrays:
-    """Every result as NaN, and the ideal theory. An isobaric box has it for its `measured` volume."""
-    values = ideal_results(layouts, measured)
+class Paths(NamedTuple):
+    """Where one result lies in the file. Without samples or a theory, it has no paths for those."""
+
+    mean: str
+    error: str
+    of_samples: tuple[str, ...]
+    """The count, the variance and τ."""
+    theory: str
+
+
+@functools.lru_cache(8)
+def _paths_of(keys: tuple[Path, ...]) -> list[Paths]:
+    found = []
+    for side, observable, name in keys:
+        own, group = OBSERVABLES[observable], f"results/{side}/{observable}/{name}"
+        of_samples = tuple(f"{group}/{part}" for part in ("count", "variance", "tau") if own.sampled)
+        theory = f"theory/{side}/{observable}/{name}" * own.has_theory
+        found.append(Paths(f"{group}/mean", f"{group}/error", of_samples, theory))
+    return found
+
+
+@functools.lru_cache(8)
+def _unknown(keys: tuple[Path, ...]) -> Arrays:
     row: Arrays = {}
-    for (side, observable, name), value in values.items():
-        group = f"results/{side}/{observable}/{name}"
-        row |= {f"{group}/mean": np.nan, f"{group}/error": np.nan}
-        if OBSERVABLES[observable].sampled:
-            row |= {f"{group}/count": 0, f"{group}/variance": np.nan, f"{group}/tau": np.nan}
-        if OBSERVABLES[observable].has_theory:
-            row[f"theory/{side}/{observable}/{name}"] = value[0]
+    for paths in _paths_of(keys):
+        row |= {paths.mean: np.nan, paths.error: np.nan}
+        row.update(zip(paths.of_samples, (0, np.nan, np.nan), strict=False))
     return row
+
+
+def _blank_row(ideal: IdealResults) -> Arrays:
+    """Every result as NaN, and the ideal theory."""
+    own = zip(_paths_of(ideal.keys), ideal.values.tolist(), strict=True)
+    return _unknown(ideal.keys) | {paths.theory: value for paths, value in own if paths.theory}
 
 
 def _results(results: PointResults) -> Arrays:
     row: Arrays = {}
-    found = results.found
-    for i, (side, observable, name) in enumerate(found.keys):
-        group, mean = f"results/{side}/{observable}/{name}", found.mean[i]
-        if np.isfinite(mean) or OBSERVABLES[observable].may_be_infinite:
-            row |= {f"{group}/mean": mean, f"{group}/error": results.errors[i]}
-        if OBSERVABLES[observable].sampled:
-            row |= {
-                f"{group}/count": int(results.boxes[side].pool.count),
-                f"{group}/variance": found.variance[i],
-                f"{group}/tau": found.tau[i],
-            }
+    found, counts = results.found, {side: int(box.pool.count) for side, box in results.boxes.items()}
+    numbers = np.array([found.mean, results.errors, found.variance, found.tau]).T.tolist()
+    for (side, observable, _), paths, (mean, error, variance, tau) in zip(
+        found.keys, _paths_of(tuple(found.keys)), numbers, strict=True
+    ):
+        if math.isfinite(mean) or OBSERVABLES[observable].may_be_infinite:
+            row[paths.mean], row[paths.error] = mean, error
+        if paths.of_samples:
+            of_count, of_variance, of_tau = paths.of_samples
+            row[of_count], row[of_variance], row[of_tau] = counts[side], variance, tau
     return row
 
 
@@ -134,20 +163,19 @@ def _series(side: str, box: Samples) -> Arrays:
     """Means over equal stretches of the first replica."""
     samples = box.pool.replicas[0]
     stride = -(-len(samples.blocks) // SERIES_LENGTH)
-    length = len(samples.blocks) // stride
-    means = samples.blocks[: length * stride].reshape(length, stride, -1).mean(axis=1)
+    means = coarser(samples.blocks, stride)
     with np.errstate(divide="ignore", invalid="ignore"):
         values = evaluate(
             box.columns.means(box.layout, means, box.activities.ln_a),
             lambda one: one.has_series(box.layout),
         )
-    row = {f"series/{side}/cycle": _padded(np.arange(1.0, length + 1) * stride * samples.block_size)}
-    for (observable, name), value in values.items():
-        row[f"series/{side}/{observable}/{name}"] = _padded(value)
-    return row
+    paths = [f"series/{side}/cycle", *(f"series/{side}/{observable}/{name}" for observable, name in values)]
+    cycles = np.arange(1.0, len(means) + 1) * (stride * samples.block_size)
+    return dict(zip(paths, _padded(np.array([cycles, *values.values()])), strict=True))
 
 
-def _padded(values: Floats) -> np.typing.NDArray[np.float32]:
-    padded = np.full(SERIES_LENGTH, np.nan, np.float32)
-    padded[: len(values)] = values
+def _padded(series: Floats) -> np.typing.NDArray[np.float32]:
+    """Each series is a row."""
+    padded = np.full((len(series), SERIES_LENGTH), np.nan, np.float32)
+    padded[:, : series.shape[1]] = series
     return padded

@@ -22,7 +22,7 @@ def check_targets(sweep: Sweep) -> None:
         if not missing:
             return
         layouts = [Layout(point.reservoir, one) for one in dict.fromkeys((None, point.system))]
-        results.update(ideal_results(layouts, at_volume=False))
+        results.update(ideal_results(layouts, at_volume=False).keys)
         missing = [text for text in missing if not _is_sampled(Target.parse(text), results)]
     if not missing:
         return

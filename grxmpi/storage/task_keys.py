@@ -1,6 +1,6 @@
 """The names under which a checkpoint keeps each task's state. They also seed the tasks' random streams."""
 
-from grxmpi.arrays import unnest
+from grxmpi.arrays import Arrays, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.model.point import Reservoir, Run, System, physics_key
 from grxmpi.storage.packing import unpack
@@ -22,4 +22,8 @@ def box_key(reservoir: Reservoir, system: System | None, run: Run) -> str:
 
 def activities_of(calibration: bytes) -> Activities:
     """The activities in the state of a finished calibration."""
-    return Activities(**unnest("activities", unpack(calibration)))
+    return activities_in(unpack(calibration))
+
+
+def activities_in(calibration: Arrays) -> Activities:
+    return Activities(**unnest("activities", calibration))

@@ -19,7 +19,7 @@ def changes_of(kinds, absent=()):
 @pytest.mark.parametrize("protons", [1, 2, 3])
 def test_it_holds_every_reaction_of_the_paper(protons):
     acid = Species("a", 0, tuple(3.0 + 2 * i for i in range(protons)))
-    kinds = Kinds(Solution(7, 0.1, (Solute(acid, 0.1),)), [ACID], None)
+    kinds = Kinds(Solution(7, 0.1, (Solute(acid, 0.1),)).species, [ACID], None)
     h, oh, na, cl, *states, site, ionised = np.eye(len(kinds))
     wanted = [h + oh, na + cl, h + cl, na + oh]
     insertions = [state + n * na + (z - n) * h for z, state in enumerate(states) for n in range(z + 1)]
@@ -42,7 +42,7 @@ def test_reactions_are_neutral_and_reach_every_neutral_composition(unify, absent
     )
     sites = [ACID, BASE, Species("Z", 1, (3.0, 9.0))]
     kinds = Kinds(
-        Solution(7, 0, tuple(Solute(species, 0.1) for species in solutes)),
+        Solution(7, 0, tuple(Solute(species, 0.1) for species in solutes)).species,
         sites,
         Model().identity if unify else None,
     )
@@ -53,13 +53,13 @@ def test_reactions_are_neutral_and_reach_every_neutral_composition(unify, absent
 
 
 def test_unified_salt_needs_one_reaction():
-    kinds = Kinds(Solution(7, 0.1), (), Model().identity)
+    kinds = Kinds(Solution(7, 0.1).species, (), Model().identity)
     assert [equation(reaction, ["X+", "X-"]) for reaction in reaction_network(kinds)] == ["∅ ⇌ X+ + X-"]
 
 
 def test_only_states_that_feel_the_same_forces_are_unified():
     solutes = Solute(Species("K", 1), 0.1), Solute(Species("big", 1, diameter=2), 0.1)
-    kinds = Kinds(Solution(7, 0.1, solutes), [BASE], Model().identity)
+    kinds = Kinds(Solution(7, 0.1, solutes).species, [BASE], Model().identity)
     assert kinds.of_state.tolist() == [0, 1, 0, 1, 0, 2, 3, 4]
     with np.errstate(divide="ignore"):
         shares = kinds.shares(np.log([1, 1, 0, 3, 4, 9]))

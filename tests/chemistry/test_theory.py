@@ -48,3 +48,21 @@ def test_donnan_shifts_the_titration_of_a_polybase():
     assert phase.bound[0] == pytest.approx(1 / (1 + 10 ** (9 - np.log10(xi) - 10)))
     assert phase.free == pytest.approx(np.exp(ln_c) * xi ** theory.charges_of(solution))
     assert phase.free @ theory.charges_of(solution) == pytest.approx(-phase.bound[0])
+
+
+def test_donnan_finds_the_neutral_phase_however_lopsided_it_is():
+    random = np.random.default_rng(1)
+
+    def drawn(name, most_charge, least_power):
+        pka = tuple(np.sort(random.uniform(0, 14, random.integers(4))).tolist())
+        species = Species(name, int(random.integers(-most_charge, most_charge + 1)), pka)
+        return Solute(species, 10 ** random.uniform(least_power, 0.5))
+
+    for _ in range(300):
+        solutes = tuple(drawn(f"s{i}", random.choice([2, 30]), -9) for i in range(random.integers(3)))
+        solution = Solution(random.uniform(0, 14), random.choice([0, 1e-6, 0.1, 3]), solutes)
+        sites = [drawn(f"b{i}", 2, -12) for i in range(random.integers(1, 4))]
+        phase = theory.donnan(solution, theory.ln_concentrations(solution), sites)
+        bound = [state.charge for site in sites for state in site.species.states]
+        terms = np.r_[phase.free * theory.charges_of(solution), phase.bound * bound]
+        assert abs(terms.sum()) < 30 * 2 * theory.LN_XI_GRAIN * np.abs(terms).sum()

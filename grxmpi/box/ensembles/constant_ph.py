@@ -10,14 +10,22 @@ from grxmpi.box.ensembles.ensemble import Ensemble, whole
 from grxmpi.box.ensembles.volume import Volume
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.bridges import bridges, deprotonations
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import CHLORIDE, SODIUM, Reaction, titrations
 from grxmpi.chemistry.species import LN10, Species
+from grxmpi.memo import remembered
 from grxmpi.model.point import Model
 
 TOLERATED_SHIFT = 0.005, 0.02
 """A pH shift may change a site's charge by `run.precision`, but within these limits."""
 WORST_ROUNDING = 0.05
 """The largest tolerated relative error from rounding the salt or a solute to particles."""
+
+
+@remembered
+def _reactions(kinds: Kinds, explicit: bool) -> list[Reaction]:
+    plain = titrations(kinds, explicit)
+    return plain + bridges(kinds, [], deprotonations(kinds, explicit), plain)
 
 
 class ConstantPh(Ensemble):
@@ -51,8 +59,7 @@ class ConstantPh(Ensemble):
         return titrations(self.kinds, explicit=self.free[self.neutraliser])
 
     def reactions(self, ln_a: Floats) -> list[Reaction]:
-        plain = self.plain_reactions(ln_a)
-        return plain + bridges(self.kinds, [], deprotonations(self.kinds, self.free[self.neutraliser]), plain)
+        return list(_reactions(self.kinds, bool(self.free[self.neutraliser])))
 
     def ideal_numbers(self, ln_c: Floats) -> Floats:
         """Cl- is the salt and the counterions at full protonation, and Na+ is the rest."""

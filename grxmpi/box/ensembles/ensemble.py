@@ -1,6 +1,5 @@
 """The interface of an ensemble: what a box exchanges with its reservoir. docs/development.md has a guide."""
 
-import functools
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -9,7 +8,10 @@ import numpy as np
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.ensembles.volume import Volume
 from grxmpi.box.groups.groups import Groups
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import NONE, Reaction
+from grxmpi.chemistry.solution import Solution
+from grxmpi.memo import remembered
 from grxmpi.model.point import Model
 
 SWAMPING = 1.001
@@ -32,27 +34,16 @@ class Ensemble(ABC):
     about_reactions: ClassVar[str] = ""
     """What `grxmpi check` adds to the heading of the reactions."""
 
-    def __init__(self, groups: Groups, molar: float) -> None:
-        self.groups, self.kinds, self.solution = groups, groups.kinds, groups.kinds.solution
+    def __init__(self, groups: Groups, solution: Solution, molar: float) -> None:
+        self.groups, self.kinds, self.solution = groups, groups.kinds, solution
         self.molar = molar
         """The particles in this box at 1 mol/L."""
+        self.held, self.free = _held_and_free(self.kinds, self.first_held)
+        """The states that are particles in this box, and the kinds of its free particles."""
 
     @classmethod
     def serves(cls, model: Model, name: str) -> bool:
         return name == cls.name
-
-    @functools.cached_property
-    def held(self) -> Flags:
-        """The states that are particles in this box."""
-        first = self.kinds.free_states if self.first_held is None else self.first_held
-        return np.arange(len(self.kinds.states)) >= first
-
-    @functools.cached_property
-    def free(self) -> Flags:
-        """The kinds of the box's free particles."""
-        kinds = np.arange(len(self.kinds))
-        held = np.isin(kinds, self.kinds.of_state[self.held])
-        return np.asarray(held & self.kinds.real & (kinds < self.kinds.free))
 
     @property
     def sites_alone(self) -> bool:
@@ -71,7 +62,7 @@ class Ensemble(ABC):
 
     def ln_z(self, ln_a: Floats) -> Floats:
         """The activity of each kind, scaled so that z is a free kind's number in an ideal open box."""
-        ln_z = self.kinds.ln_activities(ln_a)
+        ln_z = self.kinds.ln_activities(ln_a, self.solution.ph)
         ln_z[..., : self.kinds.free] += np.log(self.molar)
         return ln_z
 
@@ -150,6 +141,12 @@ class Ensemble(ABC):
     def ph(self, inside: Floats, outside: Floats) -> Floats:
         """The pH in the box."""
         return np.full(len(inside), self.solution.ph, float)
+
+
+@remembered
+def _held_and_free(kinds: Kinds, first_held: int | None) -> tuple[Flags, Flags]:
+    held = np.arange(len(kinds.states)) >= (kinds.free_states if first_held is None else first_held)
+    return held, (kinds.total(held.astype(float)) > 0) & kinds.real & (np.arange(len(kinds)) < kinds.free)
 
 
 def whole(numbers: Floats) -> Ints:

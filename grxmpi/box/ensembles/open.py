@@ -6,15 +6,42 @@ from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.ensembles.ensemble import Ensemble
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.bridges import bridges, deprotonations
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.neutral_box import box_over_bulk
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, PROTON, SODIUM, Reaction, reaction_network
 from grxmpi.chemistry.solution import Solute
 from grxmpi.chemistry.species import LN10
+from grxmpi.memo import remembered
 
 SCARCE = 5.0
 """A system's kinds with fewer particles than this by ideal theory are inserted."""
 MOST_CHARGE_VARIANCE = 1e8
 """The variance of the box's net charge beyond which the exact sum needs too many angles."""
+
+
+def _absent(ln_a: Floats) -> tuple[int, ...]:
+    """The states that the reservoir lacks."""
+    return tuple(state for state, ln in enumerate(ln_a.tolist()) if ln == -np.inf)
+
+
+@remembered
+def _plain_reactions(kinds: Kinds, absent: tuple[int, ...]) -> list[Reaction]:
+    return reaction_network(kinds, absent)
+
+
+@remembered
+def _reactions(kinds: Kinds, absent: tuple[int, ...]) -> list[Reaction]:
+    present = {int(kinds.of_state[state]) for state in range(kinds.free_states) if state not in absent}
+    ions = sorted(kind for kind in present if kinds.real[kind] and kinds.charges[kind])
+    plain = _plain_reactions(kinds, absent)
+    return plain + bridges(kinds, ions, deprotonations(kinds, False), plain)
+
+
+@remembered
+def _states_by_species(kinds: Kinds) -> dict[str, Floats]:
+    """For each free species of several states, 1 at its own among the free states."""
+    species = np.array([state.species for state in kinds.states[: kinds.free_states]])
+    return {one.name: (species == one.name).astype(float) for one in kinds.dissolved if one.pka}
 
 
 class Open(Ensemble):
@@ -26,18 +53,16 @@ class Open(Ensemble):
         return np.arange(len(self.kinds)) < self.kinds.free
 
     def plain_reactions(self, ln_a: Floats) -> list[Reaction]:
-        return reaction_network(self.kinds, absent=set(np.flatnonzero(ln_a == -np.inf).tolist()))
+        return list(_plain_reactions(self.kinds, _absent(ln_a)))
 
     def reactions(self, ln_a: Floats) -> list[Reaction]:
-        kinds, plain = self.kinds, self.plain_reactions(ln_a)
-        ions = np.flatnonzero(self.free & (kinds.charges != 0) & np.isfinite(self.ln_z(ln_a))).tolist()
-        return plain + bridges(kinds, ions, deprotonations(kinds, False), plain)
+        return list(_reactions(self.kinds, _absent(ln_a)))
 
     def ideal_numbers(self, ln_c: Floats) -> Floats:
         """By Donnan theory."""
         sites = [Solute(site.species, site.number / self.molar) for site in self.groups.sites]
         phase = theory.donnan(self.solution, ln_c, sites)
-        numbers = self.kinds.total(np.r_[phase.free, phase.bound] * self.molar)
+        numbers = self.kinds.total(np.concatenate([phase.free, phase.bound]) * self.molar)
         for group in self.groups.molecules:
             beads = np.bincount(group.site_of_particle) * numbers[group.states].sum()
             for site, number in zip(group.sites, beads, strict=True):
@@ -80,7 +105,7 @@ class Open(Ensemble):
         charges, free = self.kinds.charges, slice(self.kinds.free)
         variances = np.zeros(len(self.groups.carriers))
         for group, _, number, own in self.groups.sites:
-            variances[group] += number * np.cov(charges[own], aweights=bulk[own] + 1e-300, ddof=0)
+            variances[group] += number * theory.variance(charges[own], bulk[own] + 1e-300)
         total = factor * (variances.sum() + bulk[free] @ charges[free] ** 2)
         return {
             group.name: -unscreened * variance / group.count / total
@@ -89,11 +114,10 @@ class Open(Ensemble):
         }
 
     def partition(self, inside: Floats, outside: Floats) -> dict[str, Floats]:
-        species = np.array([state.species for state in self.solution.states])
-        values = {state.name: inside[:, i] / outside[:, i] for i, state in enumerate(self.solution.states)}
-        for name in dict.fromkeys(species.tolist()):
-            values[name] = inside @ (species == name) / (outside @ (species == name))
-        return values
+        ratios = inside / outside
+        values = {state.name: ratios[:, i] for i, state in enumerate(self.solution.states)}
+        by_species = _states_by_species(self.kinds).items()
+        return values | {name: inside @ own / (outside @ own) for name, own in by_species}
 
     def donnan_potential(self, inside: Floats, outside: Floats) -> Floats:
         """H+ or OH- stands in for an absent Na+ or Cl-."""

@@ -15,6 +15,7 @@ from grxmpi.box.groups.polymers import Nodes, PolymerGroup, Strands, species_on
 from grxmpi.box.groups.topology import Topology
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.species import State
+from grxmpi.memo import remembered
 from grxmpi.model.point import Reservoir, System
 
 Added = TypeVar("Added", bound=Group)
@@ -38,7 +39,8 @@ class Groups:
                 term.particle_parameters(state) for term in system.terms
             )
 
-        self.kinds = Kinds(solution, [one for own in carried for one in own], identity if merged else None)
+        sites = [one for own in carried for one in own]
+        self.kinds = Kinds(solution.species, sites, identity if merged else None)
         self.all: list[Group] = []
         classes: list[Callable[..., PolymerGroup]] = [PolymerGroup] * len(system.polymers)
         if gel := system.network:
@@ -74,6 +76,7 @@ class Groups:
     def __getitem__(self, name: str) -> Group:
         return next(group for group in self.all if group.name == name)
 
+    @remembered
     def select(self, name: str) -> Flags:
         """The states of `kinds` that a name stands for: that of a state, a species, a polymer or a body."""
         chosen = np.array([name in (state.name, state.species) for state in self.kinds.states])

@@ -18,7 +18,7 @@ class MoleculeGroup(Group):
     def __init__(self, start: Numbering, molecule: Molecule, kinds: Kinds) -> None:
         super().__init__(start, molecule.polymer.name, 0, molecule.polymer.sequence, molecule.species)
         self.polymer, self.species = molecule.polymer, molecule.species
-        self._whole = next(one for one in kinds.solution.species if one.name == self.name)
+        self._whole = next(one for one in kinds.dissolved if one.name == self.name)
         self.topology = Topology([molecule.polymer], molecule.polymer.links[0].bond)
         self.states = kinds.of_state[[state.species == self.name for state in kinds.states]]
         """The kinds that count the molecule's states, from the fully protonated one down."""

@@ -15,9 +15,12 @@ from grxmpi._kernels.energy.pairs import Pairs
 from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.groups.groups import Groups
 from grxmpi.box.terms.electrostatics import Electrostatics
+from grxmpi.box.terms.pair_table import PairTable
 from grxmpi.box.terms.term import BoxTerm, Contents
+from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.species import Species
-from grxmpi.model.terms.contacts import Pair
+from grxmpi.memo import remembered
+from grxmpi.model.terms.contacts import Contacts, Pair
 
 TABLE_NS = 60.0
 """What looking up the parameters of its pairs adds for one particle of a trial."""
@@ -50,6 +53,17 @@ def _longest_step(contents: Contents, pairs: Iterable[Pair]) -> float:
     return min(STEP * pair.size / math.sqrt(max(1, energy / AT_STEP)) for pair, energy in energies.items())
 
 
+@remembered
+def _max_energy_drop(kinds: Kinds, contacts: Contacts) -> float:
+    return contacts.max_energy_drop(list(itertools.compress(kinds.examples, kinds.real)))
+
+
+@remembered
+def _beads_stick(table: PairTable, groups: Groups) -> bool:
+    beads = stickiest(groups, table.depths)[: sum(len(one.sites) for one in groups.polymers)]
+    return bool(table.depths[np.ix_(beads, beads)].any())
+
+
 class PairContacts(BoxTerm):
     """Its kernel also carries the real-space part of the `electrostatics`, in the same vector loop."""
 
@@ -60,10 +74,8 @@ class PairContacts(BoxTerm):
             contents.pairs,
             contents.model.contacts,
         )
-        real = list(itertools.compress(self.kinds.examples, self.kinds.real))
-        self.max_energy_drop = self._model.max_energy_drop(real)  # it covers the bodies' beads too
-        beads = stickiest(self.groups, self.wells())[: sum(len(one.sites) for one in self.groups.polymers)]
-        self.bead_ns = STICKY_NS * bool(self.wells()[np.ix_(beads, beads)].any())
+        self.max_energy_drop = _max_energy_drop(self.kinds, self._model)  # it covers the bodies' beads too
+        self.bead_ns = STICKY_NS * _beads_stick(self._table, self.groups)
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         electrostatics, parameters = (

@@ -15,6 +15,8 @@ from grxmpi.box.groups.group import Group
 from grxmpi.box.terms import ewald, screening, springs
 from grxmpi.box.terms.cooperativity import are_cooperative
 from grxmpi.box.terms.term import BoxTerm, Contents
+from grxmpi.chemistry.kinds import Kinds
+from grxmpi.memo import remembered
 from grxmpi.model.terms.coulomb import Coulomb
 
 POLYMER_CORRELATION = 3
@@ -48,6 +50,11 @@ class ForceSum(NamedTuple):
     """Nanoseconds of a time step, for each moving particle."""
 
 
+@remembered
+def _max_energy_drop(kinds: Kinds, coupling: float) -> float:
+    return Coulomb(coupling).max_energy_drop(list(itertools.compress(kinds.examples, kinds.real)))
+
+
 class Electrostatics(BoxTerm):
     """Switched off. Its subclasses are the sums."""
 
@@ -59,8 +66,7 @@ class Electrostatics(BoxTerm):
     def __init__(self, contents: Contents) -> None:
         super().__init__(contents)
         self.coupling, self.reach = contents.model.coupling, ROUNDING * contents.pairs.reach
-        real = list(itertools.compress(self.kinds.examples, self.kinds.real))
-        self.max_energy_drop = Coulomb(self.coupling).max_energy_drop(real)
+        self.max_energy_drop = _max_energy_drop(self.kinds, self.coupling)
 
     @functools.cached_property
     def charges(self) -> ewald.Charges:

@@ -88,7 +88,8 @@ def _ideal(point: Point, edge_nm: float) -> dict[str, float]:
             layouts.append(layout)
         elif not np.isnan(edge_nm):
             layouts.append(layout.resized(edge_nm / layout.model.sigma_nm))
-    return {"/".join(path): float(value[0]) for path, value in ideal_results(layouts, True).items()}
+    ideal = ideal_results(layouts, True)
+    return dict(zip(map("/".join, ideal.keys), ideal.values.tolist(), strict=True))
 
 
 def _smooth(x: Floats, knots: Floats, values: Floats) -> Floats:

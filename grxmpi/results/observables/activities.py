@@ -37,6 +37,8 @@ class ActivityCoefficient(OfReservoir):
 
     def alternatives(self, means: Means) -> dict[str, Floats]:
         assert means.ln_gamma is not None and means.counted_ln_gamma is not None
+        if means.counted_ln_gamma is means.ln_gamma:
+            return {}
         states = zip(means.layout.solution.states, means.counted_ln_gamma.T, means.ln_gamma.T, strict=True)
         return {state.name: np.exp(counted) for state, counted, used in states if counted[0] != used[0]}
 
@@ -50,7 +52,8 @@ class SaltMiss(OfReservoir):
         ions, solution = means.bulk[:, [SODIUM, CHLORIDE]], means.layout.solution
         if not solution.salt:
             return {}
-        wanted = [theory.sodium_chloride(solution, ln_gamma) for ln_gamma in means.ln_gamma]
+        rows = means.ln_gamma if solution.excess or solution.strength else means.ln_gamma[:1]
+        wanted = [theory.sodium_chloride(solution, ln_gamma) for ln_gamma in rows]
         return {TOTAL: ions[:, np.argmin(ions[0])] / wanted - 1}
 
 

@@ -2,30 +2,85 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats
-from grxmpi.box.layout import Layout
+from grxmpi.box.layout import Layout, by_makeup
 from grxmpi.results.observable import Means, Observable, Ranks
 
 FEWEST_PARTICLES = 10
 """The fewest particles of a state whose concentration is a headline result."""
 
 
-def _titrating(layout: Layout) -> Iterator[tuple[str, Flags]]:
+class Sums(NamedTuple):
+    """Named sums of the states' concentrations."""
+
+    names: list[str]
+    weights: Floats
+    """As [state, name]."""
+
+    @classmethod
+    def of(cls, layout: Layout, weights: Mapping[str, Flags | Floats]) -> "Sums":
+        rows = np.array(list(weights.values()), float).reshape(-1, len(layout.kinds.states))
+        return cls(list(weights), rows.T.copy())
+
+    def named(self, table: Floats) -> dict[str, Floats]:
+        return dict(zip(self.names, table.T, strict=True))
+
+    def means(self, c: Floats, of_state: Floats) -> Floats:
+        """The mean of a number over the particles of each sum, as [row, name]."""
+        return np.asarray(c @ (self.weights * of_state[:, None]) / (c @ self.weights))
+
+
+@by_makeup
+def _titrating(layout: Layout) -> dict[str, Flags]:
     """Each species that has several states, and which states are its own."""
     names, species = np.array([(state.name, state.species) for state in layout.kinds.states]).T
-    for name in dict.fromkeys(species[layout.ensemble.held & (names != species)].tolist()):
-        yield name, species == name
+    return {name: species == name for name in species[layout.ensemble.held & (names != species)].tolist()}
 
 
+@by_makeup
+def _amounts(layout: Layout) -> Sums:
+    """Of each state that the box holds, and each species that titrates."""
+    names = np.array([state.name for state in layout.kinds.states])
+    states = {name: names == name for name in names[layout.ensemble.held].tolist()}
+    return Sums.of(layout, states | _titrating(layout))
+
+
+@by_makeup
+def _of_species(layout: Layout) -> Sums:
+    return Sums.of(layout, _titrating(layout))
+
+
+@by_makeup
+def _with_carriers(layout: Layout) -> tuple[Sums, Floats]:
+    """The species that titrate and the carriers; and the particles in one of each."""
+    carriers = {group.name: group.length for group in layout.groups.carriers if group.reported}
+    sums = Sums.of(layout, _titrating(layout) | {name: layout.groups.select(name) for name in carriers})
+    return sums, np.array([carriers.get(name, 1) for name in sums.names], float)
+
+
+@by_makeup
+def _steps(layout: Layout) -> tuple[Sums, Sums]:
+    """The states after and before each step, of the species with several. Both are named after the first."""
+    names, after, before = np.array([state.name for state in layout.kinds.states]), {}, {}
+    for name, own in _titrating(layout).items():
+        states = list(dict.fromkeys(names[own].tolist()))
+        if len(states) > 2 and all(name != molecule.name for molecule in layout.groups.molecules):
+            for earlier, state in itertools.pairwise(states):
+                after[state], before[state] = names == state, names == earlier
+    return Sums.of(layout, after), Sums.of(layout, before)
+
+
+@by_makeup
 def _charges(layout: Layout) -> Floats:
-    return np.array([state.charge for state in layout.kinds.states])
+    return np.array([state.charge for state in layout.kinds.states], float)
 
 
+@by_makeup
 def _is_of_molecules(layout: Layout, name: str) -> bool:
     """Whether `name` is a molecule, or a bead that only molecules have, or a state of either."""
     species = {one.name for molecule in layout.groups.molecules for one in molecule.species}
@@ -52,12 +107,8 @@ class Concentration(Composition):
     in_series: ClassVar[Ranks] = {"molecule": 2, "lone reservoir's salt": 7}
 
     def values(self, means: Means) -> dict[str, Floats]:
-        names = np.array([state.name for state in means.layout.kinds.states])
-        values = {
-            name: means.c @ (names == name)
-            for name in dict.fromkeys(names[means.layout.ensemble.held].tolist())
-        }
-        return values | {name: means.c @ own for name, own in _titrating(means.layout)}
+        sums = _amounts(means.layout)
+        return sums.named(means.c @ sums.weights)
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
         if not _is_of_molecules(layout, of):
@@ -84,13 +135,8 @@ class Charge(Composition):
     in_series: ClassVar[Ranks] = {"body": 3}
 
     def values(self, means: Means) -> dict[str, Floats]:
-        layout, c, charges = means.layout, means.c, _charges(means.layout)
-        values = {name: c @ (own * charges) / (c @ own) for name, own in _titrating(layout)}
-        for group in layout.groups.carriers:
-            if group.reported:
-                own = layout.groups.select(group.name)
-                values[group.name] = c @ (own * charges) / (c @ own) * group.length
-        return values
+        sums, particles = _with_carriers(means.layout)
+        return sums.named(sums.means(means.c, _charges(means.layout)) * particles) if sums.names else {}
 
 
 class Ionization(Composition):
@@ -101,8 +147,8 @@ class Ionization(Composition):
     in_series: ClassVar[Ranks] = {"species": 4}
 
     def values(self, means: Means) -> dict[str, Floats]:
-        c, charged = means.c, _charges(means.layout) != 0
-        return {name: c @ (own & charged) / (c @ own) for name, own in _titrating(means.layout)}
+        sums = _of_species(means.layout)
+        return sums.named(sums.means(means.c, _charges(means.layout) != 0)) if sums.names else {}
 
 
 class LogRatio(Observable):
@@ -112,14 +158,10 @@ class LogRatio(Observable):
     sides, sampled, has_theory, plotted = ("reservoir", "system"), False, True, False
 
     def values(self, means: Means) -> dict[str, Floats]:
-        layout, values = means.layout, {}
-        names = np.array([state.name for state in layout.kinds.states])
-        for name, own in _titrating(layout):
-            states = list(dict.fromkeys(names[own].tolist()))
-            if len(states) > 2 and all(name != molecule.name for molecule in layout.groups.molecules):
-                for before, state in itertools.pairwise(states):
-                    values[state] = np.log10(means.c @ (names == state) / (means.c @ (names == before)))
-        return values
+        after, before = _steps(means.layout)
+        if not after.names:
+            return {}
+        return after.named(np.log10(means.c @ after.weights / (means.c @ before.weights)))
 
     def rests_on(self, of: str) -> list[tuple[str, str]]:
         return [("concentration", of)]
