@@ -5,7 +5,6 @@ that gives each scalar, and each array's type and shape; the arrays' bytes in th
 """
 
 import json
-import math
 import struct
 import zlib
 
@@ -31,7 +30,9 @@ def pack(state: Arrays) -> bytes:
 
 
 def is_whole(packed: bytes) -> bool:
-    return len(packed) >= 2 * WORD.size and WORD.unpack_from(packed)[0] == zlib.crc32(packed[WORD.size :])
+    return len(packed) >= 2 * WORD.size and WORD.unpack_from(packed)[0] == zlib.crc32(
+        memoryview(packed)[WORD.size :]
+    )
 
 
 def unpack(packed: bytes) -> Arrays:
@@ -40,6 +41,6 @@ def unpack(packed: bytes) -> Arrays:
     for name, value in state.items():
         if isinstance(value, list):
             dtype, shape = value
-            state[name] = np.frombuffer(packed, dtype, math.prod(shape), offset).reshape(shape).copy()
-            offset += state[name].nbytes
+            state[name] = array = np.ndarray(shape, dtype, packed, offset).copy()
+            offset += array.nbytes
     return state

@@ -1,5 +1,6 @@
 """Opens a results file, or says what else it is."""
 
+import bisect
 import contextlib
 import errno
 import json
@@ -18,6 +19,8 @@ from grxmpi.storage.packing import is_whole
 FORMAT, FORMAT_VERSION = "grxmpi", 1
 DAMAGE = (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError)
 """The exceptions that h5py raises for a broken file."""
+BATCH_BYTES = 1 << 20
+"""Small states are read and written together, since each call to h5py costs as much as copying 200 kB."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,16 @@ class Checkpoint:
 def index_checksum(settings: str, keys: list[str], seconds: list[float]) -> int:
     """The checksum of what a restart reads beside the states, which have their own."""
     return zlib.crc32(json.dumps([settings, keys, seconds]).encode())
+
+
+def batches(ends: list[int]) -> Iterator[tuple[slice, slice]]:
+    """Runs of the states that have these `ends`, each with its bytes. A large state is alone in its run."""
+    first = 0
+    while first < len(ends):
+        start = ends[first - 1] if first else 0
+        last = max(bisect.bisect_right(ends, start + BATCH_BYTES), first + 1)
+        yield slice(first, last), slice(start, ends[last - 1])
+        first = last
 
 
 @contextlib.contextmanager
@@ -121,7 +134,11 @@ def _checkpoint(file: Any) -> Checkpoint:
     group, settings = file["checkpoint"], file["input/settings"][()].decode()
     keys, ends, data = [key.decode() for key in group["task"][:]], group["end"][:].tolist(), group["state"]
     seconds = group["seconds"][:].tolist()
-    states = {key: data[a:b].tobytes() for key, a, b in zip(keys, [0, *ends], ends, strict=False)}
+    states = {}
+    for batch, span in batches(ends):
+        joined, own_ends = data[span], [end - span.start for end in ends[batch]]
+        for key, start, end in zip(keys[batch], [0, *own_ends], own_ends, strict=False):
+            states[key] = joined[start:end].tobytes()
     if group.attrs["checksum"] != index_checksum(settings, keys, seconds) or not all(
         map(is_whole, states.values())
     ):

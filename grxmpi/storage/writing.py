@@ -1,5 +1,6 @@
 """Lays out the results file."""
 
+import functools
 import io
 import itertools
 import json
@@ -14,7 +15,7 @@ from grxmpi import __version__
 from grxmpi.analysis.curves import curves_of
 from grxmpi.arrays import Arrays
 from grxmpi.model.point import Sweep
-from grxmpi.storage.reading import FORMAT, FORMAT_VERSION, Checkpoint, index_checksum
+from grxmpi.storage.reading import FORMAT, FORMAT_VERSION, Checkpoint, batches, index_checksum
 from grxmpi.storage.warnings import write_warnings
 
 HDF5_FORMAT = ("v108", "v108")
@@ -50,41 +51,67 @@ def results_image(
                 axis.key, data=np.array(axis.values, float if axis.units else h5py.string_dtype())
             ).attrs["units"] = axis.units
         columns = _columns(rows)
-        for name, column in columns.items():
-            file[name] = column
+        _write_datasets(file, columns)
         curves = file.create_group("curves")
         curves.create_group("points", track_order=True)
-        for name, column in curves_of(sweep, columns).items():
-            curves[name] = column.astype(h5py.string_dtype()) if column.dtype == object else column
+        _write_datasets(curves, curves_of(sweep, columns))
         for axis in sweep.axes:
             if axis.key in curves["points"]:
                 curves["points"][axis.key].attrs["units"] = axis.units
-        for name, unit in units.items():
-            file[name].attrs["units"] = unit
+        _write_units(file, units)
         _write_checkpoint(file.create_group("checkpoint"), checkpoint, settings)
     return image.getbuffer()
 
 
+def _write_datasets(group: Any, columns: Arrays) -> None:
+    """As `group[name] = column`, which takes four times as long for a short column. Objects are text."""
+    links, plain = h5py.h5p.create(h5py.h5p.LINK_CREATE), h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    links.set_create_intermediate_group(True)
+    links.set_char_encoding(h5py.h5t.CSET_UTF8)
+    plain.set_obj_track_times(False)
+    space_of, parent = functools.cache(h5py.h5s.create_simple), group.id
+    type_of = functools.cache(lambda dtype: h5py.h5t.py_create(dtype, logical=True))
+    for name, column in columns.items():
+        is_text = column.dtype == object
+        column = np.ascontiguousarray(column.astype(h5py.string_dtype()) if is_text else column)
+        stored = type_of(column.dtype)
+        dataset = h5py.h5d.create(parent, name.encode(), stored, space_of(column.shape), plain, links)
+        dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, column, None if is_text else stored)
+
+
+def _write_units(file: Any, units: Mapping[str, str]) -> None:
+    """As `file[name].attrs["units"] = unit`."""
+    text, scalar = h5py.string_dtype(), h5py.h5s.create(h5py.h5s.SCALAR)
+    stored, in_memory = h5py.h5t.py_create(text, logical=True), h5py.h5t.py_create(text)
+    for name, unit in units.items():
+        attribute = h5py.h5a.create(file.id, b"units", stored, scalar, obj_name=name.encode())
+        attribute.write(np.array(unit, text), in_memory)
+        attribute.close()
+
+
 def _columns(rows: Sequence[Arrays]) -> Arrays:
     """A row that is missing or shorter than another is filled with NaN, 0 or empty text."""
-    lengths: dict[str, int] = {}
+    names: Arrays = {}
     for row in rows:
-        for name, value in row.items():
-            if isinstance(value, np.ndarray) and value.ndim:
-                lengths[name] = max(lengths.get(name, 0), len(value))
-    columns: Arrays = {}
-    for i, row in enumerate(rows):
-        for name, value in row.items():
-            if name not in columns:
-                shape = (len(rows), lengths[name]) if name in lengths else len(rows)
-                if isinstance(value, str) or np.result_type(value) == np.dtype(object):
-                    columns[name] = np.full(shape, "", h5py.string_dtype())
-                elif isinstance(value, int):
-                    columns[name] = np.zeros(shape, np.int64)
-                else:
-                    columns[name] = np.full(shape, np.nan, np.result_type(value))
-            columns[name][(i, slice(len(value))) if name in lengths else i] = value
-    return columns
+        names |= row
+    return {name: _column([row.get(name) for row in rows]) for name in names}
+
+
+def _column(values: list[Any]) -> Any:
+    """A missing value is None."""
+    first = next(value for value in values if value is not None)
+    blank: Any = np.nan
+    if isinstance(first, str) or (dtype := np.result_type(first)) == np.dtype(object):
+        blank, dtype = "", h5py.string_dtype()
+    elif isinstance(first, int):
+        blank, dtype = 0, np.dtype(np.int64)
+    if not np.ndim(first):
+        return np.array([blank if value is None else value for value in values], dtype)
+    column = np.full((len(values), max(len(value) for value in values if value is not None)), blank, dtype)
+    for i, value in enumerate(values):
+        if value is not None:
+            column[i, : len(value)] = value
+    return column
 
 
 def _write_checkpoint(group: Any, checkpoint: Checkpoint, settings: str) -> None:
@@ -96,5 +123,5 @@ def _write_checkpoint(group: Any, checkpoint: Checkpoint, settings: str) -> None
     group["end"] = np.array(ends, np.int64)
     group["seconds"] = np.array(seconds, float)
     data = group.create_dataset("state", (ends[-1] if ends else 0,), np.uint8)
-    for key, start, end in zip(keys, [0, *ends], ends, strict=False):
-        data[start:end] = np.frombuffer(checkpoint.states[key], np.uint8)
+    for batch, span in batches(ends):
+        data[span] = np.frombuffer(b"".join([checkpoint.states[key] for key in keys[batch]]), np.uint8)
