@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from grxmpi import __version__, commands
 from grxmpi.arguments import Parser, add_sweep
 from grxmpi.errors import BAD_INPUT, FINISHED, InputError
+from grxmpi.loading import importing
 from grxmpi.parallel.launcher import launched_rank, may_have_other_ranks
 from grxmpi.parallel.request import Request, request_for
 from grxmpi.parallel.stopping import Stop
@@ -80,10 +81,11 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _load(options: argparse.Namespace) -> "Sweep":
-    from grxmpi.api.recall import saved_settings
-    from grxmpi.preview.cautions import announced
-    from grxmpi.sweep.load import load_sweep
-    from grxmpi.sweep.syntax.units import parse_duration
+    with importing():
+        from grxmpi.api.recall import saved_settings
+        from grxmpi.preview.cautions import announced
+        from grxmpi.sweep.load import load_sweep
+        from grxmpi.sweep.syntax.units import parse_duration
 
     sweep = load_sweep(
         options.sweep, options.set, lambda usual: saved_settings(options.output or usual), options.fresh

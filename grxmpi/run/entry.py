@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from grxmpi.console import say
 from grxmpi.errors import BAD_INPUT, FAILED, FINISHED, InputError
+from grxmpi.loading import importing
 from grxmpi.parallel.request import Request, refuse_disagreement
 from grxmpi.parallel.stopping import Stop, handlers_kept
 from grxmpi.parallel.world import World
@@ -34,7 +35,8 @@ def run_sweep(
     status = FAILED
     try:
         refuse_disagreement(requests)
-        from grxmpi.run.root_rank import lead  # with h5py, which the other ranks do without
+        with importing():
+            from grxmpi.run.root_rank import lead  # with h5py, which the other ranks do without
 
         status = lead(world, load, stop, fresh, quiet, limits[1:])
     finally:

@@ -14,8 +14,6 @@ from pathlib import Path
 from grxmpi.box.vector_path import vector_path
 from grxmpi.console import Progress, say
 from grxmpi.errors import FAILED, FINISHED, STOPPED
-from grxmpi.export.folders import announce_trajectories
-from grxmpi.export.saved import Saved
 from grxmpi.model.point import Run, Sweep
 from grxmpi.parallel.launcher import launched_rank
 from grxmpi.parallel.stopping import Stop
@@ -199,11 +197,8 @@ class RootRank:
                 to_errors=True,
             )
             return FAILED if self.coordinator.crashes else STOPPED
-        saved = Saved(self.sweep, self.scheduler.checkpoint.states)
-        if self.sweep.run.trajectory and (warning := announce_trajectories(saved, self.path, self.quiet)):
-            say(f"warning: {warning}", to_errors=True)
-            self._keep(warning)
-            self._save()  # if this fails, the file is whole and lacks only that warning
+        if self.sweep.run.trajectory:
+            self._export()
         warned = sum(row["status"] == "done" and bool(row["message"]) for row in self.writer.rows)
         if self.quiet and warned:
             say(
@@ -211,6 +206,16 @@ class RootRank:
                 to_errors=True,
             )
         return FAILED if counts["failed"] else FINISHED
+
+    def _export(self) -> None:
+        from grxmpi.export.folders import announce_trajectories  # with gsd, which other runs do without
+        from grxmpi.export.saved import Saved
+
+        saved = Saved(self.sweep, self.scheduler.checkpoint.states)
+        if warning := announce_trajectories(saved, self.path, self.quiet):
+            say(f"warning: {warning}", to_errors=True)
+            self._keep(warning)
+            self._save()  # if this fails, the file is whole and lacks only that warning
 
     def _tell_failures(self) -> None:
         """Prints each reason for failure once, with the first rank or point that it struck."""

@@ -4,6 +4,7 @@ import time
 import traceback
 
 from grxmpi.errors import FAILED
+from grxmpi.loading import importing
 from grxmpi.parallel.messages import Crashed, Left, Order
 from grxmpi.parallel.stopping import Stop
 from grxmpi.parallel.world import NAP, World
@@ -17,7 +18,8 @@ def follow(world: World, stop: Stop) -> None:
     """A worker's whole life. After a crash it stays, so that rank 0 can save the others' work."""
     try:
         try:
-            from grxmpi.run.worker import Worker
+            with importing():
+                from grxmpi.run.worker import Worker
 
             worker = Worker(world, stop)
             while worker.step():

@@ -32,7 +32,7 @@ class Answer(NamedTuple):
 
 def _curves(source: Source, of_sites: bool) -> list[tuple[str, curves.Curve]]:
     """Those of single sites, or all the others. A sweep at one pH has none."""
-    if len(np.unique(source.axes[PH])) < 2:
+    if len(set(source.axes[PH])) < 2:
         return []
     return [(name, one) for name, one in source.curves.items() if (one.sites is not None) == of_sites]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from grxmpi.arrays import Arrays, nest, unnest
+from grxmpi.arrays import Arrays, distinct, nest, unnest
 from grxmpi.box.activities import Activities, davies_gammas, given_activities
 from grxmpi.model.point import Reservoir
 from grxmpi.simulation.calibration.fixed_point import FixedPoint
@@ -44,7 +44,7 @@ class Calibrator:
 
     def _found(self, activities: Activities) -> None:
         history = self.method.history if self.method else np.r_[0, activities.ln_a][None]
-        self.history = history[np.unique(np.linspace(0, len(history) - 1, HISTORY).round().astype(int))]
+        self.history = history[distinct(np.linspace(0, len(history) - 1, HISTORY).round().astype(int))]
         if self.reservoir.sets_pressure:
             self.pressure_measurement = PressureMeasurement(self.reservoir, activities, self.key, {})
         else:

@@ -6,13 +6,15 @@ surface stays that of the residues' beads.
 
 import numpy as np
 
-from grxmpi.arrays import Floats, Ints
+from grxmpi.arrays import Flags, Floats, Ints, distinct
 from grxmpi.model.body import FILLER, Bead
 
 VOXEL, ATOM_RADIUS, PROBE_RADIUS = 0.1, 0.17, 0.2
 """In nm. An atom is buried if no probe, which stands for an ion, fits next to it."""
 CHUNK = 2000
 """The atoms that are handled at a time."""
+SPARSE = 16
+"""One voxel in so many is looked at first."""
 STRIDES = np.array([2**40, 2**20, 1])
 """They number the voxels of any box up to 100 µm."""
 
@@ -24,14 +26,19 @@ def fillers(atoms: Floats) -> list[Bead]:
         ATOM_RADIUS + PROBE_RADIUS,
     )
     chunks = np.split(voxels, range(CHUNK, len(voxels), CHUNK))
-    blocked = np.unique(np.concatenate([np.unique(np.add.outer(chunk, _ball(reach))) for chunk in chunks]))
-    shell, buried = np.setdiff1d(_ball(reach + VOXEL), _ball(reach)), []
+    ball = _ball(reach)
+    blocked = distinct(np.concatenate([distinct(np.add.outer(chunk, ball)) for chunk in chunks]))
+    shell, buried = np.array(sorted({*_ball(reach + VOXEL).tolist()} - {*ball.tolist()})), []
     for chunk in chunks:
-        around = np.add.outer(chunk, shell)
-        buried += np.all(
-            blocked.take(np.searchsorted(blocked, around), mode="clip") == around, axis=1
-        ).tolist()
+        # A few voxels of the shell already show most atoms of the surface to be exposed.
+        own = _are_all_in(blocked, np.add.outer(chunk, shell[::SPARSE]))
+        own[own] = _are_all_in(blocked, np.add.outer(chunk[own], shell))
+        buried += own.tolist()
     return [Bead(FILLER, (x, y, z), 2 * ATOM_RADIUS) for x, y, z in atoms[buried].tolist()]
+
+
+def _are_all_in(ascending: Ints, rows: Ints) -> Flags:
+    return np.asarray(np.all(ascending.take(np.searchsorted(ascending, rows), mode="clip") == rows, axis=1))
 
 
 def _ball(radius: float) -> Ints:

@@ -89,7 +89,7 @@ class Remarks:
         free = [one for one in self._residues if code_of(one) == "C" and (one, "C") not in self._links]
         places = np.array([one.alpha for one in free])
         i, j, _ = close_pairs(places, places, BRIDGED_ALPHAS)
-        if doubtful := [free[k].label for k in np.unique(i[i != j]) if "SG" not in free[k].atoms]:
+        if doubtful := [free[k].label for k in sorted({*i[i != j].tolist()}) if "SG" not in free[k].atoms]:
             self.warnings.append(
                 f"guessed that {listed(doubtful)}, which lack their sulfur, titrate; if they are in "
                 "disulfides, name them CYX in the file"
