@@ -5,6 +5,7 @@ own thread stays free to give up on it. A state is whole only between steps, so 
 A replica goes on from any such state bit for bit, and the results do not change.
 """
 
+import queue
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,45 @@ GRACE = 3.0
 POLL = 0.1
 KEEP_EVERY, KEEP_SHARE = 1.0, 0.005
 """A state is kept at most every so many seconds, and for at most this share of the time."""
+
+
+class _StepThread:
+    """Runs one step after another. A new thread for each would cost as much as a short step does."""
+
+    def __init__(self) -> None:
+        self._steps: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._busy = threading.Lock()
+        self.thread = threading.Thread(target=self._serve, daemon=True)
+        self.thread.start()
+
+    def _serve(self) -> None:
+        while True:
+            self._steps.get()()
+            self._busy.release()
+
+    def start(self, step: Callable[[], None]) -> None:
+        """`step` must raise nothing."""
+        self._busy.acquire()
+        self._steps.put(step)
+
+    def has_ended(self, patience: float) -> bool:
+        if ended := self._busy.acquire(timeout=patience):
+            self._busy.release()
+        return ended
+
+
+_idle: list[_StepThread] = []
+"""A thread whose step was abandoned never comes back here."""
+
+
+def _idle_thread() -> _StepThread | None:
+    """None if the process may have no more threads."""
+    if _idle and (last := _idle.pop()).thread.is_alive():  # no thread outlives a fork
+        return last
+    try:
+        return _StepThread()
+    except RuntimeError:
+        return None
 
 
 class StoppableJob:
@@ -39,18 +79,17 @@ class StoppableJob:
         self._keep()
         if self._job.finished:  # keeping the state can run out of memory
             return
-        step = threading.Thread(target=self._step, daemon=True)
         self._in_step = True
-        try:
-            step.start()
-        except RuntimeError:  # the process may have no more threads
-            self._step()
+        if thread := _idle_thread():
+            thread.start(self._step)
+            patience = GRACE
+            while not thread.has_ended(patience):
+                if self._must_stop():
+                    return
+                patience = POLL
+            _idle.append(thread)
         else:
-            step.join(GRACE)
-        while step.is_alive():
-            if self._must_stop():
-                return
-            step.join(POLL)
+            self._step()
         if self._escaped:
             raise self._escaped
         self._in_step = False
