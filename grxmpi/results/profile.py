@@ -72,12 +72,13 @@ class Profile(Result, ABC):
     @classmethod
     def of_box(cls, layout: Layout, ln_a: Floats, asked: Profiles) -> list["Profile"]:
         """Those that were asked for, and that this box has the particles for, in the order of its groups."""
+        if not (entries := asked.get(cls.name, ()) if cls.roles else [()] * cls.is_asked(asked)):
+            return []
         states = (
             state for state, held in zip(layout.kinds.states, layout.ensemble.held, strict=True) if held
         )
         places = {name: 0 for state in states for name in (state.name, state.species)}
         places |= {group.name: group.index for group in layout.groups.carriers}
-        entries = asked.get(cls.name, ()) if cls.roles else [()] * cls.is_asked(asked)
         entries = [names for names in entries if places.keys() >= set(names)]
         entries.sort(key=lambda names: [places[name] for name in names])
         return [cls(layout, ln_a, asked, names) for names in entries]

@@ -18,7 +18,6 @@ from grxmpi.model.point import Run, Sweep
 from grxmpi.parallel.launcher import launched_rank
 from grxmpi.parallel.stopping import Stop
 from grxmpi.parallel.world import World
-from grxmpi.report.tables import results_table
 from grxmpi.run.coordinator import Coordinator
 from grxmpi.run.memory import Limit, limits_here, refuse_what_cannot_fit
 from grxmpi.run.results_writer import ResultsWriter, refuse_unknown_tasks
@@ -187,6 +186,10 @@ class RootRank:
     def _conclude(self, reason: str) -> int:
         counts = self._counts()
         if not self.quiet:
+            from grxmpi.report.tables import (
+                results_table,
+            )  # a quiet run does without the report
+
             say(results_table(self.path))
         self._tell_failures()
         if counts["pending"] or counts["running"]:

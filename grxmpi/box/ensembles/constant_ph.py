@@ -1,5 +1,6 @@
 """The constant-pH ensemble: only protons come and go, among explicit ions or in implicit salt."""
 
+import functools
 import math
 from typing import ClassVar
 
@@ -26,6 +27,12 @@ WORST_ROUNDING = 0.05
 def _reactions(kinds: Kinds, explicit: bool) -> list[Reaction]:
     plain = titrations(kinds, explicit)
     return plain + bridges(kinds, [], deprotonations(kinds, explicit), plain)
+
+
+@functools.lru_cache(512)
+def _shares(species: Species, ph: float) -> Floats:
+    """Of its microstates. The checks, the plan, the replica and the results of a point all ask for them."""
+    return theory.microfractions(species, ph, np.array(0.0))
 
 
 class ConstantPh(Ensemble):
@@ -77,7 +84,7 @@ class ConstantPh(Ensemble):
     def _titrated(self, solutes: list[tuple[Species, int]]) -> Floats:
         """So many of each solute, and the sites, by Henderson–Hasselbalch."""
         amounts = solutes + [(site.species, site.number) for site in self.groups.sites]
-        states = [n * theory.microfractions(one, self.solution.ph, np.zeros(1))[0] for one, n in amounts]
+        states = [n * _shares(one, self.solution.ph) for one, n in amounts]
         return np.concatenate([np.zeros(len(self.solution.ions)), *states])
 
     def first_numbers(self, expected: Floats, charge: int) -> Ints:
