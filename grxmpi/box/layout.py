@@ -54,6 +54,7 @@ class Layout:
     @functools.cached_property
     def volume(self) -> Volume:
         if self.system and self.system.equilibrium:
+            self.ensemble.check_free_volume()
             return FreeVolume(self.cell, self.groups, self.bonds.tightest_box)
         return Volume(self.cell, self.groups)
 

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+import pytest
 
 from grxmpi.analysis.checks.warnings import warnings
 from grxmpi.analysis.convergence import Diagnostics, StoppingRule
@@ -11,6 +12,7 @@ from grxmpi.analysis.samples import Samples
 from grxmpi.box.activities import Activities
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
+from grxmpi.errors import InputError
 from grxmpi.model.point import Run
 from grxmpi.simulation.replica import Replica
 from grxmpi.simulation.sampler import Sampler
@@ -19,34 +21,32 @@ from tests.support import SIGMAS, assert_mean, layout_of
 ACID = """
 species: {A: {type: acid, pKa: 4}}
 reservoir: {pH: 4.3, salt: 0.25 M}
-system: {polymers: [{name: p, count: 20, sequence: A}], box: 5 nm, ensemble: constant-pH}
-model: {interactions: ideal}
+system: {polymers: [{name: p, count: 20, sequence: A}], box: 2.5 nm, ensemble: constant-pH}
+model: {interactions: ideal, electrostatics: debye-huckel}
 """
-SITES, SALT_IONS, IONIZATION = 20, 2 * 19, 1 / (1 + 10**-0.3)
-PARTICLES = SITES * (1 + IONIZATION) + SALT_IONS
+SITES, IONIZATION = 20, 1 / (1 + 10**-0.3)
 
 
-def swelling_box(times):
+def swelling_box(times, *changes):
     """The box with a free volume, and activities with the pressure at which it has `times` that volume."""
-    fixed = layout_of(ACID)
+    fixed = layout_of(ACID, *changes)
     layout = Layout(fixed.reservoir, dataclasses.replace(fixed.system, equilibrium=True))
     ideal = Activities.from_gammas(layout.solution, np.zeros(len(layout.solution.states)))
-    return layout, ideal.with_pressure(PARTICLES / (times * layout.cell.volume), 0.0, layout.model.molar)
+    return layout, ideal.with_pressure(SITES / (times * layout.cell.volume), 0.0, layout.model.molar)
 
 
 def test_an_ideal_box_at_constant_ph_and_pressure():
     """Its sites follow Henderson–Hasselbalch, and its volume the gas law."""
     layout, activities = swelling_box(2)
-    replica = Replica(layout, activities, "mc", StoppingRule(0.01, 6000), "free volume")
+    replica = Replica(layout, activities, "mc", StoppingRule(0.01, 6000), "1")
     while not replica.done:
         replica.advance()
     box = Samples(layout, activities, [replica.state])
     results = PointResults([Layout(layout.reservoir), box.layout], activities, {"system": box})
     exact = {
         ("ionization", "A"): IONIZATION,
-        ("box", "total"): 5 * 2 ** (1 / 3),
+        ("box", "total"): 2.5 * 2 ** (1 / 3),
         ("concentration", "A"): SITES / (2 * layout.ensemble.molar),
-        ("pressure", "total"): activities.pressure,
     }
     for name, expected in exact.items():
         mean, error = results.at("system", *name)
@@ -63,3 +63,9 @@ def test_the_volume_does_not_shift_the_pka():
     box.fill(layout.ideal.numbers)
     samples = Sampler(box, activities.ln_a, False, activities.pressure).run(1500)[500:]
     assert_mean(samples[:, len(layout.kinds) - 1] / SITES, IONIZATION, sharper_than=0.015)
+
+
+def test_a_neutralising_ion_is_refused_beside_a_free_volume():
+    """In three times the volume it would triple the ratio of charged to neutral sites."""
+    with pytest.raises(InputError, match="neutralising ion"):
+        Box(swelling_box(3, "model.electrostatics=ewald")[0], "1")

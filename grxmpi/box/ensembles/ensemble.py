@@ -11,6 +11,7 @@ from grxmpi.box.groups.groups import Groups
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.reactions import NONE, Reaction
 from grxmpi.chemistry.solution import Solution
+from grxmpi.errors import InputError
 from grxmpi.memo import remembered
 from grxmpi.model.point import Model
 
@@ -59,6 +60,11 @@ class Ensemble(ABC):
     def conserved(self) -> list[Ints]:
         """The kinds of each species whose total number is fixed."""
         return [site.kinds for site in self.groups.sites]
+
+    def check_free_volume(self) -> None:
+        """A neutraliser's number is in no acceptance, but its volume is. That would shift each pKa."""
+        if self.neutraliser != NONE and self.free[self.neutraliser]:
+            raise InputError(f"the neutralising ion of a {self.name} box needs a fixed volume; give a length")
 
     def ln_z(self, ln_a: Floats) -> Floats:
         """The activity of each kind, scaled so that z is a free kind's number in an ideal open box."""
