@@ -47,11 +47,11 @@ def test_no_blas_threads_start(tmp_path):
     asked = {"OPENBLAS_NUM_THREADS": "4", "OMP_NUM_THREADS": "4"}
     with h.sampling(h.write_sweep(tmp_path, h.SALT, h.ENDLESS), env=asked) as process:
         threads, before = f"/proc/{process.popen.pid}/task", h.samples(tmp_path / "sweep.h5")
-        lasting = set(os.listdir(threads))  # each step has one of its own
+        lasting = set(os.listdir(threads))
         process.until(lambda: h.samples(tmp_path / "sweep.h5") > before)
         before = h.samples(tmp_path / "sweep.h5")
         process.until(lambda: h.samples(tmp_path / "sweep.h5") > before)
-        assert len(lasting & set(os.listdir(threads))) == 2  # the other keeps the lock alive
+        assert len(lasting & set(os.listdir(threads))) == 3  # one runs the steps, one keeps the lock alive
 
 
 def test_a_message_of_many_pieces_arrives_whole():
