@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,8 @@ FIRST_CHECK, CHECK_GROWTH = 128, 1.12
 
 Judging more often costs more analysis; judging less often overshoots the end by more.
 """
+LEAST_GROWTH = 1.04
+"""Near its forecast end, a costly production is judged as often as it grows by this factor."""
 CHEAP = 4.0
 """Seconds of counted work for which production may go on beyond its least length, to sharpen its errors."""
 SIMPLE_SAMPLES = 256
@@ -38,6 +41,8 @@ WARM_UPS = 4.0
 
 In a box without two long-lived states it was probably only the start's drift, so there it must be cheap.
 """
+OVER_KEPT = 2
+"""Production is at least this many times what it has kept of the warm-up, which has no frames or profiles."""
 LIFETIMES = 200
 """Production outlasts any state of the tuning so many times. One of 1% weight then recurs."""
 WIDOM_ERROR = 0.03
@@ -66,6 +71,8 @@ class Convergence:
     """The cycles of production when it was last judged."""
     slowest: float = 0.0
     """The longest autocorrelation time of any result, in cycles. The warm-up gives a first estimate."""
+    renewal: float = 0.0
+    """Until the first judgement, the cycles in which bulk salt is renewed. Later `slowest` has them."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,18 @@ class StoppingRule:
         if not convergence.cycles:
             return max(FIRST_CHECK, LEAST_TIMES * convergence.slowest)
         return convergence.cycles / max(self.share_done(convergence.cycles, convergence), LEAST_SHARE)
+
+
+class Span(NamedTuple):
+    """The length of production, in autocorrelation times of one result's slowest mode."""
+
+    name: registry.Name
+    times: float
+    needed: float
+
+    @property
+    def share(self) -> float:
+        return float(self.times / self.needed)
 
 
 def headline_scale(layout: Layout, name: registry.Name, value: float) -> float:
@@ -166,7 +185,22 @@ class Diagnostics:
         # A slow mode that may be noise is followed up while that is cheap; one that was seen, at any cost.
         affordable = self._cheap_cycles * HEAD / LEAST_TIMES
         seen = np.maximum(found.evident, self.sampled.lifetime)
-        return replace(found, slowest=np.maximum(seen, np.minimum(found.slowest, affordable)))
+        slowest = np.maximum(seen, np.minimum(found.slowest, affordable))
+        return replace(found, slowest=np.where(found.known, np.maximum(found.known, 1), slowest))
+
+    def _least_times(self, found: Estimates[registry.Name]) -> Floats:
+        """The autocorrelation times of its slowest mode that each result must span."""
+        binding = self.sampled.layout.binding
+        series = np.ones(len(found.keys)) if binding.two_states or binding.between_polymers else found.series
+        return np.where(found.known, stopping.KNOWN_TIMES, stopping.least_times(series))
+
+    def shortest(self, among: Flags) -> Span:
+        """The one of these results that is farthest from the length that it needs."""
+        found, needed = self.found, self._least_times(self.found)
+        if not among.any():
+            return Span(("", ""), self.sampled.pool.count, LEAST_TIMES)
+        worst = int(np.argmax(found.slowest * needed * among))
+        return Span(found.keys[worst], self.sampled.pool.count / float(found.slowest[worst]), needed[worst])
 
     @property
     def _independent_polymers(self) -> float:
@@ -206,30 +240,21 @@ class Diagnostics:
         """The length in autocorrelation times of the slowest headline result."""
         return self.sampled.pool.count / float(np.max(self.found.tau[self.headline], initial=1))
 
-    @property
-    def slow_times(self) -> float:
-        """The length in autocorrelation times of the slowest mode within the headline results."""
-        return self.sampled.pool.count / float(np.max(self.found.slowest[self.headline], initial=1))
-
-    @property
-    def slowest_secondary(self) -> tuple[registry.Name, float]:
-        """The slowest non-headline result, and the length in its autocorrelation times."""
-        worst = int(np.argmax(self.found.slowest * self.secondary))
-        return self.found.keys[worst], self.sampled.pool.count / float(self.found.slowest[worst])
-
     def convergence(self, warm_up: int) -> Convergence:
         """The convergence of a box whose warm-up took `warm_up` cycles."""
         sampled, count, headline = self.sampled, self.sampled.pool.count, self.headline
         cycle_cost = sampled.cycle_cost
         found, head = self.found, self._estimate(sampled.pool.head(HEAD))
         tau = np.maximum(found.tau, 1)
-        noisy = stopping.is_noisy(count, tau, found.series)[headline]
+        noisy = stopping.is_noisy(count, tau, found.series, stopping.LUCKY_TIMES)[headline]
         error = max(self.error, np.max(self._relative_errors(head) * noisy, initial=0))
-        times = (tau[headline], found.slowest[headline], found.series[headline], head.slowest[headline])
+        by_all, by_head = (self._least_times(one) * one.slowest for one in (found, head))
+        by_head *= found.known == 0  # luck has no part in a theory
+        times = (tau[headline], found.series[headline], by_all[headline], by_head[headline])
         least, cheap = self._lengths(warm_up)
-        needed = max(stopping.needed_length(count, *times, cheap), least)
+        needed = max(stopping.needed_length(count, *times, cheap), least, OVER_KEPT * sampled.kept)
 
-        shares = [self.slowest_secondary[1] / LEAST_TIMES]
+        shares = [self.shortest(self.secondary).share]
         if 0 < sampled.longest_stay < math.inf:
             shares.append(count / (LIFETIMES * sampled.longest_stay))
         shares += [count / cycles for cycles in wells.awaited_cycles(sampled) if cycles * cycle_cost < CHEAP]

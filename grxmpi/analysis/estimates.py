@@ -48,6 +48,8 @@ class Estimates(Generic[Key]):
     """As `slowest`, among the modes that stand out from the noise."""
     series: Floats
     """The number of independent series that `tau` and `slowest` rest on."""
+    known: Floats
+    """The time of the modes that explain the error and are known from theory, or 0."""
 
     @property
     def error(self) -> Floats:
@@ -88,7 +90,7 @@ def estimate(
         changes, sizes = _finite(table - table[0]), np.abs(_finite(table[0]))
     changes[np.abs(changes) < 1e-14 * sizes] = 0  # rounding
 
-    totals = np.zeros((6, len(values)))
+    totals = np.zeros((7, len(values)))
     sampling, variance, spread, longest = totals[0], totals[1], totals[2], totals[3:]
     slopes = [changes[span] / nudge[:, None] for span, nudge in zip(spans, nudges, strict=True)]
     for (*_, pool), own in zip(boxes, slopes, strict=True):
@@ -106,9 +108,7 @@ def estimate(
     varies = variance > (1e-7 * sizes) ** 2
     tau = np.divide(spread, variance, np.ones(len(values)), where=varies)
     times = np.maximum(longest[:2] * varies, np.maximum(tau, 1))
-    return Estimates(
-        list(values), table[0], sampling, calibration, variance, tau, times[0], times[1], longest[2]
-    )
+    return Estimates(list(values), table[0], sampling, calibration, variance, tau, *times, *longest[2:])
 
 
 def _finite(values: Floats) -> Floats:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from grxmpi.analysis.bulk import bulk_modes, has_bulk
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Arrays, Floats, Ints, unnest
@@ -53,6 +54,12 @@ class Samples:
         self.tallies: Floats = sum(
             (s.get("sampler/tallies", 0) for s in states), np.zeros((len(reactions), 3))
         )
+        if has_bulk(layout, self.mean[: len(layout.kinds)]):
+            trials = sum(s.get("sampler/trials/reaction", 0) * s["samples/count"] for s in states)
+            reacting = self.changes, self.tallies, trials / self.pool.count
+            self.pool.known = bulk_modes(layout, activities.ln_c, self.columns, self.pool.moments, *reacting)
+        self.kept: int = states[0].get("kept", 0)
+        """The cycles that production took over from the warm-up."""
         self.exchanged: Ints = np.add.reduce([state.get("sampler/exchanged", ()) for state in states])
         self.settled = all(state["settled"] for state in states)
         self.cycle_cost: float = states[0].get("cycle_cost", 0.0)

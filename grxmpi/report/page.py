@@ -164,7 +164,8 @@ def _convergence(report: Report) -> str:
     text = (
         f"{convergence.summary} The target was {report.target}. The worst error is the largest sampling "
         "error among the ionizations, charges, chain sizes and main concentrations; for the last two it is "
-        "relative. Length / τ counts autocorrelation times of the slowest; errors can be trusted from 50 on."
+        "relative. Length / τ counts autocorrelation times of the slowest. Errors can be trusted from 50 on, "
+        "and sooner for the sizes of many polymers and for the salt of a large box."
     )
     if 0 < convergence.flagged < convergence.points:
         text += " Flagged points come first."

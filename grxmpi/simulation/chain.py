@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from grxmpi.analysis.bulk import bulk_kinds, has_bulk
 from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.convergence import CHECK_GROWTH, Diagnostics, StoppingRule
 from grxmpi.analysis.measuring import watched_in
@@ -22,6 +23,8 @@ from grxmpi.statistics.autocorrelation import has_settled
 CHUNK_COST = 0.1
 """The counted work of one `advance`, in seconds."""
 LEAST_WARM_UP = 64
+BULK_RELAXATIONS = 8
+"""The least warm-up of bulk salt, in its relaxation times. Tuning has given it some six already."""
 JUDGING_COST = 0.006
 """The counted work of judging a chain. Fixed sites are sampled so fast that it would outweigh theirs."""
 WARM_UP_DRIFT, LATER_DRIFT = 0.15, 0.3
@@ -160,13 +163,28 @@ class Chain(ABC):
     @property
     def _watched(self) -> Ints:
         """The columns that must settle in the warm-up."""
-        kinds = self.columns["number"]
-        others = self.columns.named("rg2", "ree2", "volume", "energy", "contacts", *watched_in(self.columns))
-        return np.asarray(np.r_[kinds[self.samples.moments.mean[kinds] >= 1], others])
+        kinds, bulk = self.columns["number"], bulk_kinds(self.layout, self.numbers, self.activities.ln_c)
+        energy = [] if bulk.any() else ["energy"]  # bulk salt would make most of its scatter
+        others = self.columns.named("rg2", "ree2", "volume", *energy, "contacts", *watched_in(self.columns))
+        return np.asarray(np.r_[kinds[(self.samples.moments.mean[kinds] >= 1) & ~bulk], others])
+
+    @property
+    def _bulk_relaxation(self) -> float:
+        """The counted seconds of reactions in which bulk salt relaxes, or 0 in a box without it."""
+        reactions = self.sampler.reactions
+        if not (reactions and self.samples.count and has_bulk(self.layout, self.numbers)):
+            return 0.0
+        return reactions.relaxation * reactions.cost
+
+    def _has_settled(self) -> bool:
+        """The numbers of bulk salt are not watched, since the tallies say how soon they relax."""
+        reacted = self.samples.count**2 / self.rates[0]  # counted seconds; if the schedule has changed, fewer
+        relaxed = reacted >= BULK_RELAXATIONS * self._bulk_relaxation
+        return bool(relaxed and has_settled(self.samples.blocks[:, self._watched]))
 
     def _adapt(self) -> bool:
         """Fits the moves to the warm-up so far. True if the chain is then fit for production."""
-        self.settled = has_settled(self.samples.blocks[:, self._watched])
+        self.settled = self._has_settled()
         hot = tuning.shorten_if_hot(self.sampler)
         tuning.forget_heat(self.sampler, tuning.HEAT_MEMORY)
         self._retune()
@@ -183,7 +201,8 @@ class Chain(ABC):
         state = self.evidence | nest("samples", recent.state)
         sampled = Samples(self.layout, self.activities, [state], self.sampler.setup.reactions)
         costs = self.samples.block_size * self.samples.count / self.rates
-        return balance.needs_of(Diagnostics(sampled, self.rule.targets), self.rule.precision, *costs)
+        diagnostics = Diagnostics(sampled, self.rule.targets)
+        return balance.needs_of(diagnostics, self.rule.precision, *costs, latest=self.sampler.reaction_cost)
 
     @property
     def evidence(self) -> Arrays:

@@ -4,8 +4,12 @@ import math
 
 import numpy as np
 
+from grxmpi.analysis import ph_scale
 from grxmpi.analysis.convergence import (
+    CHEAP,
     FIRST_CHECK,
+    LEAST_GROWTH,
+    OVER_KEPT,
     PATIENCE,
     PATIENT_FACTOR,
     Convergence,
@@ -17,6 +21,7 @@ from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.activities import Activities
 from grxmpi.box.layout import Layout
 from grxmpi.simulation import second_start, tuning
+from grxmpi.simulation.balance import TIMES_PER_RENEWAL
 from grxmpi.simulation.chain import LEAST_WARM_UP, Chain
 from grxmpi.simulation.frames import Frames
 from grxmpi.simulation.two_starts import TwoStarts
@@ -29,10 +34,15 @@ MOST_RETUNINGS = 3
 """How often production may go back to warm-up because the reactions' weights have turned out wrong."""
 HEAT_LENIENCE = 2
 """Production is given up only at this many times the heat that the warm-up allows, lest noise end it."""
+WORTH_KEEPING = 1.0
+"""The counted seconds from which a warm-up's settled samples are kept. Cheap chains run far longer anyway."""
+LIKE_PRODUCTION = 1.5
+"""They are kept only if production's cycles have at most this many times their reactions, and their motion.
+Weaker cycles would add more noise than they take away."""
 
 
 def forgetting_cycles(convergence: Convergence) -> int:
-    return max(math.ceil(FORGETTING * convergence.slowest), LEAST_FORGETTING)
+    return max(math.ceil(FORGETTING * max(convergence.slowest, convergence.renewal)), LEAST_FORGETTING)
 
 
 class Replica(Chain):
@@ -50,6 +60,10 @@ class Replica(Chain):
         state = state or {}
         self.warm_up, self.settled_at, self.retunings = state.get("warm-ups", np.zeros(3, int)).tolist()
         """The cycles of the last warm-up, those after which it first looked settled, and its repeats."""
+        self.kept: int = state.get("kept", 0)
+        """The cycles that production took over from the warm-up."""
+        self.cool_from: int = state.get("cool_from", 0)
+        """The cycle of the warm-up at which the time step was last shortened."""
         self.forked: bool = state.get("forked", False)
         self.convergence = Convergence(**unnest("standing", state))
         self.frames = Frames(rule.frames, unnest("frames", state))
@@ -70,16 +84,18 @@ class Replica(Chain):
         convergence, self.forked = self.convergence, True
         self.box.reseed(self.key)
         self._begin("forgetting", forgetting_cycles(convergence))
-        self.convergence = Convergence(slowest=convergence.slowest)
+        self.convergence = Convergence(slowest=convergence.slowest, renewal=convergence.renewal)
 
     def _begin_production(self, slowest: float) -> None:
+        renewal = TIMES_PER_RENEWAL * self._bulk_relaxation * float(self.sampler.rates[0])
         self._begin("production", FIRST_CHECK)
         tuning.forget_heat(self.sampler, 0)
-        self.convergence = Convergence(slowest=slowest)
+        self.convergence = Convergence(slowest=slowest, renewal=renewal)
 
     def _begin(self, phase: str, mark: int) -> None:
         super()._begin(phase, mark)
         self.convergence, self.frames, self.settled_at = Convergence(), Frames(self.rule.frames), 0
+        self.kept = self.cool_from = 0
         if phase != "production":  # the warm-up ends with the first survey of production
             self.surveys = Surveys()
 
@@ -128,7 +144,9 @@ class Replica(Chain):
             self._judge_warm_up()
 
     def _judge_warm_up(self) -> None:
+        step = self.sampler.time_step
         ready, count = self._adapt(), self.samples.count
+        self.cool_from = self.cool_from if self.sampler.time_step == step else count
         self.settled_at = self.settled_at or count * self.settled
         # A run of fixed length should not spend far longer on its warm-up. Its results then say so.
         cut_short = count >= (self.rule.cycles or math.inf)
@@ -137,12 +155,31 @@ class Replica(Chain):
             self.survey(0)
             self.warm_up, self.lifetime = count, max(self.lifetime, self.starts.end())
             times = autocorrelation_time(self.samples.blocks[len(self.samples.blocks) // 4 :, self._watched])
-            self._begin_production(float(times.max()) * self.samples.block_size)
+            kept = self._worth_keeping()
+            self._begin_production(float(times.max(initial=1)) * self.samples.block_size)
+            if len(kept):
+                self.samples.add(kept)
+                self.kept, self.mark = len(kept), OVER_KEPT * len(kept)
+
+    def _worth_keeping(self) -> Floats:
+        """The settled samples of a finished warm-up, if they are as good as those of production."""
+        sampler, layout, count = self.sampler, self.layout, self.samples.count
+        plain = tuning.can_balance(sampler) and not (
+            layout.binding.two_states or ph_scale.follows_activity(layout)
+        )
+        alike = np.all(self.rates / count <= LIKE_PRODUCTION * sampler.rates)
+        wanted = self.rule.cycles is None and count * sampler.cost >= WORTH_KEEPING
+        first = max(count // 4, self.cool_from)
+        usable = self.samples.block_size == 1 and 2 * first <= count  # merged blocks have lost their scatter
+        return self.samples.blocks[first if plain and alike and wanted and usable else count :]
 
     def _judge_production(self) -> None:
         """Goes back to the warm-up if the box has changed so much that its tuning no longer serves."""
         self.survey(self.samples.count)
         self.update_convergence()
+        if self.rule.cycles is None and self.convergence.seconds > CHEAP:
+            count, end = self.samples.count, self.rule.cycles_needed(self.convergence)
+            self.mark = min(self.mark, math.ceil(max(LEAST_GROWTH * count, math.sqrt(count * end))))
         reactions = self.sampler.reactions
         slow = min(self.convergence.length, self.convergence.mixing) < 1 and self.retunings < MOST_RETUNINGS
         if tuning.shorten_if_hot(self.sampler, HEAT_LENIENCE) or (
@@ -165,6 +202,7 @@ class Replica(Chain):
         return (
             super().evidence
             | {"warm-ups": np.array([self.warm_up, self.settled_at, self.retunings])}
+            | ({"kept": self.kept} if self.kept else {})
             | self.starts.evidence
             | nest("surveys", self.surveys.state)
         )
@@ -174,6 +212,7 @@ class Replica(Chain):
         return (
             super().state
             | {"forked": self.forked}
+            | ({"cool_from": self.cool_from} if self.cool_from else {})
             | nest("standing", vars(self.convergence))
             | nest("frames", self.frames.state)
             | self.starts.state

@@ -81,6 +81,10 @@ class Sampler:
             self.reactions.kernel.set_activities(ln_z)
 
     @property
+    def time_step(self) -> float:
+        return float(self.langevin.step) if self.langevin else 0.0
+
+    @property
     def reaction_cost(self) -> float:
         return self.trials[Reactions.name] * self.reactions.cost if self.reactions else 0.0
 

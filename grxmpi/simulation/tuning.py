@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from grxmpi.analysis.bulk import has_bulk
 from grxmpi.analysis.measuring import squared_radii
 from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
 from grxmpi.errors import SimulationError
 from grxmpi.simulation import dynamics
-from grxmpi.simulation.balance import Needs
+from grxmpi.simulation.balance import TIMES_PER_RENEWAL, Needs
 from grxmpi.simulation.moves.move import Budget, Stage, seconds_for
 from grxmpi.simulation.moves.reaction import Reactions
 from grxmpi.simulation.sampler import Sampler
@@ -47,8 +48,9 @@ neutral coil's size is still correlated with the one before."""
 MC_MARGIN = 3.5
 """The factor by which Monte Carlo must outscore dynamics. Its score overrates it: most of its quick
 changes of size are local, and do not add up over longer times."""
-FIRST_GUESS = 250
-"""The cycles that the polymers' sizes are taken to need, until the warm-up has measured them."""
+FIRST_GUESS, GUESS_IN_BULK = 250, 120
+"""The cycles that the polymers' sizes are taken to need, until the warm-up has measured them. Beside
+bulk salt the guess is low, since a warm-up with too few reactions cannot be kept."""
 STEPS_PER_SQUARE, LONG_STEPS = 0.125, 320
 """A trajectory has so many steps for each squared bead of a polymer, up to LONG_STEPS: a quarter of the
 polymer's autocorrelation time. Reactions between shorter ones would cost the ions their momentum."""
@@ -97,9 +99,17 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
         method = "mc" if without > MC_MARGIN * with_dynamics else "langevin"
     _schedule(sampler, method)
     if can_balance(sampler):
-        _balance(sampler, Needs(0, FIRST_GUESS * sampler.motion_cost))
+        _balance(sampler, _first_needs(sampler))
     forget_heat(sampler, 0)
     return True
+
+
+def _first_needs(sampler: Sampler) -> Needs:
+    assert sampler.reactions
+    if not has_bulk(sampler.box.layout, sampler.box.numbers.astype(float)):
+        return Needs(0, FIRST_GUESS * sampler.motion_cost)
+    renewal = TIMES_PER_RENEWAL * sampler.reactions.relaxation * sampler.reactions.cost
+    return Needs(0, GUESS_IN_BULK * sampler.motion_cost, renewal)
 
 
 def can_balance(sampler: Sampler) -> bool:
@@ -197,9 +207,10 @@ def _balance(sampler: Sampler, needs: Needs) -> None:
     trials = {name: kept * count for name, count in sampler.trials.items()}
     sampler.schedule(trials, _whole_steps(kept * sampler.steps) if sampler.steps else 0)
     relaxations = share / (1 - share) * sampler.motion_cost / cost / relaxation
-    trials[Reactions.name] = max(
-        min(max(relaxations, FEWEST_RELAXATIONS), MOST_RELAXATIONS) * relaxation, least
-    )
+    fewest = FEWEST_RELAXATIONS * relaxation
+    if needs.renewal:  # the polymers' surroundings are all that must keep up with them
+        fewest = min(fewest, LOCAL_TRIALS * sampler.box.layout.groups.beads)
+    trials[Reactions.name] = max(min(relaxations, MOST_RELAXATIONS) * relaxation, fewest, least)
     sampler.schedule(trials, sampler.steps)
 
 

@@ -63,5 +63,6 @@ def has_settled(series: Floats) -> bool:
     """
     recent = series[len(series) // 4 :]
     return bool(
-        len(recent) >= 4 * SETTLED_TIMES and len(recent) >= SETTLED_TIMES * autocorrelation_time(recent).max()
+        len(recent) >= 4 * SETTLED_TIMES
+        and len(recent) >= SETTLED_TIMES * autocorrelation_time(recent).max(initial=1)
     )

@@ -15,6 +15,20 @@ from grxmpi.statistics.blocks import in_common_size, with_disagreement
 
 TOGETHER = 3.5
 """Parts count as independent unless their sum exceeds them by so many times `scatter`: by chance 1 in 50."""
+EXPLAINED = 0.25
+"""Known modes explain a result if they make this share of the squared error that its series shows. A series
+of 15 τ shows four times too much about once in 200."""
+SELF_SUFFICIENT = 50
+"""From this many of their times on, a series shows the error of known modes better than their theory does."""
+
+
+class KnownModes(NamedTuple):
+    """Slow modes whose part in the errors comes from a theory, so that a short series will do."""
+
+    rows: Floats
+    """As [mode, column]. Their outer products add up to the long-run covariance."""
+    slowest: float
+    """The longest of their autocorrelation times, in samples."""
 
 
 class Spread(NamedTuple):
@@ -28,6 +42,8 @@ class Spread(NamedTuple):
     """That of the slowest mode that stands out from the noise."""
     series: Floats
     """The number of independent series that those estimates rest on, at each cycle."""
+    known: Floats
+    """The time of the known modes, if they explain the error; or else 0."""
 
 
 class Pool:
@@ -37,6 +53,7 @@ class Pool:
         parts: Mapping[int, Ints] | None = None,
         at_end: Ints | None = None,
         share: float = 1.0,
+        known: KnownModes | None = None,
     ) -> None:
         """`parts` has, for a column that is the sum of others, those columns. They may be independent.
 
@@ -44,6 +61,7 @@ class Pool:
         With a `share` below 1, the errors are those that the first part of each replica would have had.
         """
         self.replicas, self.parts, self.at_end, self.share = replicas, parts or {}, at_end, share
+        self.known = known
         self.moments: Moments = functools.reduce(operator.add, (replica.moments for replica in replicas))
         """The means, and the scatter of single configurations."""
         self._of_samples = self.moments.covariance
@@ -56,7 +74,7 @@ class Pool:
         return self.share * self.moments.count
 
     def head(self, share: float) -> "Pool":
-        return Pool(self.replicas, self.parts, self.at_end, share)
+        return Pool(self.replicas, self.parts, self.at_end, share, self.known)
 
     def variance(self, weights: Floats) -> Floats:
         """The variance in one configuration of each combination. `weights` is [column, combination].
@@ -87,7 +105,13 @@ class Pool:
         if self.replicas[1:]:
             gaps = [(replica.moments.mean - self.moments.mean) @ weights for replica in self.replicas]
             within = with_disagreement(within, [replica.count for replica in self.replicas], gaps)
-        return Spread(within / self.count, slowest, evident, series)
+        known = np.zeros(len(within))
+        if self.known:
+            by_theory = np.sum((self.known.rows @ weights) ** 2, axis=0)
+            known[by_theory > EXPLAINED * within] = self.known.slowest
+            if self.count < SELF_SUFFICIENT * self.known.slowest:
+                within = np.maximum(within, by_theory)
+        return Spread(within / self.count, slowest, evident, series, known)
 
     def _sums_in(self, weights: Floats) -> list[tuple[int, int]]:
         """Each combination that has only one column, if that is a sum of parts; and that column."""

@@ -12,6 +12,7 @@ from grxmpi.model.point import Run
 from grxmpi.simulation import chain
 from grxmpi.statistics.autocorrelation import correlation
 from grxmpi.statistics.pool import Pool
+from grxmpi.statistics.stopping import least_times
 from tests.simulation.test_replica import finished, replica_of
 from tests.statistics.test_statistics import autoregressive, filled
 from tests.support import SIGMAS, assert_mean, mean_and_error
@@ -89,7 +90,7 @@ def test_a_state_that_was_seen_in_tuning_is_waited_for_at_any_cost():
     replica = finished(replica_of(CHAIN, sampler="mc", rule=StoppingRule(1, cycles=2000)))
     state = replica.state | {"cycle_cost": 1.0, "lifetime": 100.0}
     judged = Diagnostics(Samples(replica.layout, replica.activities, [state]))
-    assert judged.slow_times == 20
+    assert judged.shortest(judged.headline).times == 20
     assert judged.convergence(64).length == pytest.approx(0.1)
 
 
@@ -111,3 +112,15 @@ def test_polymers_count_as_series_of_their_own_unless_they_move_together(togethe
     exact = (16 + (16 * together) ** 2) * 10 / 500
     ratio, error = mean_and_error([spread.squared_error / exact for spread in spreads])
     assert abs(ratio - 1) < 0.1 + SIGMAS * error < 0.5
+
+
+@pytest.mark.parametrize("series", [4, 16])
+def test_the_least_length_of_many_polymers_gives_honest_errors(series):
+    """They are about 5% too large, since the sum's own series may raise them and never lowers them."""
+    length, scores = round(8 * float(least_times(np.array(series)))), []
+    for draw in range(400):
+        parts = autoregressive(8, length, series, [draw, 3])
+        pool = Pool([filled(np.column_stack([parts.sum(axis=1), parts]))], {0: 1 + np.arange(series)})
+        scores.append(pool.moments.mean[0] ** 2 / pool.squared_error(np.eye(1 + series)[:, :1])[0])
+    mean, error = mean_and_error(scores)
+    assert 0.85 - SIGMAS * error < mean < 1 + SIGMAS * error

@@ -57,26 +57,27 @@ def _sentence(text: str) -> str:
 
 
 def _of_length(side: str, own: Diagnostics, run: Run, more: str) -> list[Note]:
-    (observable, name), secondary_times = own.slowest_secondary
+    headline, secondary = own.shortest(own.headline), own.shortest(own.secondary)
+    observable, name = secondary.name
     if own.sampled.pool.count < 2:
         cause = f"the {side} has run for one cycle, which gives no errors"
-    elif own.slow_times * SLACK < LEAST_TIMES:
+    elif headline.share * SLACK < 1:
         cause = (
-            f"the {side} has run for {own.slow_times:.0f} autocorrelation times, "
-            f"and its errors need {LEAST_TIMES}"
+            f"the {side} has run for {headline.times:.0f} autocorrelation times, "
+            f"and its errors need {headline.needed:.0f}"
         )
     elif run.cycles is None and own.error > SLACK * run.precision:
         cause = (
             f"the {side}'s replicas leave an error of {own.error:.2%}, "
             f"against a precision of {run.precision:.2%}"
         )
-    elif secondary_times < SECONDARY_TIMES:
+    elif secondary.times < min(SECONDARY_TIMES, secondary.needed / SLACK):
         what = {"concentration": f"amount of {name}", "contacts": "contact between polymers"}.get(
             observable, observable.replace("_", " ")
         )
         cause = (
             f"the {what} in the {side} changes so slowly that the run spans "
-            f"only {secondary_times:.0f} of its autocorrelation times"
+            f"only {secondary.times:.0f} of its autocorrelation times"
         )
     else:
         return []

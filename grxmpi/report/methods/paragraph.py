@@ -17,6 +17,7 @@ from grxmpi.report.reading.grid import axis_name
 from grxmpi.report.reading.source import DISSOLVED, Source
 from grxmpi.report.wording import listed, value
 from grxmpi.results.registry import PROFILES
+from grxmpi.statistics.stopping import LEAST_TIMES
 from grxmpi.sweep import bodies
 from grxmpi.sweep.syntax.sequence import parse_sequence
 
@@ -399,14 +400,20 @@ def _sampling(source: Source) -> list[str]:
         length = f"{run['cycles']} cycles of one sample each"
     else:
         share, sizes = run["precision"], "chain sizes and for " if _has_bonds(source.composition) else ""
+        least = "at least 50 autocorrelation times"
+        if np.any(source.column("progress/times") < LEAST_TIMES):
+            least += (
+                " (25 for sizes that are averaged over several polymers, and 8 for the ions of a large box, "
+                "whose errors also rest on their rates of exchange)"
+            )
         length = (
-            f"at least 50 autocorrelation times, and until the sampling error was below {share:.3g} for "
+            f"{least}, and until the sampling error was below {share:.3g} for "
             f"ionizations and mean charges, and below {100 * share:.3g}% for {sizes}the concentrations of "
             "states with ten or more particles"
         )
         if targets := run.get("targets"):
             named = ", ".join(targets).replace("_", " ")
-            length = f"at least 50 autocorrelation times, and until a precision of {share:.3g} in {named}"
+            length = f"{least}, and until a precision of {share:.3g} in {named}"
     between = ", or from the spread between chains where that was significantly larger" if most > 1 else ""
     names = source.names("reservoir", "ln_activity")
     noisy = any(np.any(source.result(f"reservoir/ln_activity/{name}").error > 0) for name in names)
