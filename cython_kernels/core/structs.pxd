@@ -10,12 +10,11 @@ cdef extern from "vector/structs.h" nogil:
         MAX_DEPTH
         MAX_FOLDED
         GROUP
+        ROW_REACH
         X
         Y
         Z
-        CHARGE
-        SLOT
-        FORCE
+        AT_OFFSET
         ROWS
         SIZE
         OFFSET
@@ -25,6 +24,9 @@ cdef extern from "vector/structs.h" nogil:
         DEEPEST
         REACH
         PAIR_FIELDS
+
+    # Declared as a scalar, so that Cython writes its arithmetic as it stands.
+    ctypedef float quad
 
     ctypedef struct Point:
         uint32_t x, y, z, zero
@@ -64,23 +66,38 @@ cdef extern from "vector/structs.h" nogil:
         float* sum
         float* proposed
 
+    ctypedef struct BondList:
+        int32_t* firsts
+        int32_t* seconds
+        float* parameters
+        int count, stride, apart
+
+    ctypedef struct ClosePairs:
+        int32_t* firsts
+        int32_t* seconds
+        float* charges
+        float* contact
+        int64_t count, stride
+        int apart
+        bint by_table
+        float bjerrum_length, inner, deepest
+
     ctypedef struct PairSweep:
         int32_t[3] sides
-        float[3] aspect
-        int moving, particles, stride, terms
-        float reach, shrink, inner2, listed2, level, tilt
+        float[3] aspect, unit
+        int moving, particles, stride, terms, in_rows
+        float reach, inner2, listed2, level, tilt, strength
         float[12] slope, smooth
         double virial
         float* sorted
-        float* own
+        float* candidates
         int32_t* start
         int32_t* held
-        int32_t* vectors
-        int32_t* candidates
-        int32_t* seen
-        int32_t* pairs
-        int64_t* first
-        int64_t vector_room, count, room
+        int32_t* owners
+        int32_t* partners
+        Source* sources
+        ClosePairs close
+        int64_t listed, list_room, close_room
         bint stretched, screened, with_virial
 
     ctypedef struct Transform:
@@ -88,24 +105,33 @@ cdef extern from "vector/structs.h" nogil:
         float* forwards
         float* backwards
 
+    ctypedef struct Charges:
+        const Point* places
+        const int32_t* offsets
+        const float* charges
+        int count
+
+    ctypedef struct Band:
+        int[3] axes
+        int first_wave, modes
+        Transform[2] along
+        float* values
+
     ctypedef struct VectorPath:
         const char* name
         Field (*field)(const Grid*, const Point*, float, float, float) noexcept nogil
         double (*wave_change)(const WaveTable*, const Source*, int) noexcept nogil
-        bint (*list_vectors)(const PairSweep*) noexcept nogil
-        void (*pair_sweep)(PairSweep*) noexcept nogil
-        void (*contact_forces)(float*, const float*, const float*, float, float, int) noexcept nogil
-        void (*table_forces)(float*, const float*, const float*, size_t, float, int) noexcept nogil
-        void (*bond_forces)(float*, const float*, const float*, const float*, int) noexcept nogil
-        void (*product)(float*, const float*, const float*, int, int, int, int) noexcept nogil
+        bint (*list_pairs)(PairSweep*) noexcept nogil
+        void (*pair_sweep)(PairSweep*, float*) noexcept nogil
+        double (*close_forces)(const ClosePairs*, const Point*, quad, float*) noexcept nogil
+        double (*bond_forces)(const BondList*, const Point*, quad, float*) noexcept nogil
+        void (*spread)(const Band*, const Charges*) noexcept nogil
+        void (*interpolate)(const Band*, const Charges*, quad, float*) noexcept nogil
         void (*to_waves)(const Transform*, float*, int, float*, int, int) noexcept nogil
         void (*to_nodes)(const Transform*, float*, int, float*, int, int) noexcept nogil
 
 
 cdef extern from "vector/quad.h" nogil:
-    # Declared as a scalar, so that Cython writes its arithmetic as it stands.
-    ctypedef float quad
-
     quad quad_of(float, float, float, float)
     quad splat(float)
     float part(quad, int)

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t
 from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
-from ..core.structs cimport PairSweep, VectorPath, quad
+from ..core.structs cimport ClosePairs, PairSweep, VectorPath, quad
 from ..core.system cimport System
 from .mesh cimport Mesh
 
@@ -20,6 +20,7 @@ cdef class Forces:
     cdef System system
     cdef Mesh mesh
     cdef PairSweep sweep
+    cdef ClosePairs* rows  # for each distance up to ROW_REACH, the beads that are so many slots apart
     cdef float inner, listed, skin, bjerrum_length
     cdef double cutoff  # in mean ticks
     cdef readonly int lifetime
@@ -28,10 +29,8 @@ cdef class Forces:
     cdef readonly double virial  # of the last `total`, with all particles moving and no screening
     cdef int moving
     cdef int32_t* place  # scratch for sorting
-    cdef float* charges  # the Bjerrum length times the two charges, for each listed pair
-    cdef float* diameter2
-    cdef bint by_table  # whether the pairs have parameters of their own, in place of `diameter2`
-    cdef float* parameters  # [PAIR_FIELDS][room + LANES]
+    cdef bint by_table  # whether the pairs have parameters of their own, in place of a diameter
+    cdef float diameter2  # that of every pair, or 0 if they differ
 
     # From now on only the first slots move, and only their forces are right.
     cdef int hold(self, int moving) except -1 nogil
@@ -43,12 +42,13 @@ cdef class Forces:
     cdef void add_slow(self, quad* force, float factor, double* virial) noexcept nogil
 
     cdef int reserve(self) except -1
-    cdef int reserve_pairs(self) except -1
+    cdef int reserve_pairs(self, ClosePairs* pairs, str name, Py_ssize_t room) except -1
     cdef void follow_edge(self) noexcept nogil
     cdef double self_energy(self) noexcept nogil
     cdef int lay_out(self) except -1 nogil
     cdef int list_neighbours(self) except -1 nogil
-    cdef void refresh(self) noexcept nogil
+    cdef void refresh(self, int first, int last) noexcept nogil
+    cdef int complete_close_pairs(self, quad* force) except -1 nogil
     cdef void sort(self, int first, int last, int32_t* start) noexcept nogil
-    cdef void describe_pairs(self) noexcept nogil
-    cdef void look_up_pairs(self) noexcept nogil
+    cdef int list_rows(self) except -1 nogil
+    cdef void describe(self, const ClosePairs* pairs) noexcept nogil

@@ -2,13 +2,12 @@
 
 from libc.math cimport cbrt, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ..core.cell cimport bin_of
 from ..core.memory cimport address
-from ..core.structs cimport CHARGE, FORCE, GROUP, LANES, MAX_TERMS, ROWS, SLOT, X, Y, Z
-from ..core.structs cimport DEEPEST, EPSILON, PAIR_FIELDS, Point, quad_of, splat
-from ..energy.central_forces cimport CHUNK, gather, scatter
+from ..core.structs cimport AT_OFFSET, GROUP, LANES, MAX_TERMS, ROW_REACH, ROWS, X, Y, Z
+from ..core.structs cimport DEEPEST, EPSILON, PAIR_FIELDS, ClosePairs, Point, Source
 from ..vector.paths cimport find
 
 import numpy as np
@@ -28,6 +27,8 @@ cdef class Forces:
         self.system, self.particles, self.cell = system, system.particles, system.cell
         self.inner, self.listed, self.skin, self.lifetime = inner, listed, skin, lifetime
         self.by_table = system.pairs is not None and system.pairs.cell_list.grid.table != NULL
+        if system.pairs is not None and system.pairs.cell_list.grid.alike:
+            self.diameter2 = (2 * self.particles.radius[0]) ** 2
         edge = self.cell.first_edge
         half = edge * (self.cell.shortest / 2.0**32) / 2
         if cutoff > half or (len(smooth) and inner > cutoff) or (screened and len(smooth) != MAX_TERMS):
@@ -36,7 +37,8 @@ cdef class Forces:
         for axis in range(3):
             self.sweep.aspect[axis] = self.cell.aspect[axis]
             self.sweep.stretched |= self.cell.aspect[axis] != 1
-        self.sweep.shrink, self.sweep.terms = 1 / self.cutoff**2, max(len(smooth) - 1, 0)
+            self.sweep.unit[axis] = self.cell.aspect[axis] / self.cutoff
+        self.sweep.terms = max(len(smooth) - 1, 0)
         for power, coefficient in enumerate(smooth):
             self.sweep.smooth[power] = coefficient
         for power, coefficient in enumerate(smooth[1:MAX_TERMS], 1):
@@ -47,6 +49,8 @@ cdef class Forces:
                 self.sweep.slope[power] = (1 - power) * own + (1 + power) * higher
         self.deepest = np.inf
         self.reserve()
+        self.reserve_pairs(&self.sweep.close, "close", 0)
+        self.rows = <ClosePairs*>self.memory.new("rows", (<int>ROW_REACH, sizeof(ClosePairs)), np.uint8)
 
     def total(self, moving=None, bint stale=False):
         """The force on each particle, or on the first `moving`. If `stale`, the last lists serve again."""
@@ -70,6 +74,8 @@ cdef class Forces:
         if self.listed:
             self.lay_out()
             self.sort(moving, self.particles.count, self.sweep.held)
+            self.refresh(moving, self.particles.count)
+            self.list_rows()
         if self.mesh is not None:
             self.mesh.hold(moving)
         return 0
@@ -81,57 +87,46 @@ cdef class Forces:
         self.sweep.level, self.sweep.tilt = 2.5 * ratio**3, 1.5 * ratio**5
 
     cdef int add_fast(self, quad* force, double* virial) except -1 nogil:
-        cdef quad[CHUNK] apart
-        cdef float[CHUNK + 16] scale
-        cdef Py_ssize_t first = 0
-        cdef int count
+        cdef ClosePairs* pairs
+        cdef double work = 0
+        cdef int i
         self.system.add_forces(force, virial)
-        while first < self.sweep.count:
-            count = min(<int>CHUNK, self.sweep.count - first)
-            gather(self.cell, self.particles.position, self.sweep.pairs + 2 * first, count, apart, scale)
-            if self.by_table:
-                self.path.table_forces(
-                    scale, self.charges + first, self.parameters + first, self.sweep.room + LANES, self.inner,
-                    count,
-                )
-            else:
-                self.path.contact_forces(
-                    scale, self.charges + first, self.diameter2 + first, self.inner, self.deepest, count
-                )
-            scatter(force, self.sweep.pairs + 2 * first, count, apart, scale, virial)
-            first += count
+        for i in range(ROW_REACH + 1):
+            pairs = self.rows + i if i < ROW_REACH else &self.sweep.close
+            pairs.deepest = self.deepest
+            work += self.path.close_forces(pairs, self.particles.position, self.cell.ticks, <float*>force)
+        if virial != NULL:
+            virial[0] += work
         return 0
 
     cdef int add_medium(self, quad* force, float factor, double* virial) except -1 nogil:
         if self.listed == 0:
             return 0
         self.follow_edge()
-        self.sweep.with_virial = virial != NULL and not self.sweep.screened
         if self.sweeps % self.lifetime == 0:
             self.list_neighbours()
         self.sweeps += 1
-        while True:
-            self.refresh()
-            self.path.pair_sweep(&self.sweep)
-            if self.sweep.count <= self.sweep.room:
-                break
-            with gil:
-                self.reserve_pairs()
-        cdef size_t stride = self.sweep.stride
-        cdef const int32_t* slot = <int32_t*>self.sweep.sorted + SLOT * stride
-        cdef const float* found = self.sweep.sorted + FORCE * stride
-        cdef const quad* own = <quad*>self.sweep.own
-        cdef quad scale = splat(factor * self.bjerrum_length / (self.cell.tick**2 * self.cutoff**3))
-        cdef quad from_others
-        cdef int i
-        for i in range(self.moving):
-            from_others = quad_of(found[i], found[stride + i], found[2 * stride + i], 0)
-            force[slot[i]] += scale * (own[i] + from_others)
+        self.refresh(0, self.moving)
+        cdef double cutoff = self.cutoff * self.cell.tick
+        self.sweep.with_virial = virial != NULL and not self.sweep.screened
+        self.sweep.strength = factor * self.bjerrum_length / cutoff**2
+        self.path.pair_sweep(&self.sweep, <float*>force)
         if virial != NULL:
-            virial[0] += factor * self.bjerrum_length * self.sweep.virial / self.cutoff / self.cell.tick
-        self.describe_pairs()
-        if self.by_table:
-            self.look_up_pairs()
+            virial[0] += factor * self.bjerrum_length * self.sweep.virial / cutoff
+        return self.complete_close_pairs(force)
+
+    cdef int complete_close_pairs(self, quad* force) except -1 nogil:
+        """Completes the list that a sweep has left. If that had no room, a sweep without forces repeats it."""
+        cdef ClosePairs* close = &self.sweep.close
+        if close.count > self.sweep.close_room:
+            with gil:
+                self.sweep.close_room = close.count + close.count // 4
+                self.reserve_pairs(close, "close", self.sweep.close_room)
+            self.sweep.strength = 0
+            self.path.pair_sweep(&self.sweep, <float*>force)
+        memset(close.firsts + close.count, 0, LANES * sizeof(int32_t))
+        memset(close.seconds + close.count, 0, LANES * sizeof(int32_t))
+        self.describe(close)
         return 0
 
     cdef void add_slow(self, quad* force, float factor, double* virial) noexcept nogil:
@@ -155,10 +150,8 @@ cdef class Forces:
         self.sweep.stride = ((self.particles.capacity // LANES + 2) | 1) * LANES
         self.place = <int32_t*>self.memory.new("place", self.sweep.stride, np.int32)
         self.sweep.sorted = <float*>self.memory.new("sorted", (<int>ROWS, self.sweep.stride), np.float32)
-        self.sweep.own = <float*>self.memory.new("own", (self.sweep.stride, 4), np.float32)
-        self.sweep.first = <int64_t*>self.memory.new("first", self.sweep.stride, np.int64)
-        self.sweep.candidates = <int32_t*>self.memory.new("candidates", self.sweep.stride, np.int32)
-        self.sweep.seen = <int32_t*>self.memory.new("seen", self.sweep.stride, np.int32)
+        self.sweep.candidates = <float*>self.memory.new("candidates", self.memory["sorted"].shape, np.float32)
+        self.sweep.sources = <Source*>self.memory.new("sources", (self.sweep.stride, 4), np.uint32)
         return 0
 
     cdef int lay_out(self) except -1 nogil:
@@ -176,40 +169,57 @@ cdef class Forces:
                 length = self.sweep.sides[0] * self.sweep.sides[1] * self.sweep.sides[2] + 1
                 self.sweep.start = <int32_t*>self.memory.new("start", length, np.int32)
                 self.sweep.held = <int32_t*>self.memory.new("held", length, np.int32)
-        for i in range(SLOT):  # the padding, so that the lists depend on the saved state alone
-            memset(self.sweep.sorted + <size_t>i * self.sweep.stride + self.particles.count, 0, 4 * LANES)
         return 0
 
     cdef int list_neighbours(self) except -1 nogil:
         self.sort(0, self.moving, self.sweep.start)
-        while True:
-            memset(self.sweep.seen, 0, self.sweep.stride * sizeof(int32_t))
-            if self.path.list_vectors(&self.sweep):
-                return 0
-            self.sweep.vector_room = self.sweep.vector_room * 3 // 2 + 4 * self.moving + LANES
-            with gil:
-                self.sweep.vectors = <int32_t*>self.memory.new("vectors", self.sweep.vector_room, np.int32)
+        while not self.path.list_pairs(&self.sweep):
+            self.sweep.list_room = self.sweep.list_room * 3 // 2 + 16 * self.moving
+            with gil:  # pages that are never written take no memory
+                length = self.sweep.list_room + 2 * LANES
+                self.sweep.partners = <int32_t*>self.memory.new("partners", length, np.int32)
+                self.sweep.owners = <int32_t*>self.memory.new("owners", length, np.int32)
+        return 0
 
-    cdef void refresh(self) noexcept nogil:
-        """Copies the places of the moving particles into their sorted order, and clears their forces."""
-        cdef size_t stride = self.sweep.stride
-        cdef uint32_t* row = <uint32_t*>self.sweep.sorted
-        cdef const Point* place
-        cdef int i
-        for i in range(self.moving):
-            place = self.particles.position + row[SLOT * stride + i]
-            row[X * stride + i], row[Y * stride + i], row[Z * stride + i] = place.x, place.y, place.z
-        for i in range(FORCE, ROWS):
-            memset(row + i * stride, 0, self.moving * sizeof(float))
+    cdef void refresh(self, int first, int last) noexcept nogil:
+        """Copies the places and charges of these slots."""
+        cdef const Point* position = self.particles.position
+        cdef const int32_t* kind = self.particles.kind
+        cdef const float* charge = self.particles.charge
+        cdef Source* sources = self.sweep.sources
+        cdef int slot
+        for slot in range(first, last):
+            memcpy(sources + slot, position + slot, sizeof(Point))
+            sources[slot].charge = charge[kind[slot]]
 
-    cdef int reserve_pairs(self) except -1:
-        self.sweep.room = self.sweep.count + self.sweep.count // 4
-        self.sweep.pairs = <int32_t*>self.memory.new("pairs", 2 * self.sweep.room, np.int32)
-        self.charges = <float*>self.memory.new("charges", self.sweep.room + LANES, np.float32)
-        self.diameter2 = <float*>self.memory.new("diameter2", self.sweep.room + LANES, np.float32)
-        if self.by_table:
-            shape = (<int>PAIR_FIELDS, self.sweep.room + LANES)
-            self.parameters = <float*>self.memory.new("parameters", shape, np.float32)
+    cdef int reserve_pairs(self, ClosePairs* pairs, str name, Py_ssize_t room) except -1:
+        pairs.stride, pairs.by_table = room + LANES, self.by_table
+        pairs.inner, pairs.bjerrum_length = self.inner, self.bjerrum_length
+        pairs.firsts = <int32_t*>self.memory.new(f"{name} firsts", pairs.stride, np.int32)
+        pairs.seconds = <int32_t*>self.memory.new(f"{name} seconds", pairs.stride, np.int32)
+        pairs.charges = <float*>self.memory.new(f"{name} charges", pairs.stride, np.float32)
+        shape = (<int>PAIR_FIELDS if self.by_table else 1, pairs.stride)
+        pairs.contact = <float*>self.memory.copy(name, np.full(shape, self.diameter2, "f4"), np.float32)
+        return 0
+
+    cdef int list_rows(self) except -1 nogil:
+        """The pairs of beads in nearby slots, close or not. Consecutive slots load far faster than listed ones."""
+        cdef const float* charge = self.particles.charge
+        cdef const int32_t* kind = self.particles.kind
+        cdef int count = max(min(self.particles.first_free, self.moving) - <int>ROW_REACH, 0) // LANES * LANES
+        cdef ClosePairs* row
+        cdef int i, slot
+        self.sweep.in_rows = count
+        for i in range(ROW_REACH):
+            row = self.rows + i
+            if count > row.stride:
+                with gil:
+                    self.reserve_pairs(row, f"row {i}", count)
+            row.count, row.apart = count, i + 1
+            for slot in range(count):
+                row.firsts[slot], row.seconds[slot] = 4 * slot, 4 * (slot + row.apart)
+                row.charges[slot] = charge[kind[slot]] * charge[kind[slot + row.apart]]
+            self.describe(row)
         return 0
 
     cdef void sort(self, int first, int last, int32_t* start) noexcept nogil:
@@ -221,8 +231,6 @@ cdef class Forces:
         cdef int slot
         memset(start, 0, (bins + 1) * sizeof(int32_t))
         start[0] = first
-        for i in range(3):
-            memset(self.sweep.sorted + (FORCE + i) * stride + first, 0, (last - first) * sizeof(float))
         for slot in range(first, last):
             self.place[slot] = bin_of(sides, position + slot)
             start[self.place[slot]] += 1
@@ -235,32 +243,25 @@ cdef class Forces:
             column[X * stride] = position[slot].x
             column[Y * stride] = position[slot].y
             column[Z * stride] = position[slot].z
-            column[SLOT * stride] = slot
-            (<float*>column)[CHARGE * stride] = self.particles.charge[self.particles.kind[slot]]
+            column[AT_OFFSET * stride] = 4 * slot
 
-    cdef void describe_pairs(self) noexcept nogil:
-        cdef const int32_t* pairs = self.sweep.pairs
+    cdef void describe(self, const ClosePairs* pairs) noexcept nogil:
+        """Fills in each pair's contact."""
         cdef const int32_t* kind = self.particles.kind
-        cdef const float* charge = self.particles.charge
         cdef const float* radius = self.particles.radius
-        cdef float diameter
-        cdef Py_ssize_t i
-        cdef int a, b
-        for i in range(self.sweep.count):
-            a, b = pairs[2 * i], pairs[2 * i + 1]
-            diameter = radius[kind[a]] + radius[kind[b]]
-            self.charges[i] = self.bjerrum_length * charge[kind[a]] * charge[kind[b]]
-            self.diameter2[i] = diameter * diameter
-
-    cdef void look_up_pairs(self) noexcept nogil:
-        cdef Py_ssize_t stride = self.sweep.room + LANES, i
         cdef const float* pair
-        cdef float softness
+        cdef float diameter, softness
+        cdef Py_ssize_t i
         cdef int field
-        for i in range(self.sweep.count):
-            pair = self.system.pairs.between(self.sweep.pairs[2 * i], self.sweep.pairs[2 * i + 1])
-            for field in range(PAIR_FIELDS):
-                self.parameters[field * stride + i] = pair[field]
-            # A softer pair must overlap more deeply for the same energy.
-            softness = 1 / sqrt(pair[<int>EPSILON]) if 0 < pair[<int>EPSILON] < 1 else 1
-            self.parameters[DEEPEST * stride + i] = 0.5 + (self.deepest - 0.5) * softness
+        if self.by_table:
+            for i in range(pairs.count):
+                pair = self.system.pairs.between(pairs.firsts[i] >> 2, pairs.seconds[i] >> 2)
+                for field in range(PAIR_FIELDS):
+                    pairs.contact[field * pairs.stride + i] = pair[field]
+                # A softer pair must overlap more deeply for the same energy.
+                softness = 1 / sqrt(pair[<int>EPSILON]) if 0 < pair[<int>EPSILON] < 1 else 1
+                pairs.contact[DEEPEST * pairs.stride + i] = 0.5 + (self.deepest - 0.5) * softness
+        elif not self.diameter2:
+            for i in range(pairs.count):
+                diameter = radius[kind[pairs.firsts[i] >> 2]] + radius[kind[pairs.seconds[i] >> 2]]
+                pairs.contact[i] = diameter * diameter

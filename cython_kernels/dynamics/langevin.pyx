@@ -11,7 +11,7 @@ in BAOAB: anywhere else it would leave the bonds too hot, and the pressure wrong
 """
 
 from libc.math cimport exp, fabs, isnan, log, sqrt
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from ..core.cell cimport bin_of, ticks_in, volume
@@ -215,14 +215,16 @@ cdef class Langevin(Move):
         cdef quad* momentum = self.particles.momentum
         cdef quad* force = self.force
         cdef const int32_t* lead = self.trial.system.graph.lead
+        cdef const float* carried = self.carried
+        cdef const float* own = self.own
         cdef quad pull = splat(0)
         cdef int slot, first_free = self.particles.first_free, count = self.moving
         if self.piston is not None:
             self.piston.kick(time, self.push)
         for slot in range(first_free - 1, -1, -1):
             pull += force[slot]
-            momentum[slot] += splat(time * self.own[slot]) * pull
-            pull *= splat(self.carried[slot])
+            momentum[slot] += splat(time * own[slot]) * pull
+            pull *= splat(carried[slot])
             if 0 <= lead[slot] < slot - 1:  # a branch hands its pull to the bead that it hangs on
                 force[lead[slot]] += pull
                 pull = splat(0)
@@ -242,6 +244,8 @@ cdef class Langevin(Move):
         cdef quad* momentum = self.particles.momentum
         cdef quad* velocities = self.velocity
         cdef const int32_t* lead = self.trial.system.graph.lead
+        cdef const float* carried = self.carried
+        cdef const float* own = self.own
         cdef Point place
         cdef Point* position = self.particles.position
         cdef quad velocity = splat(0), ticks = ticks_in(self.cell, time)
@@ -249,17 +253,19 @@ cdef class Langevin(Move):
         for slot in range(first_free):
             if 0 <= lead[slot] < slot - 1:
                 velocity = velocities[lead[slot]]
-            velocity = splat(self.carried[slot]) * velocity + splat(self.own[slot]) * momentum[slot]
+            velocity = splat(carried[slot]) * velocity + splat(own[slot]) * momentum[slot]
             velocities[slot] = velocity
             shift(position + slot, velocity * ticks)
         if self.region is None:
             for slot in range(first_free, count):
                 shift(position + slot, momentum[slot] * ticks)
             return
+        cdef const uint8_t* inside = self.region.inside
+        cdef int32_t[3] sides = self.region.sides
         for slot in range(first_free, count):
             place = position[slot]
             shift(&place, momentum[slot] * ticks)
-            if self.region.inside[bin_of(self.region.sides, &place)]:
+            if inside[bin_of(sides, &place)]:
                 position[slot] = place
             else:  # turning back on the spot is reversible, and keeps volume in phase space
                 momentum[slot] = -momentum[slot]

@@ -3,7 +3,13 @@ from libc.stdint cimport int32_t
 from ..core.cell cimport Cell
 from ..core.memory cimport Memory
 from ..core.particles cimport Particles
-from ..core.structs cimport Transform, VectorPath, quad
+from ..core.structs cimport Band, Charges, VectorPath, quad
+
+
+cdef struct Waves:
+    # Of one band. Both are [modes along the first axis][modes along the second][LANES].
+    float* weight
+    float* held  # the amplitudes of the particles that are held still
 
 
 cdef class Mesh:
@@ -12,29 +18,22 @@ cdef class Mesh:
     cdef const VectorPath* path
     cdef Particles particles
     cdef const Cell* cell
-    cdef int[3] sides  # nodes along each edge
-    cdef int[3] nodes  # `sides` with the splines' overhang
-    cdef int[3] modes  # cosines and sines along each axis
-    cdef int node_row, mode_row  # `nodes` and `modes` along z, padded for vectors
-    cdef int slab  # a row of nodes for each mode along y, padded
-    cdef Transform[2] transforms  # along x and y
-    cdef float* to_modes  # [modes][node_row], along z
-    cdef float* to_nodes  # [nodes][mode_row]
-    cdef float* weight  # [modes][modes][mode_row]
-    cdef int32_t* used  # for each mode along x, how many along y have any weight
-    cdef float* values  # [nodes][nodes][node_row]
-    cdef float* planes  # [nodes][slab]
-    cdef float* lines  # [modes][slab]
-    cdef float* amplitudes  # as `weight`
-    cdef float* held  # as `amplitudes`, of the particles that are held still
-    cdef int moving
+    cdef int count  # of bands
+    cdef Band* bands
+    cdef Waves* waves
+    cdef float* planes  # scratch: [nodes along the first axis][modes along the second, and one more][LANES]
+    cdef float* amplitudes  # scratch, as a band's `weight`
+    cdef int32_t* offsets  # of the charged particles
+    cdef float* charges
+    cdef int capacity
+    cdef Charges moving
     cdef double energy  # at the last `add_forces`
 
     # From now on only the first slots move and feel a force.
-    cdef void hold(self, int moving) noexcept nogil
+    cdef int hold(self, int moving) except -1 nogil
     cdef void add_forces(self, quad* force, float factor) noexcept nogil
-    cdef void spread(self, int first, int last) noexcept nogil
-    cdef void forwards(self, float* amplitudes) noexcept nogil
-    cdef void weigh(self) noexcept nogil
-    cdef void backwards(self) noexcept nogil
-    cdef float* table(self, str name, values, int axis) except NULL
+    cdef Charges list_charges(self, int first, int last) noexcept nogil
+    cdef void forwards(self, const Band* band, const Charges* charges, float* amplitudes) noexcept nogil
+    cdef double weigh(self, const Band* band, const Waves* waves) noexcept nogil
+    cdef void backwards(self, const Band* band) noexcept nogil
+    cdef float* table(self, str name, values) except NULL

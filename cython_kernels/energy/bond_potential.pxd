@@ -15,8 +15,6 @@ cdef class BondPotential(Term):
     cdef double energy(self, const double* p, double length) noexcept nogil
     # −r dU/dr of one bond.
     cdef double virial(self, const double* p, double length) noexcept nogil
-    # Turns each r² into force / r, for `count` bonds from `first` on. Override it only for speed.
-    cdef int chunk_forces(self, float* r2, int first, int count) except -1 nogil
 
     # The energy of a bead's bonds, were it at this place.
     cdef double energy_at(self, int slot, const Point* place) noexcept nogil

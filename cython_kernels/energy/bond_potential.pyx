@@ -4,10 +4,9 @@ from libc.math cimport INFINITY, NAN, sqrt
 from libc.stdint cimport int32_t
 
 from ..core.bond_graph cimport BondGraph
-from ..core.cell cimport square, step_between
-from ..core.structs cimport quad
+from ..core.cell cimport separation, square, step_between
+from ..core.structs cimport norm2, quad, splat
 from ..vector.paths cimport find
-from .central_forces cimport CHUNK, gather, scatter
 from .term cimport BOND_LENGTHS, NONE, Edit, Totals
 
 import numpy as np
@@ -84,24 +83,20 @@ cdef class BondPotential(Term):
                 position[slot], edits[i % count].place = edits[i % count].place, position[slot]
         return after.energy - before.energy
 
-    cdef int chunk_forces(self, float* r2, int first, int count) except -1 nogil:
-        cdef int i, bond_type
-        for i in range(count):
-            bond_type = self.graph.bond_type[first + i]
-            if self.owns[bond_type]:
-                r2[i] = self.virial(self.parameters + bond_type * self.width, sqrt(r2[i])) / r2[i]
-            else:
-                r2[i] = 0
-        return 0
-
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil:
-        cdef quad[CHUNK] apart
-        cdef float[CHUNK + 16] scale
-        cdef int first = 0, count
-        while first < self.graph.count:
-            count = min(<int>CHUNK, self.graph.count - first)
-            gather(self.cell, self.particles.position, self.graph.ends + 2 * first, count, apart, scale)
-            self.chunk_forces(scale, first, count)
-            scatter(force, self.graph.ends + 2 * first, count, apart, scale, virial)
-            first += count
+        cdef const Point* position = self.particles.position
+        cdef int bond, bond_type, a, b
+        cdef double r2, work
+        cdef quad apart
+        for bond in range(self.graph.count):
+            bond_type = self.graph.bond_type[bond]
+            if self.owns[bond_type]:
+                a, b = self.graph.ends[2 * bond], self.graph.ends[2 * bond + 1]
+                apart = separation(self.cell, position + a, position + b)
+                r2 = norm2(apart)
+                work = self.virial(self.parameters + bond_type * self.width, sqrt(r2))
+                force[a] += apart * splat(work / r2)
+                force[b] -= apart * splat(work / r2)
+                if virial != NULL:
+                    virial[0] += work
         return 0

@@ -75,13 +75,14 @@ INLINE floats OWN(ashbaugh_hatch)(const floats *pair, floats r, floats deepest, 
     return depth * WCA_ENERGY(e);
 }
 
+#include "quad_lanes.h"
 #include "energy_loops.h"
 #include "force_loops.h"
 #include "mesh_loops.h"
 
 static const VectorPath OWN(path) = {
-    TEXT(PATH), OWN(field), OWN(wave_change), OWN(list_vectors), OWN(pair_sweep), OWN(contact_forces),
-    OWN(table_forces), OWN(bond_forces), OWN(product), OWN(to_waves), OWN(to_nodes),
+    TEXT(PATH), OWN(field), OWN(wave_change), OWN(list_pairs), OWN(pair_sweep), OWN(close_forces),
+    OWN(bond_forces), OWN(spread), OWN(interpolate), OWN(to_waves), OWN(to_nodes),
 };
 
 #undef PATH

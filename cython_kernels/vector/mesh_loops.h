@@ -1,23 +1,100 @@
-/* The mesh's transforms. Rows are padded to a multiple of LANES. */
+/* The loops of the mesh: from the charges to a band's nodes and back, and between its nodes and its waves. */
 
-/* c = a b. Rows of a are `stride` apart, and those of b and c are `columns` padded. */
-static TARGET void OWN(product)(float *c, const float *a, const float *b, int rows, int inner, int columns,
-                                int stride) {
-    enum { HEIGHT = 8 };
-    const size_t padded = (columns + LANES - 1) / LANES * LANES;
-    for (int first = 0; first < rows; first += HEIGHT)
-        for (int column = 0; column < columns; column += WIDTH) {
-            floats sum[HEIGHT] = {{0}};
-            const float *row[HEIGHT];
-            for (int i = 0; i < HEIGHT; i++)
-                row[i] = a + (size_t)(first + i < rows ? first + i : first) * stride;
-            for (int k = 0; k < inner; k++) {
-                floats x = AT(b + k * padded + column);
-                for (int i = 0; i < HEIGHT; i++) sum[i] += row[i][k] * x;
+/* Where a vector of charges lies on a band's mesh. The cubic splines are [axis][node][lane]. */
+typedef struct {
+    float value[2][4][WIDTH], slope[2][4][WIDTH];
+    uint32_t corner[WIDTH]; /* the first node's place in `values` */
+    uint32_t height[WIDTH]; /* the ticks along the third axis */
+} OWN(Splines);
+
+/* Those of the first axis are times the charge. */
+INLINE void OWN(find_splines)(const Band *band, const Charges *charges, int first, OWN(Splines) *splines) {
+    floats places[4];
+    ticks corner = {0};
+    OWN(gather)(charges->places, charges->offsets + first, places);
+    for (int i = 0; i < 2; i++) {
+        const uint32_t side = band->along[i].side;
+        const ticks at = (ticks)places[band->axes[i]];
+        corner = corner * (side + 3) + (((at >> 16) * side + ((at & 0xffff) * side >> 16)) >> 16);
+        const floats t = SIGNED(at * side >> 1) * 0x1p-31f, s = 1 - t;
+        floats factor = ALL(1.f);
+        if (i == 0) factor = AT(charges->charges + first);
+        const floats value[4] = {s * s * s * (1 / 6.f), 2 / 3.f + t * t * (.5f * t - 1),
+                                 2 / 3.f + s * s * (.5f * s - 1), t * t * t * (1 / 6.f)};
+        const floats slope[4] = {-.5f * s * s, t * (1.5f * t - 2), s * (2 - 1.5f * s), .5f * t * t};
+        for (int j = 0; j < 4; j++)
+            AT(splines->value[i][j]) = factor * value[j], AT(splines->slope[i][j]) = factor * slope[j];
+    }
+    AT(splines->corner) = (floats)(corner * (uint32_t)LANES), AT(splines->height) = places[band->axes[2]];
+}
+
+/* The waves of a vector of a band's modes. An odd mode is a quarter of a turn behind, which makes it the sine. */
+INLINE void OWN(waves_of)(const Band *band, int mode, ticks *number, ticks *delay) {
+    *number = TICKS(RAMP + mode) / 2 + (uint32_t)band->first_wave, *delay = TICKS(RAMP + mode) % 2 << 30;
+}
+
+/* Adds the charges to the band's `values`. */
+static TARGET void OWN(spread)(const Band *shared, const Charges *charges) {
+    const Band own = *shared, *band = &own;
+    const size_t row = (band->along[1].side + 3) * LANES;
+    OWN(Splines) splines;
+    for (int first = 0; first < charges->count; first += WIDTH) {
+        const int count = charges->count - first < WIDTH ? charges->count - first : WIDTH;
+        OWN(find_splines)(band, charges, first, &splines);
+        for (int mode = 0; mode < band->modes; mode += WIDTH) {
+            ticks number, delay;
+            OWN(waves_of)(band, mode, &number, &delay);
+            for (int k = 0; k < count; k++) {
+                float *node = band->values + splines.corner[k] + mode;
+                floats sine, cosine, across[4];
+                OWN(sincos)(number * splines.height[k] - delay, &sine, &cosine);
+                for (int j = 0; j < 4; j++) across[j] = cosine * splines.value[1][j][k];
+                for (int i = 0; i < 4; i++, node += row) {
+                    const float share = splines.value[0][i][k];
+                    for (int j = 0; j < 4; j++) AT(node + j * LANES) += share * across[j];
+                }
             }
-            for (int i = 0; i < HEIGHT; i++)
-                if (first + i < rows) AT(c + (first + i) * padded + column) = sum[i];
         }
+    }
+}
+
+/* Adds to each charge's force the charge times the gradient of the band's `values`, each axis times its `scale`.
+ * The gradient is in nodes across the mesh, and in radians of the first wave along the third axis. */
+static TARGET void OWN(interpolate)(const Band *shared, const Charges *charges, quad scale, float *force) {
+    const Band own = *shared, *band = &own;
+    const size_t row = (band->along[1].side + 3) * LANES;
+    OWN(Splines) splines;
+    for (int first = 0; first < charges->count; first += WIDTH) {
+        const int count = charges->count - first < WIDTH ? charges->count - first : WIDTH;
+        OWN(find_splines)(band, charges, first, &splines);
+        for (int k = 0; k < count; k++) {
+            floats sums[3] = {{0}};
+            for (int mode = 0; mode < band->modes; mode += WIDTH) {
+                const float *node = band->values + splines.corner[k] + mode;
+                floats along[3] = {{0}}, sine, cosine;
+                ticks number, delay;
+                for (int i = 0; i < 4; i++, node += row) {
+                    floats level = splines.value[1][0][k] * AT(node), tilt = splines.slope[1][0][k] * AT(node);
+                    for (int j = 1; j < 4; j++) {
+                        level += splines.value[1][j][k] * AT(node + j * LANES);
+                        tilt += splines.slope[1][j][k] * AT(node + j * LANES);
+                    }
+                    along[0] += splines.slope[0][i][k] * level;
+                    along[1] += splines.value[0][i][k] * tilt;
+                    along[2] += splines.value[0][i][k] * level;
+                }
+                OWN(waves_of)(band, mode, &number, &delay);
+                OWN(sincos)(number * splines.height[k] - delay, &sine, &cosine);
+                sums[0] += along[0] * cosine, sums[1] += along[1] * cosine;
+                sums[2] -= along[2] * sine * SIGNED(number);
+            }
+            /* The first two axes are in order, so the third comes first, between them or last. */
+            const quad gradient = band->axes[2] == 2   ? OWN(sum_three)(sums[0], sums[1], sums[2])
+                                  : band->axes[2] == 1 ? OWN(sum_three)(sums[0], sums[2], sums[1])
+                                                       : OWN(sum_three)(sums[2], sums[0], sums[1]);
+            *(quad *)(force + charges->offsets[first + k]) += scale * gradient;
+        }
+    }
 }
 
 /* Two rows of a matrix [row][count][group], each times `values` as [count][group]. */

@@ -4,10 +4,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "columns.h"
 #include "convert.h"
+#include "quad.h"
 #include "structs.h"
 
 enum { BATCH = 16 }; /* sources in one pass over the waves */
+enum { CHUNK = 256 }; /* pairs whose forces are worked out together, within the L1 cache */
 enum { ROUGH = 14, FINE = 22 }; /* bits of a reciprocal square root */
 
 enum { NEIGHBOURS = 256 }; /* so many are packed before their energies are summed */
@@ -20,46 +23,6 @@ enum { BY_RADII, ALIKE, BY_TABLE }; /* where a loop finds the short-ranged poten
 static int32_t CHOSEN[256][8] __attribute__((aligned(32)));
 
 static const int32_t RAMP[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-
-/* How many columns to each side of its own a particle reaches along an axis. */
-static inline __attribute__((always_inline)) int columns_in_reach(const PairSweep *sweep, int axis) {
-    const int side = sweep->sides[axis];
-    const double columns = sweep->reach / 4294967296.0 / sweep->aspect[axis] * side;
-    return columns < side / 2 ? (int)(columns - 1e-9) + 1 : side / 2;
-}
-
-/* Fills `candidates` with the vectors that may be within reach of the sorted particles from `first` up to
- * `end`, which share a column. Each comes once, and all start after `first`. Returns their number. */
-static inline __attribute__((always_inline)) int vectors_about(const PairSweep *sweep, int x, int y, int first,
-                                                               int end, unsigned width) {
-    const int along_x = sweep->sides[0], along_y = sweep->sides[1], layers = sweep->sides[2];
-    const double reach = sweep->reach / 4294967296.0 / sweep->aspect[2];
-    const double extent = (reach < 1 ? reach : 1) * layers + 1e-3;
-    const uint32_t *z = (const uint32_t *)sweep->sorted + Z * (size_t)sweep->stride;
-    int low = (int)((uint64_t)z[first] * layers >> 32) - (int)extent - 1;
-    int high = (int)((uint64_t)z[end - 1] * layers >> 32) + (int)extent + 2, count = 0;
-    if (high - low >= layers) low = 0, high = layers;
-    if (low < 0) low += layers, high += layers;
-    const int span_x = columns_in_reach(sweep, 0), span_y = columns_in_reach(sweep, 1);
-    for (int held = 0; held < 1 + (sweep->moving < sweep->particles); held++)
-        for (int cx = x - span_x; cx <= x + span_x; cx++)
-            for (int cy = y - span_y; cy <= y + span_y; cy++) {
-                const size_t column = (cx + along_x * ((cx < 0) - (cx >= along_x))) * along_y
-                    + cy + along_y * ((cy < 0) - (cy >= along_y));
-                const int32_t *start = (held ? sweep->held : sweep->start) + column * layers;
-                if (start[layers] <= first) continue;
-                for (int from = low, to = high; to > 0; from = 0, to -= layers) {
-                    const unsigned stop = start[to < layers ? to : layers];
-                    const unsigned begin = start[from] > first ? start[from] : first;
-                    for (unsigned j = begin / width; begin < stop && j * width < stop; j++) {
-                        sweep->candidates[count] = j * width;
-                        count += (sweep->seen[j] != first + 1) & (j * width > (unsigned)first);
-                        sweep->seen[j] = first + 1;
-                    }
-                }
-            }
-    return count;
-}
 
 #define PATH plain
 #define WIDTH 1

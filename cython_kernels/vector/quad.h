@@ -5,7 +5,6 @@
 #include "convert.h"
 #include "structs.h"
 
-typedef float quad __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int32_t quad_int __attribute__((vector_size(16), aligned(4), may_alias));
 typedef uint32_t quad_ticks __attribute__((vector_size(16), aligned(4), may_alias));
 

@@ -11,8 +11,10 @@
 #include "pair.h"
 
 enum { LANES = 16, MAX_TERMS = 12, MAX_DEPTH = 256, MAX_FOLDED = 256 };
-enum { GROUP = 16 }; /* so many layers' particles share one search for neighbours */
+enum { ROW_REACH = 2 }; /* beads so many slots apart are nearly always close */
+enum { GROUP = 4 }; /* so many layers' particles share one search for neighbours */
 
+typedef float quad __attribute__((vector_size(16), aligned(4), may_alias)); /* see quad.h */
 typedef struct { uint32_t x, y, z, zero; } Point;
 typedef struct { uint32_t x, y, z; float charge; } Source;
 
@@ -54,35 +56,56 @@ typedef struct {
     float *proposed;     /* as `sum`, were the last trial accepted */
 } WaveTable;
 
-/* The rows of a table of particles. Each is padded by LANES. Forces are in ticks / cutoff^3. */
-enum { X, Y, Z, CHARGE, SLOT, FORCE, ROWS = FORCE + 3 };
+/* In the lists of dynamics a particle is its offset in a table of quads: four times its slot. Each list is padded
+ * by LANES pairs of a particle with itself, which have no force. Bonds and close pairs have lengths in sigma.
+ * If `apart` is not 0, the pairs need no list: they are each slot below `count`, which is a multiple of LANES,
+ * with the slot so much later. */
+typedef struct {
+    int32_t *firsts, *seconds;
+    float *parameters; /* [stiffness, rest length, 1 / max_extension^2 or 0][stride] */
+    int count, stride, apart;
+} BondList;
 
-/* Particles are sorted by column, and within it by layer: first those that move, then those held still.
- * The order and the lists of vectors are kept for several sweeps. */
+typedef struct {
+    int32_t *firsts, *seconds;
+    float *charges; /* the product of the two */
+    float *contact; /* the squared diameter; or if `by_table`, [PAIR_FIELDS][stride] */
+    int64_t count, stride;
+    int by_table, apart;
+    float bjerrum_length, inner; /* the fast Coulomb force ends at `inner` */
+    float deepest;               /* WCA stops growing where (diameter/r)^6 passes this */
+} ClosePairs;
+
+/* The rows of a table of particles: X, Y, Z and the offset. Each is padded by LANES. */
+enum { X, Y, Z, AT_OFFSET, ROWS };
+
+/* The neighbours, and the forces between them. To list them, particles are sorted by column, and within it by
+ * layer: first those that move, then those held still. The list serves several sweeps. */
 typedef struct {
     int32_t sides[3];        /* columns along x and y, and layers in a column: a multiple of GROUP */
     float aspect[3];         /* as in a Grid */
     int stretched;
     int moving, particles, stride;
     float *sorted;           /* [ROWS][stride] */
-    float *own;              /* [moving][4]: the part of each one's force that comes from its own list */
+    float *candidates;       /* scratch, as `sorted` */
     int32_t *start, *held;   /* where each layer's moving or still particles start in `sorted`, then the end */
-    float reach;             /* how far vectors are listed */
-    int32_t *vectors;        /* where in `sorted` each listed vector starts */
-    int64_t *first;          /* where each moving particle's vectors start, then the end */
-    int64_t vector_room;
-    int32_t *candidates;     /* scratch: [stride] */
-    int32_t *seen;           /* scratch: [stride], zeros before a listing */
-    float shrink;            /* 1 / cutoff^2. The next four are in units of the cutoff. */
+    float reach;             /* how far pairs are listed */
+    int32_t *owners;         /* the first particle of each bundle of pairs: four of them, or one in plain C */
+    int32_t *partners;       /* the second particle of each pair. An owner fills up its last bundle itself. */
+    int64_t listed, list_room;
+    Source *sources;         /* by slot */
+    float unit[3];           /* each axis's tick. This and the next four are in units of the cutoff. */
     float inner2, listed2;   /* where the fast Coulomb force ends, and how far close pairs are listed */
     float level, tilt;       /* inside `inner`, the slow force over r is level - tilt r^2 */
+    float strength;          /* turns a force in those units into the one that is added */
     int terms, screened;     /* if screened, the force is slope(1 - r/cutoff) / r^2, with all MAX_TERMS terms */
     float slope[MAX_TERMS];  /* twice the derivative of the smooth polynomial */
     float smooth[MAX_TERMS]; /* that polynomial, with one term more */
     int with_virial;
     double virial;           /* in 1/cutoff, as the cutoff scales with the cell */
-    int32_t *pairs;          /* the close pairs, two slots each */
-    int64_t count, room;     /* a count above the room means that pairs were left out */
+    ClosePairs close;
+    int64_t close_room;      /* a count above the room means that close pairs were left out */
+    int in_rows;             /* no close pair is listed for so many first slots with the next ROW_REACH */
 } PairSweep;
 
 /* A Fourier transform along one axis of a mesh with an even `side`. The nodes j, side - j and side/2 +- j see
@@ -94,18 +117,32 @@ typedef struct {
     float *backwards;        /* [folded, padded to an even number][waves][group] */
 } Transform;
 
+/* The charges that a mesh sums over. Both lists are padded by LANES. */
+typedef struct {
+    const Point *places;
+    const int32_t *offsets;
+    const float *charges;
+    int count;
+} Charges;
+
+/* LANES / 2 waves along the third of `axes`, each as a cosine and a sine, on a mesh across the other two. */
+typedef struct {
+    int axes[3], first_wave;
+    int modes;          /* so many of the LANES are in use */
+    Transform along[2];
+    float *values;      /* [side + 3][side + 3][LANES], with the splines' overhang */
+} Band;
+
 typedef struct {
     const char *name;
     Field (*field)(const Grid *, const Point *, float label, float contact, float reach);
     double (*wave_change)(const WaveTable *, const Source *, int count);
-    int (*list_vectors)(const PairSweep *);
-    void (*pair_sweep)(PairSweep *);
-    void (*contact_forces)(float *r2, const float *charges, const float *diameter2, float inner,
-                           float deepest, int count);
-    void (*table_forces)(float *r2, const float *charges, const float *pairs, size_t stride, float inner,
-                         int count);
-    void (*bond_forces)(float *r2, const float *k, const float *r0, const float *softness, int count);
-    void (*product)(float *c, const float *a, const float *b, int rows, int inner, int columns, int stride);
+    int (*list_pairs)(PairSweep *);
+    void (*pair_sweep)(PairSweep *, float *force);
+    double (*close_forces)(const ClosePairs *, const Point *, quad tick, float *force);
+    double (*bond_forces)(const BondList *, const Point *, quad tick, float *force);
+    void (*spread)(const Band *, const Charges *);
+    void (*interpolate)(const Band *, const Charges *, quad scale, float *force);
     void (*to_waves)(const Transform *, float *waves, int wave_stride, float *nodes, int node_stride,
                      int columns);
     void (*to_nodes)(const Transform *, float *waves, int wave_stride, float *nodes, int node_stride,

@@ -15,7 +15,7 @@ from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.box.strain import strain_of
-from grxmpi.box.terms import ewald, springs
+from grxmpi.box.terms import ewald, mesh, springs
 from grxmpi.box.terms.electrostatics import ROUNDING, ForceSum
 from grxmpi.errors import InputError
 from grxmpi.model.terms.coulomb import Coulomb
@@ -96,12 +96,12 @@ def forces_of(box: Box) -> Any:
     if not model.coupling:
         return Forces(box.path, box.system, inner, listed * bool(box.terms.potentials), 0, 1)
     split, charges, screened, _ = _sum_of(box)
-    mesh = None
+    waves = None
     if len(split.spectrum):
-        mesh = Mesh(box.path, box.particles, ewald.mesh_sides(split, charges), split.spectrum)
+        waves = Mesh(box.path, box.particles, mesh.exact_axis(charges.cell), mesh.bands_of(split, charges))
     room = (split.cutoff / box.terms.margin - box.layout.pairs.reach) / widest + LIST_SKIN
     lifetime = min(max(int(room / APPROACH), 1), LIST_LIFETIME)
-    coulomb = model.coupling, split.cutoff, split.smooth, screened, mesh
+    coulomb = model.coupling, split.cutoff, split.smooth, screened, waves
     return Forces(
         box.path, box.system, min(inner, split.cutoff), listed, LIST_SKIN * widest, lifetime, *coulomb
     )

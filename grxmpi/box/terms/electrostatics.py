@@ -12,7 +12,7 @@ from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
 from grxmpi._kernels.energy.site_couplings import SiteCouplings
 from grxmpi.arrays import Floats
 from grxmpi.box.groups.group import Group
-from grxmpi.box.terms import ewald, screening, springs
+from grxmpi.box.terms import ewald, mesh, screening, springs
 from grxmpi.box.terms.cooperativity import are_cooperative
 from grxmpi.box.terms.term import BoxTerm, Contents
 from grxmpi.chemistry.kinds import Kinds
@@ -95,7 +95,7 @@ class Electrostatics(BoxTerm):
     def for_forces(self, listed: float, least: float, moving: float) -> ForceSum:
         """Pairs are `listed` up to that distance, and `least` is the shortest cutoff of an unscreened sum."""
         charges = self._charges_for_forces
-        split = ewald.design(charges, least, functools.partial(ewald.step_cost, moving))
+        split = mesh.design(charges, least, moving)
         return ForceSum(split, charges, False, split.cost)
 
     @property

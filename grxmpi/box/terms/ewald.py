@@ -20,7 +20,7 @@ import numpy as np
 
 from grxmpi.arrays import Floats
 from grxmpi.errors import InputError
-from grxmpi.model.cell import CUBE, Cell, Sides, Triple
+from grxmpi.model.cell import Cell, Sides, Triple
 
 LANES = 16
 BANDWIDTHS = np.arange(4, 20.1, 0.2)
@@ -42,13 +42,10 @@ ROUGH_ERROR, ROUGH_BIAS = 1e-4, 1e-5
 FIELD_COST, BLOCK_COST, COLUMN_COST, WAVE_COST = 40, 6, 0.9, 0.2
 """Nanoseconds of a field: fixed, for each block of particles, and for each unit of top² and of top³."""
 BINS_IN_REACH = 21  # of the 27 bins about a place, about this many come within the cutoff
-VECTOR_COST, BIN_COST, MESH_COSTS = 8, 60, (0.35, 3)
-"""Nanoseconds of the slow forces: for a vector of pairs, for a bin, and for each unit of top⁴ and top³."""
 PARTICLES_PER_BIN = 4  # the least mean number in a bin, for short-ranged forces alone
-MOST_SIDE, MOST_MESH = 64, 1020  # bins along `edge`, and the kernels' limit on the nodes along an axis
+MOST_SIDE = 64  # bins along `edge`
 MOST_WAVES = 10**6  # the entries of a spectrum. So many take 0.2 ms for each particle of a trial
 THIN = 10  # a box whose edges differ by a smaller factor stays within the limits on waves and nodes
-FINEST_MESH = 16  # the most nodes for each wave along an axis
 
 
 @dataclass(frozen=True)
@@ -131,7 +128,7 @@ def _squared_numbers(aspect: Triple, limit: float) -> Floats:
     return np.asarray(x[:, None, None] + y[:, None] + z)
 
 
-def _mirrors(waves: Floats) -> Floats:
+def mirrors_of(waves: Floats) -> Floats:
     """The waves that each entry of an array [|nx|, |ny|, |nz|] stands for."""
     x, y, z = (np.minimum(np.arange(length) + 1.0, 2) for length in waves.shape)
     return np.asarray(x[:, None, None] * y[:, None] * z)
@@ -156,7 +153,7 @@ def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats]) -> F
 def _shells(aspect: Triple) -> tuple[Floats, Floats]:
     """By squared number, rounded up: the count of waves and their mean, as far as `_lost_waves` needs."""
     squares = _squared_numbers(aspect, math.ceil((BANDWIDTHS[-1] + BLEND) * SPARSE_SIDE / (2 * np.pi)) ** 2)
-    shell, mirrors = np.ceil(squares).astype(int).ravel(), _mirrors(squares)
+    shell, mirrors = np.ceil(squares).astype(int).ravel(), mirrors_of(squares)
     counts, sums = (np.bincount(shell, one.ravel()).astype(float) for one in (mirrors, mirrors * squares))
     return counts, np.divide(sums, counts, out=np.arange(len(counts), dtype=float), where=counts > 0)
 
@@ -222,15 +219,6 @@ def trial_cost(charges: Charges, sides: Sides, top: float) -> float:
     )
 
 
-def step_cost(moving: float, charges: Charges, sides: Sides, top: float) -> float:
-    """The nanoseconds for the slow forces of dynamics, for each moving particle and step."""
-    mean = charges.count / math.prod(sides)
-    vectors = _bins_about(sides) / 2 * mean * (2 - moving / charges.count) / LANES + 0.5
-    # The transform along an axis costs as the whole mesh does, times the waves along that axis.
-    mesh = MESH_COSTS[0] * top**4 * (sum(charges.cell.aspect) / 3) + MESH_COSTS[1] * top**3
-    return (VECTOR_COST * vectors + BIN_COST / max(mean, 1)) / 4 + mesh / moving
-
-
 def may_be_rough(charges: Charges, least_diameter: float) -> bool:
     """Whether the kernels' rough 1/r is accurate enough, for a pair in contact and for a whole polymer."""
     errors = [2 * ROUGH_ERROR / least_diameter]
@@ -261,20 +249,30 @@ def _cutoffs(cell: Cell, count: float, least: float) -> list[float]:
     return [cell.shortest / 2, *sorted((one for one in widths if one < cell.shortest / 2), reverse=True)]
 
 
+def bandwidth_for(charges: Charges, cutoff: float) -> float:
+    """The least that is accurate enough."""
+    return float(next((one for one in BANDWIDTHS if _is_accurate(charges, cutoff, one)), BANDWIDTHS[-1]))
+
+
 def design(charges: Charges, least_cutoff: float, cost_of: Callable[[Charges, Sides, float], float]) -> Ewald:
     """The cheapest sum that is accurate enough."""
-    cell, bjerrum_length = charges.cell, charges.bjerrum_length
-    options: list[tuple[float, Sides, float, float, float]] = []
+    cell = charges.cell
+    options: list[tuple[float, Sides, float, float]] = []
     for cutoff in _cutoffs(cell, charges.count, least_cutoff):
         sides = bins_of(cell, cell.edge / cutoff * (1 + 1e-12))  # rounding must not lose a bin
         least_top = BANDWIDTHS[0] * cell.edge / cutoff / (2 * np.pi)
         if options and cost_of(charges, sides, least_top) > min(options)[0]:
             continue
-        bandwidth = next((b for b in BANDWIDTHS if _is_accurate(charges, cutoff, b)), BANDWIDTHS[-1])
+        bandwidth = bandwidth_for(charges, cutoff)
         top = bandwidth * cell.edge / cutoff / (2 * np.pi)
-        options.append((cost_of(charges, sides, top), sides, cutoff, bandwidth, top))
-    cost, sides, cutoff, bandwidth, top = min(options)
-    smooth = _best_split(bandwidth)[0]
+        options.append((cost_of(charges, sides, top), sides, cutoff, bandwidth))
+    cost, sides, cutoff, bandwidth = min(options)
+    return sum_with(charges, sides, cutoff, bandwidth, cost)
+
+
+def sum_with(charges: Charges, sides: Sides, cutoff: float, bandwidth: float, cost: float) -> Ewald:
+    cell, bjerrum_length = charges.cell, charges.bjerrum_length
+    smooth, top = _best_split(bandwidth)[0], bandwidth * cell.edge / cutoff / (2 * np.pi)
 
     def weight(numbers: Floats) -> Floats:
         k = 2 * np.pi * cutoff / cell.edge * numbers
@@ -285,37 +283,3 @@ def design(charges: Charges, least_cutoff: float, cost_of: Callable[[Charges, Si
 
     self_energy = -bjerrum_length * smooth.sum() / (2 * cutoff)
     return Ewald(sides, cutoff, smooth, spectrum_of(cell, top, weight), self_energy, cost)
-
-
-def mesh_sides(ewald: Ewald, charges: Charges) -> list[int]:
-    """The coarsest mesh whose aliases keep the rms force on a unit charge within the accuracy.
-
-    A charge also pushes itself through its aliases. A cube's cutoff is wide enough for the other charges'
-    errors to swamp that, whereas a thin cell's may hold hardly any of them.
-    """
-    cell, squares = charges.cell, max(charges.squares, 2)
-    weights = ewald.spectrum * _mirrors(ewald.spectrum)
-    power = ewald.spectrum * weights
-    numbers = np.ix_(*map(np.arange, power.shape))
-    slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, cell.aspect, strict=True))
-    allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / squares
-    sides = []
-    for axis, share in enumerate(cell.aspect):
-        top, others = power.shape[axis] - 1, tuple({0, 1, 2} - {axis})
-        n = np.arange(-top, top + 1)
-        along, steep, own = (
-            one.sum(axis=others)[abs(n)] / np.where(n, 2, 1) for one in (power, slopes, weights)
-        )
-        for side in range(2 * top + 2, FINEST_MESH * top, 2):
-            # A wave n is spread and read with images at n − side, weaker by (n / (n − side))⁴.
-            errors = along * ((n - side) ** 2 - n**2) / share**2 + 2 * steep
-            itself = 0 if cell.aspect == CUBE else (n / (n - side)) ** 4 @ own * side / share
-            if 2 * ((n / (n - side)) ** 8 @ errors + itself**2 / squares) < allowed / 3:
-                break
-        sides.append(side)
-    if max(sides) > MOST_MESH:
-        raise InputError(
-            f"dynamics needs a mesh of {max(sides)} nodes along the box's longest edge, and the limit is "
-            f"{MOST_MESH}; bring the edges closer together, or set run.sampler to mc"
-        )
-    return sides
