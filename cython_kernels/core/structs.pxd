@@ -53,6 +53,25 @@ cdef extern from "vector/structs.h" nogil:
         float across, cutoff, max_radius, tick
         float[12] smooth
 
+    ctypedef struct SegmentTable:
+        int particles
+        float contact, strength
+        Block* blocks
+        Block* turned
+        Block* spheres
+        uint16_t* stays
+        uint32_t* near
+        uint32_t* chosen
+        uint32_t* touching
+        uint32_t* charges
+        int64_t visits
+
+    ctypedef struct Turn:
+        int first, end
+        int[2] hinges
+        Point origin
+        double[3][3] matrix
+
     ctypedef struct Field:
         float potential, contact, virial
 
@@ -121,6 +140,9 @@ cdef extern from "vector/structs.h" nogil:
         const char* name
         Field (*field)(const Grid*, const Point*, float, float, float) noexcept nogil
         double (*wave_change)(const WaveTable*, const Source*, int) noexcept nogil
+        void (*enclose_segments)(const Grid*, SegmentTable*, int, int) noexcept nogil
+        float (*turn_radius)(const Grid*, const SegmentTable*, const Turn*) noexcept nogil
+        double (*turn_change)(const Grid*, SegmentTable*, const Turn*) noexcept nogil
         bint (*list_pairs)(PairSweep*) noexcept nogil
         void (*pair_sweep)(PairSweep*, float*) noexcept nogil
         double (*close_forces)(const ClosePairs*, const Point*, quad, float*) noexcept nogil

@@ -18,6 +18,7 @@ cdef class Trial:
     cdef Stream stream
     cdef Bits* bits
     cdef Edit* edits
+    cdef void* left_out  # the term that this trial passes by, or NULL
     cdef int count  # the number of edits
     cdef double rejection_margin  # the most by which all terms together can lower the energy, for each edit
 
@@ -33,6 +34,15 @@ cdef class Trial:
     # As `settle`, but the caller must `apply` a trial that is accepted.
     cdef int judge(self, double ratio, double ln_k, int changes) except -1 nogil
 
+    # As `settle`, but with one test for the terms within polymers and then one for the others, which are
+    # thus seldom asked. Each test keeps detailed balance for its factor of the weight, so both do for all.
+    cdef int settle_in_stages(self, int changes) except -1 nogil
+    # As `settle` for edits that only move particles, where the caller has the change of the pair term. That
+    # term is neither asked nor told, so the caller must bring its cell list up to date.
+    cdef int settle_beside_pairs(self, double pair_change, int changes) except -1 nogil
+
+    # ΔU of the terms within polymers.
+    cdef double bonded_cost(self, int changes) except? -1 nogil
     # ΔU without the terms within polymers, or infinity as soon as it is sure to pass `limit`.
     cdef double cost(self, double limit) except? -1 nogil
     cdef int apply(self) except -1 nogil

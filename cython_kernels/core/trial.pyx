@@ -44,16 +44,32 @@ cdef class Trial:
         self.apply()
         return True
 
-    cdef int judge(self, double ratio, double ln_k, int changes) except -1 nogil:
-        cdef double bonded = 0
+    cdef int settle_in_stages(self, int changes) except -1 nogil:
+        cdef double bonded = self.bonded_cost(changes)
+        if not bonded < metropolis_limit(self.bits, 1, 0):
+            self.count = 0
+            return False
+        if not self.settle(1, 0, 0):
+            return False
+        self.system.energy += bonded
+        return True
+
+    cdef int settle_beside_pairs(self, double pair_change, int changes) except -1 nogil:
         cdef int i
-        if changes & self.system.depends_on:
-            for i in range(self.system.bonded):
-                if changes & (<Term>self.system.term[i]).depends_on:
-                    bonded += (<Term>self.system.term[i]).change(self.edits, self.count, INFINITY)
-            if bonded == INFINITY:
-                self.count = 0
-                return False
+        for i in range(self.count):
+            self.edits[i].lane = self.particles.lane[self.edits[i].slot]
+        self.left_out = <void*>self.system.pairs
+        cdef bint accepted = self.settle(1, -pair_change, changes)
+        self.left_out = NULL
+        if accepted:
+            self.system.energy += pair_change
+        return accepted
+
+    cdef int judge(self, double ratio, double ln_k, int changes) except -1 nogil:
+        cdef double bonded = self.bonded_cost(changes) if changes & self.system.depends_on else 0
+        if bonded == INFINITY:
+            self.count = 0
+            return False
         cdef double limit = metropolis_limit(self.bits, ratio, ln_k - bonded)
         cdef double change = self.cost(limit)
         if change < limit:
@@ -62,12 +78,21 @@ cdef class Trial:
         self.restore()
         return False
 
+    cdef double bonded_cost(self, int changes) except? -1 nogil:
+        cdef double change = 0
+        cdef int i
+        for i in range(self.system.bonded):
+            if changes & (<Term>self.system.term[i]).depends_on:
+                change += (<Term>self.system.term[i]).change(self.edits, self.count, INFINITY)
+        return change
+
     cdef double cost(self, double limit) except? -1 nogil:
         cdef double change = 0
         cdef int i
         limit += self.rejection_margin * self.count
         for i in range(self.system.bonded, self.system.count):
-            change += (<Term>self.system.term[i]).change(self.edits, self.count, limit - change)
+            if self.system.term[i] != self.left_out:
+                change += (<Term>self.system.term[i]).change(self.edits, self.count, limit - change)
             if change == INFINITY:
                 break
         return change
@@ -76,7 +101,8 @@ cdef class Trial:
         cdef Edit* edit
         cdef int i, j
         for i in range(self.system.bonded, self.system.count):
-            (<Term>self.system.term[i]).accept()
+            if self.system.term[i] != self.left_out:
+                (<Term>self.system.term[i]).accept()
         for i in range(self.count):
             edit = self.edits + i
             if edit.slot == NONE:
@@ -97,5 +123,6 @@ cdef class Trial:
     cdef void restore(self) noexcept nogil:
         cdef int i
         for i in range(self.system.bonded, self.system.count):
-            (<Term>self.system.term[i]).reject(self.edits, self.count)
+            if self.system.term[i] != self.left_out:
+                (<Term>self.system.term[i]).reject(self.edits, self.count)
         self.count = 0

@@ -26,6 +26,7 @@ cdef class Angles(Term):
     cdef int capacity
     cdef int32_t* affected  # scratch: the beads whose angles a trial may change
     cdef int64_t* listed  # for each bead, the last trial that listed it
+    cdef int64_t* turned  # for each bead, the last trial in whose rigid piece it was
     cdef int64_t trials
 
     def __init__(self, str path, BondGraph graph, bint harmonic, double k, double theta0):
@@ -72,19 +73,28 @@ cdef class Angles(Term):
 
     cdef int list_affected(self, const Edit* edits, int count) except -1 nogil:
         cdef int found = 0, slot, other, i, j, end
+        cdef const int32_t* ends
         if self.particles.first_free > self.capacity:
             with gil:
                 self.capacity = self.particles.capacity
                 self.affected = <int32_t*>self.memory.new("affected", self.capacity, np.int32)
                 self.listed = <int64_t*>self.memory.new("listed", self.capacity, np.int64)
+                self.turned = <int64_t*>self.memory.new("turned", self.capacity, np.int64)
         self.trials += 1
+        if edits.rigid:  # an angle within the piece stays, so only those beside another bead are listed
+            for i in range(count):
+                if edits[i].slot < self.particles.first_free:
+                    self.turned[edits[i].slot] = self.trials
         for i in range(count):
             slot = edits[i].slot
             if not 0 <= slot < self.particles.first_free:
                 continue
             for j in range(self.graph.first[slot], self.graph.first[slot + 1]):
+                ends = self.graph.ends + 2 * self.graph.attached[j]
+                if self.turned[ends[0] + ends[1] - slot] == self.trials:
+                    continue
                 for end in range(2):
-                    other = self.graph.ends[2 * self.graph.attached[j] + end]
+                    other = ends[end]
                     if self.listed[other] != self.trials:
                         self.listed[other], self.affected[found] = self.trials, other
                         found += 1

@@ -30,7 +30,7 @@ cdef struct Edit:
     bint stays  # only its kind changes
     int lane  # its place in the cell list afterwards, which the pair term sets
     int parent  # for an inserted bead, the earlier edit that it is bonded to; or NONE
-    bint rigid  # set in the first edit: no two edited particles change their distance within the pair forces
+    bint rigid  # set in the first edit: the edited particles move as one piece, clear of its own images
 
 
 # The sums over a whole box.

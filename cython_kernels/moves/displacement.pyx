@@ -10,6 +10,7 @@ from .move cimport Move
 
 cdef class Displacement(Move):
     cdef bint of_beads
+    cdef readonly bint bonds_first  # true where no pair force pushes against the bonds, so they may refuse
     cdef public double step
     cdef double[3] stretch
 
@@ -18,6 +19,7 @@ cdef class Displacement(Move):
         super().__init__(trial)
         self.of_beads, self.step, self.stretch = of_beads, step, stretch
         self.changes = ANYTHING & ~KINDS if of_beads else PLACES
+        self.bonds_first = of_beads and trial.system.pairs is not None and trial.system.pairs.excludes_bonded
 
     cdef int attempt(self) except -1 nogil:
         cdef int first = 0 if self.of_beads else self.particles.first_free
@@ -34,4 +36,6 @@ cdef class Displacement(Move):
             offset[axis] = (uniform(self.bits) - 0.5) * width * self.stretch[axis]
         cdef Point place = stepped(self.cell, self.particles.position + slot, offset)
         self.trial.move(slot, place)
+        if self.bonds_first:
+            return self.trial.settle_in_stages(self.changes)
         return self.trial.settle(1, 0, self.changes)

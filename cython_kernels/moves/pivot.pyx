@@ -9,10 +9,9 @@ from libc.stdint cimport int32_t
 from ..core.cell cimport square, step_between, stepped, turn
 from ..core.molecules cimport Molecules
 from ..core.stream cimport below, direction, uniform
-from ..core.structs cimport Point
+from ..core.structs cimport Point, Turn
 from ..core.trial cimport Trial
-from ..energy.term cimport BOND_ANGLES, PLACES, TORSIONS
-from .move cimport Move
+from .turning cimport Turning
 
 import numpy as np
 
@@ -22,23 +21,24 @@ cdef struct Arm:
     int32_t way  # +1: the beads from `first` on, which follow their leads. −1: a row back from `first`.
 
 
-cdef class Pivot(Move):
+cdef class Pivot(Turning):
     cdef Molecules molecules
     cdef int count, first_of_molecules
     cdef int32_t* start  # the first slot of each polymer
     cdef int32_t* table  # which table of arms each polymer has
     cdef int32_t* first_arm  # where each table starts in `arms`; one more entry ends the last
     cdef Arm* arms
-    cdef public double step
 
-    def __init__(self, Trial trial, starts, tables, arms, int first_of_molecules, double step):
+    def __init__(
+        self, Trial trial, starts, tables, arms, int first_of_molecules, double step, bint by_segments
+    ):
         """`arms` has the tables, each with an even number of rows. The molecules' come last.
 
         `step` is the largest angle.
         """
-        super().__init__(trial)
-        self.molecules, self.count, self.step = trial.system.molecules, len(starts), step
-        self.changes, self.first_of_molecules = PLACES | BOND_ANGLES | TORSIONS, first_of_molecules
+        super().__init__(trial, step, by_segments)
+        self.molecules, self.count = trial.system.molecules, len(starts)
+        self.first_of_molecules = first_of_molecules
         self.start = <int32_t*>self.memory.copy("start", starts, np.int32)
         self.table = <int32_t*>self.memory.copy("table", tables, np.int32)
         self.first_arm = <int32_t*>self.memory.copy("first_arm", np.cumsum([0, *map(len, arms)]), np.int32)
@@ -65,7 +65,11 @@ cdef class Pivot(Move):
         cdef double angle = self.step * (2 * uniform(self.bits) - 1), c = cos(angle), s = sin(angle)
         cdef double widest = 0
         cdef double[3] axis, v, turned
+        cdef int first = slot if arm.way > 0 else slot + 1 - arm.count
+        cdef Turn whole
         direction(self.bits, axis)
+        if self.begin_turn(&whole, first, first + arm.count, hinge, hinge, axis, c, s):
+            return self.settle_quickly(&whole)
         for i in range(3):
             offset[3 * hinge + i] = 0
         for _bead in range(arm.count):
@@ -78,5 +82,4 @@ cdef class Pivot(Move):
             turn(axis, c, s, v, turned)
             self.trial.move(slot, stepped(self.cell, position + hinge, turned))
             slot += arm.way
-        self.trial.mark_rigid(sqrt(widest))
-        return self.trial.settle(1, 0, self.changes)
+        return self.settle_edits(sqrt(widest))

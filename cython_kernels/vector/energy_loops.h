@@ -28,16 +28,17 @@ INLINE unsigned OWN(bins_within)(const Grid *grid, const Point *at, float reach,
     return within & grid->distinct;
 }
 
-/* Adds to `sums` the energy and the virial of one kind with a vector of others, by the table of pairs. */
-INLINE void OWN(add_from_table)(const Grid *grid, int kind, const float *others, floats r2, floats *sums) {
-    const float *row = grid->table + (size_t)kind * grid->kinds * PAIR_FIELDS;
+/* The energies of a vector of pairs, whose parameters are in these rows of a part of the table of pairs. */
+INLINE floats OWN(from_table)(const Grid *grid, const float *table, floats rows, floats r2, floats *virial) {
+    _Static_assert(PAIR_FIELDS >= 4 && PAIR_FIELDS <= 8, "two look-ups must cover a row");
     floats pair[PAIR_FIELDS], push, r = r2 * OWN(rsqrt)(r2, FINE) * grid->tick;
-    for (int lane = 0; lane < WIDTH; lane++)
-        for (int field = 0; field < PAIR_FIELDS; field++)
-            pair[field][lane] = row[(int)others[lane] * PAIR_FIELDS + field];
+    int32_t offsets[WIDTH];
+    *(ints *)offsets = CONVERT(rows, ints) * (int32_t)PAIR_FIELDS;
+    OWN(look_up_four)(table + PAIR_FIELDS - 4, offsets, pair + PAIR_FIELDS - 4);
+    OWN(look_up_four)(table, offsets, pair);
     floats energy = OWN(ashbaugh_hatch)(pair, r, ALL(INFINITY), &push);
-    sums[1] += WHERE(r < pair[REACH], energy - pair[SHIFT]);
-    sums[2] += WHERE(r < pair[REACH], push * r);
+    *virial = WHERE(r < pair[REACH], push * r);
+    return WHERE(r < pair[REACH], energy - pair[SHIFT]);
 }
 
 /* Adds the energies of the packed neighbours to `sums`: the potential, the contacts and their virial. */
@@ -57,7 +58,10 @@ INLINE void OWN(add_pairs)(const Grid *grid, Neighbours *near, int count, float 
         }
         if (!BELOW(r2, ALL(contact * contact))) continue;
         if (source == BY_TABLE) {
-            OWN(add_from_table)(grid, (int)label, near->label + i, r2, sums);
+            const float *own = grid->table + (size_t)label * grid->kinds * PAIR_FIELDS;
+            floats virial;
+            sums[1] += OWN(from_table)(grid, own, AT(near->label + i), r2, &virial);
+            sums[2] += virial;
         } else {
             floats radii = ALL(grid->max_radius);
             if (source == BY_RADII) radii = AT(near->label + i);

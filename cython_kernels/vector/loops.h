@@ -19,6 +19,7 @@ typedef uint32_t ticks __attribute__((vector_size(4 * WIDTH), aligned(4), may_al
 #define SIGNED(value) CONVERT((ints)(value), floats)
 #define WHERE(mask, value) ((floats)((mask) & (ints)(value)))
 #define EITHER(mask, yes, no) ((floats)(((mask) & (ints)(yes)) | (~(mask) & (ints)(no))))
+#define EVERY_LANE ((1u << WIDTH) - 1)
 #define IN_USE(taken, lane) (WIDTH >= 8 ? (lane) < LANES : (taken) >> (lane) != 0)
 
 /* 1 / sqrt(x), to so many bits. Each of Newton's steps doubles them. */
@@ -45,6 +46,34 @@ INLINE float OWN(sum)(floats x) {
     four sum = split.parts[0];
     for (int i = 1; i < WIDTH / 4; i++) sum += split.parts[i];
     return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+#endif
+}
+
+INLINE float OWN(largest)(floats x) {
+#if WIDTH == 1
+    return x[0];
+#else
+    typedef float four __attribute__((vector_size(16)));
+    union { floats whole; four parts[WIDTH / 4]; } split = {x};
+    four most = split.parts[0];
+    for (int i = 1; i < WIDTH / 4; i++) most = MOST_OF_FOUR(most, split.parts[i]);
+    const float a = most[0] > most[2] ? most[0] : most[2], b = most[1] > most[3] ? most[1] : most[3];
+    return a > b ? a : b;
+#endif
+}
+
+/* Fills four vectors with the four floats that start at each lane's offset into a table. */
+INLINE void OWN(look_up_four)(const float *table, const int32_t *offsets, floats *four) {
+#ifdef QUADS
+    floats rows[4];
+    for (int i = 0; i < 4; i++) rows[i] = QUADS(table, (offsets + i));
+    floats low01 = INTRINSIC(unpacklo)(rows[0], rows[1]), high01 = INTRINSIC(unpackhi)(rows[0], rows[1]);
+    floats low23 = INTRINSIC(unpacklo)(rows[2], rows[3]), high23 = INTRINSIC(unpackhi)(rows[2], rows[3]);
+    four[0] = INTRINSIC(shuffle)(low01, low23, 0x44), four[1] = INTRINSIC(shuffle)(low01, low23, 0xEE);
+    four[2] = INTRINSIC(shuffle)(high01, high23, 0x44), four[3] = INTRINSIC(shuffle)(high01, high23, 0xEE);
+#else
+    for (int lane = 0; lane < WIDTH; lane++)
+        for (int i = 0; i < 4; i++) four[i][lane] = table[offsets[lane] + i];
 #endif
 }
 
@@ -77,12 +106,14 @@ INLINE floats OWN(ashbaugh_hatch)(const floats *pair, floats r, floats deepest, 
 
 #include "quad_lanes.h"
 #include "energy_loops.h"
+#include "turn_loops.h"
 #include "force_loops.h"
 #include "mesh_loops.h"
 
 static const VectorPath OWN(path) = {
-    TEXT(PATH), OWN(field), OWN(wave_change), OWN(list_pairs), OWN(pair_sweep), OWN(close_forces),
-    OWN(bond_forces), OWN(spread), OWN(interpolate), OWN(to_waves), OWN(to_nodes),
+    TEXT(PATH), OWN(field), OWN(wave_change), OWN(enclose_segments), OWN(turn_radius), OWN(turn_change),
+    OWN(list_pairs), OWN(pair_sweep), OWN(close_forces), OWN(bond_forces), OWN(spread), OWN(interpolate),
+    OWN(to_waves), OWN(to_nodes),
 };
 
 #undef PATH
@@ -92,3 +123,5 @@ static const VectorPath OWN(path) = {
 #undef GOOD_BITS
 #undef BELOW
 #undef PACK
+#undef QUADS
+#undef INTRINSIC

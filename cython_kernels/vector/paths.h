@@ -1,6 +1,7 @@
 /* The loops, built once for each instruction set. A path gives its width, a reciprocal square root, the
- * bits of a comparison, and PACK, which moves the lanes that such bits choose to the front. loops.h writes
- * the rest in GCC and Clang vector extensions. */
+ * bits of a comparison, and PACK, which moves the lanes that such bits choose to the front. It may give QUADS,
+ * which loads four floats from every fourth offset into a table, and the INTRINSIC that shuffles them. loops.h
+ * writes the rest in GCC and Clang vector extensions. */
 #include <math.h>
 #include <string.h>
 
@@ -15,6 +16,11 @@ enum { ROUGH = 14, FINE = 22 }; /* bits of a reciprocal square root */
 
 enum { NEIGHBOURS = 256 }; /* so many are packed before their energies are summed */
 enum { ROOM = NEIGHBOURS + 28 * LANES };
+
+enum { JOLT = 8 }; /* in kT; see energy/segments.pyx */
+enum { PARTNERS = 64 }; /* so many particles meet a segment in one pass */
+enum { SEGMENT_VISITS = 12 }; /* the fixed work for a segment of a piece, in vectors of distances */
+#define SLACK 1.0001f /* a sphere is wider by this factor, so that rounding loses no pair */
 
 typedef struct { float r2[ROOM], charge[ROOM], label[ROOM]; } Neighbours;
 enum { BY_RADII, ALIKE, BY_TABLE }; /* where a loop finds the short-ranged potential of a pair */
@@ -36,6 +42,10 @@ static const int32_t RAMP[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#define MOST_OF_FOUR _mm_max_ps
+#define TWO_QUADS(table, at) \
+    _mm256_insertf128_ps(_mm256_castps128_ps256(_mm_loadu_ps(table + at[0])), _mm_loadu_ps(table + at[4]), 1)
+
 #define PATH avx2
 #define WIDTH 8
 #define TARGET __attribute__((target("avx2,fma,bmi,popcnt")))
@@ -43,6 +53,8 @@ static const int32_t RAMP[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13
 #define GOOD_BITS 12
 #define BELOW(a, b) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ))
 #define PACK(bits, x) _mm256_permutevar8x32_ps(x, _mm256_load_si256((const __m256i *)CHOSEN[bits]))
+#define QUADS TWO_QUADS
+#define INTRINSIC(name) _mm256_##name##_ps
 #include "loops.h"
 
 #define PATH avx512
@@ -52,10 +64,15 @@ static const int32_t RAMP[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13
 #define GOOD_BITS 14
 #define BELOW(a, b) _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ)
 #define PACK(bits, x) _mm512_maskz_compress_ps(bits, x)
+#define QUADS(table, at) \
+    _mm512_insertf32x8(_mm512_castps256_ps512(TWO_QUADS(table, at)), TWO_QUADS(table, (at + 8)), 1)
+#define INTRINSIC(name) _mm512_##name##_ps
 #include "loops.h"
 
 #elif defined(__aarch64__)
 #include <arm_neon.h>
+
+#define MOST_OF_FOUR(a, b) ((four)vmaxq_f32((float32x4_t)(a), (float32x4_t)(b)))
 
 #define PATH neon
 #define WIDTH 4

@@ -44,6 +44,26 @@ typedef struct {
     int screened;            /* if set, it is smooth(1 - r/cutoff) / r, with all MAX_TERMS terms */
 } Grid;
 
+/* The particles by segments of LANES consecutive slots. */
+typedef struct {
+    int particles;
+    float contact, strength;      /* the longest short-ranged potential, and the Bjerrum length over the cutoff */
+    Block *blocks, *turned;       /* each segment as it is, and its places after the last turn that was tried */
+    Block *spheres;               /* for each segment, a centre and as its label a radius */
+    uint16_t *stays;              /* for each segment, the lanes in use but for a turn's piece and hinges */
+    uint32_t *near, *chosen;      /* scratch: a list of segments, and two sets of lanes in each */
+    uint32_t *touching, *charges; /* scratch: lists of slots */
+    int64_t visits;               /* the work so far, in vectors of distances */
+} SegmentTable;
+
+/* A rotation of the slots from `first` up to `end`. */
+typedef struct {
+    int first, end;
+    int hinges[2];       /* the slots on the axis, which may be the same */
+    Point origin;        /* the place of the first */
+    double matrix[3][3]; /* for steps in the ticks of each axis */
+} Turn;
+
 typedef struct { float potential, contact, virial; } Field; /* potential in 1/cutoff, the others in kT */
 
 /* A lane is a pair (nx, ny), by falling depth. It has `depth` rows, one for each nz >= 0. */
@@ -137,6 +157,9 @@ typedef struct {
     const char *name;
     Field (*field)(const Grid *, const Point *, float label, float contact, float reach);
     double (*wave_change)(const WaveTable *, const Source *, int count);
+    void (*enclose_segments)(const Grid *, SegmentTable *, int first, int end);
+    float (*turn_radius)(const Grid *, const SegmentTable *, const Turn *);
+    double (*turn_change)(const Grid *, SegmentTable *, const Turn *);
     int (*list_pairs)(PairSweep *);
     void (*pair_sweep)(PairSweep *, float *force);
     double (*close_forces)(const ClosePairs *, const Point *, quad tick, float *force);

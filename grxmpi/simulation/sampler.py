@@ -153,6 +153,7 @@ class Sampler:
         """Runs, then adapts the steps and weights. Returns the samples."""
         samples = self.run(cycles)
         self.adapt(samples[:, self.columns["number"]].mean(axis=0))
+        self.schedule(self.trials, self.steps)  # a move's cost may have changed, and a restart would see that
         return samples
 
     def adapt(self, numbers: Floats) -> None:

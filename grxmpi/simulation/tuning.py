@@ -14,6 +14,7 @@ from grxmpi.errors import SimulationError
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.balance import TIMES_PER_RENEWAL, Needs
 from grxmpi.simulation.moves.move import Budget, Stage, seconds_for
+from grxmpi.simulation.moves.polymers import Pivot
 from grxmpi.simulation.moves.reaction import Reactions
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
@@ -85,6 +86,8 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 
     The rounds of Monte Carlo trials add each cycle's energy to `energies`.
     """
+    if method == "auto" and _wins_without_race(sampler, round_):
+        method = "mc"
     rounds = 1 if sampler.box.layout.ensemble.sites_alone else TUNING_ROUNDS  # fixed sites have no step
     stages: list[Callable[[Sampler], None]] = [functools.partial(_tune_trials, energies=energies)] * rounds
     if method != "mc":
@@ -110,6 +113,14 @@ def _first_needs(sampler: Sampler) -> Needs:
         return Needs(0, FIRST_GUESS * sampler.motion_cost)
     renewal = TIMES_PER_RENEWAL * sampler.reactions.relaxation * sampler.reactions.cost
     return Needs(0, GUESS_IN_BULK * sampler.motion_cost, renewal)
+
+
+def _wins_without_race(sampler: Sampler, round_: int) -> bool:
+    """Decides in the round that would first tune the time step. An infinite score keeps the decision."""
+    pivot = sampler.moves.get(Pivot.name)
+    if round_ == ROUNDS_BEFORE_STEPS + 1 and isinstance(pivot, Pivot) and pivot.outruns_dynamics:
+        sampler.scores = np.array([0, math.inf])
+    return bool(np.isinf(sampler.scores).any())
 
 
 def can_balance(sampler: Sampler) -> bool:

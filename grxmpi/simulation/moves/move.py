@@ -55,7 +55,7 @@ class Move(ABC):
     name: ClassVar[str]
     """The move's name in checkpoints."""
     stage: ClassVar[Stage]
-    acceptance: ClassVar[float | None] = None
+    acceptance: float | None = None
     """The acceptance that the kernel's `step` is tuned for, up to `longest_step`. None without a step."""
     longest_step: float
     moved: float = 1.2

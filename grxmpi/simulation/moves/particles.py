@@ -95,7 +95,10 @@ class BeadDisplacement(Move):
 
     def build(self, setup: Setup) -> Any:
         self.longest_step = self.layout.cell.edge / 4
-        return displacement.Displacement(self.box.trial, True, 0.15 * self.layout.kinds.diameters.min())
+        kernel = displacement.Displacement(self.box.trial, True, 0.15 * self.layout.kinds.diameters.min())
+        if kernel.bonds_first:  # only about half of the trials reach the pairs
+            self.moved /= 2
+        return kernel
 
     def first_trials(self) -> float:
         return 2 * self.layout.groups.beads

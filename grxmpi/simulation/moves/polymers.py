@@ -15,10 +15,20 @@ from grxmpi.box.groups.polymers import PolymerGroup
 from grxmpi.box.groups.topology import arms_of, is_row, stretches_of
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.box.layout import Layout
-from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
+from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage, seconds_for
 
 WHOLE_POLYMER_SHARE = 0.15
 """The work of each of the two moves of whole polymers, as a share of the rest of the cycle's."""
+TURN_NS, VISIT_NS, SHOWN_NS = 250.0, 4.0, 15.0
+"""A turn that is judged by segments: its fixed work, each vector of distances, and each bead that is shown to
+terms other than waves. They are fitted to CALVADOS chains of 114 to 444 residues."""
+SEGMENT, WIDE_PER_BEAD = 16, 5
+"""The slots of a segment. One that holds more than a piece of one polymer is so wide that every turn looks
+into it. Segments pay while there are at most WIDE_PER_BEAD of those for each bead of a polymer."""
+SELDOM_ACCEPTED, OFTEN_ACCEPTED = 0.08, 0.15
+"""The acceptance that pivots are tuned for: by segments, where a refusal costs little, and otherwise."""
+PIVOT_WORK = 1.0, 4.0
+"""The least and the most work of pivots by segments, over that of the local moves."""
 LONGEST_CRANK = 12
 """The most beads that a crankshaft turns among other beads."""
 RENEWING_PIVOTS, BEADS_PER_PIVOT, WITHOUT_IONS = 48, 14, 3
@@ -37,16 +47,73 @@ def _loose(layout: Layout, suits: Callable[[PolymerGroup], object] = bool) -> Fl
 
 
 class OfConformations(Move):
-    """A move that changes a polymer's shape. Each gets half as much work as the local moves together."""
+    """A move that changes a polymer's shape."""
 
     stage = Stage.CONFORMATIONS
 
+    @property
+    def work(self) -> float:
+        """Over that of the local moves together."""
+        return 0.5
+
     def trials(self, budget: Budget) -> float:
-        return budget.effort / 2 / self.cost if self.layout.groups.beads and not budget.dynamics else 0
+        return (
+            self.work * budget.effort / self.cost if self.layout.groups.beads and not budget.dynamics else 0
+        )
 
 
-class Pivot(OfConformations):
-    name, acceptance, longest_step = "pivot", 0.15, math.pi
+class Turning(OfConformations):
+    """A move that turns a rigid piece. By segments its cost goes with the contacts, which it counts."""
+
+    COUNTS = ("visits", "shown", "edited")
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.counted_cost = 1e-9 * (TURN_NS + VISIT_NS * SEGMENT * math.sqrt(self.moved))
+        self.success = 0.5
+        """The share of the trials that were accepted before the last `adapt`."""
+
+    @property
+    def segments_pay(self) -> bool:
+        groups, count = self.layout.groups, self.box.terms.charges.count
+        wide = min(len(groups.topology.spans), groups.beads / SEGMENT) + (count - groups.beads) / SEGMENT
+        return bool(wide + count / SEGMENT**2 < WIDE_PER_BEAD * _mean_length(self.layout))
+
+    @property
+    def cost(self) -> float:
+        return self.counted_cost if self.kernel.by_segments else super().cost
+
+    def adapt(self, numbers: Floats) -> None:
+        kernel, waves = self.kernel, self.box.terms.electrostatics.has_waves
+        if kernel.attempted:
+            nanoseconds = TURN_NS * kernel.attempted + VISIT_NS * kernel.visits + SHOWN_NS * kernel.shown
+            seconds = 1e-9 * nanoseconds + seconds_for(self.box, kernel.edited + waves * kernel.shown)
+            self.counted_cost = seconds / kernel.attempted
+            self.success = (kernel.accepted + 1) / (kernel.attempted + 2)
+        kernel.visits = kernel.shown = kernel.edited = 0
+        super().adapt(numbers)
+
+    @property
+    def state(self) -> Arrays:
+        if not self.kernel.by_segments:
+            return super().state
+        counts = {f"{count}/{self.name}": getattr(self.kernel, count) for count in self.COUNTS}
+        return (
+            super().state
+            | counts
+            | {f"cost/{self.name}": self.counted_cost, f"success/{self.name}": self.success}
+        )
+
+    def restore(self, state: Arrays) -> None:
+        super().restore(state)
+        self.counted_cost = state.get(f"cost/{self.name}", self.counted_cost)
+        self.success = state.get(f"success/{self.name}", self.success)
+        for count in self.COUNTS:
+            setattr(self.kernel, count, state.get(f"{count}/{self.name}", 0))
+
+
+class Pivot(Turning):
+    name, acceptance, longest_step = "pivot", OFTEN_ACCEPTED, math.pi
 
     @staticmethod
     def polymers(layout: Layout) -> Flags:
@@ -62,17 +129,39 @@ class Pivot(OfConformations):
         arms = [arms_of(one.polymer) for one in layout.groups.polymers] + [
             arms_of(one.polymer) for one in layout.groups.molecules
         ]
-        return pivot.Pivot(
+        kernel = pivot.Pivot(
             self.box.trial,
             layout.groups.topology.spans[own, 0],
             layout.groups.topology.groups[own],
             arms,
             len(layout.groups.polymers),
             1.0,
+            self.segments_pay,
         )
+        if kernel.by_segments:
+            self.acceptance = SELDOM_ACCEPTED
+        return kernel
 
     def first_trials(self) -> float:
-        return 4 * int(self.polymers(self.layout).sum())
+        each = max(4, self.kernel.by_segments * _mean_length(self.layout) / 2)
+        return each * int(self.polymers(self.layout).sum())
+
+    @property
+    def work(self) -> float:
+        """The more pivots are refused for each that succeeds, the longer a polymer stays compact."""
+        if not self.kernel.by_segments:
+            return super().work
+        return float(np.clip(1 / self.success - 1, *PIVOT_WORK))
+
+    @property
+    def outruns_dynamics(self) -> bool:
+        """Open rows of beads that turn freely and cheaply relax many times sooner than under dynamics."""
+        layout, kernel = self.layout, self.kernel
+        rows = self.polymers(layout).all() and all(is_row(one.polymer) for one in layout.groups.polymers)
+        held = layout.binding.poor_solvent or layout.binding.between_polymers or layout.groups.molecules
+        cheap = kernel.by_segments and self.cost < seconds_for(self.box, self.moved) / 2
+        free = kernel.step > self.longest_step / 2 and self.success > OFTEN_ACCEPTED
+        return bool(rows and cheap and free and not held)
 
     def trials(self, budget: Budget) -> float:
         """Where even the widest turns succeed, a long polymer is renewed by a few dozen of them."""
@@ -122,7 +211,7 @@ class Reptation(OfConformations):
         self.kernel.headings[:] = state["headings"]
 
 
-class Crankshaft(OfConformations):
+class Crankshaft(Turning):
     """For polymers that pivots leave stuck: those with rings, and those that may collapse."""
 
     name, acceptance, longest_step = "crankshaft", 0.3, 4 * math.pi
@@ -149,7 +238,7 @@ class Crankshaft(OfConformations):
                 else:  # a single bead cannot pass through another strand, so rings stay unknotted
                     longest.append(1 if polymer.closures else LONGEST_CRANK)
         self.moved = max(longest) / math.log2(1 + max(longest))
-        return crankshaft.Crankshaft(self.box.trial, paths, longest, 1.0)
+        return crankshaft.Crankshaft(self.box.trial, paths, longest, 1.0, self.segments_pay)
 
     def first_trials(self) -> float:
         return self.layout.groups.beads / self.moved
