@@ -151,6 +151,7 @@ cdef extern from "vector/structs.h" nogil:
         void (*interpolate)(const Band*, const Charges*, quad, float*) noexcept nogil
         void (*to_waves)(const Transform*, float*, int, float*, int, int) noexcept nogil
         void (*to_nodes)(const Transform*, float*, int, float*, int, int) noexcept nogil
+        void (*add_row)(int32_t*, const int32_t*, int, int) noexcept nogil
 
 
 cdef extern from "vector/quad.h" nogil:

@@ -109,11 +109,12 @@ INLINE floats OWN(ashbaugh_hatch)(const floats *pair, floats r, floats deepest, 
 #include "turn_loops.h"
 #include "force_loops.h"
 #include "mesh_loops.h"
+#include "site_loops.h"
 
 static const VectorPath OWN(path) = {
     TEXT(PATH), OWN(field), OWN(wave_change), OWN(enclose_segments), OWN(turn_radius), OWN(turn_change),
     OWN(list_pairs), OWN(pair_sweep), OWN(close_forces), OWN(bond_forces), OWN(spread), OWN(interpolate),
-    OWN(to_waves), OWN(to_nodes),
+    OWN(to_waves), OWN(to_nodes), OWN(add_row),
 };
 
 #undef PATH

@@ -170,6 +170,7 @@ typedef struct {
                      int columns);
     void (*to_nodes)(const Transform *, float *waves, int wave_stride, float *nodes, int node_stride,
                      int columns);
+    void (*add_row)(int32_t *sums, const int32_t *row, int factor, int count);
 } VectorPath;
 
 #endif

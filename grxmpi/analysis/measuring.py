@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi._kernels.measure.meter import MeanNumbers, Numbers, Thermodynamics
 from grxmpi._kernels.measure.polymers import Contacts, Sizes
+from grxmpi._kernels.measure.sites import SiteNumbers
 from grxmpi.analysis import insertions
 from grxmpi.analysis.columns import Columns
 from grxmpi.arrays import Floats, Ints, nest
@@ -58,8 +59,7 @@ def meters_for(columns: Columns, box: Box, tries: int) -> list[Any]:
     groups = box.layout.groups
     spans, of_polymer = groups.topology.spans, groups.topology.groups
     weights = 1 / np.bincount(of_polymer)[of_polymer]
-    numbers = MeanNumbers if columns.averaged else Numbers
-    meters = [numbers(box.trial), _sizes_meter(box, of_polymer, weights)]
+    meters = [_numbers_meter(columns, box), _sizes_meter(box, of_polymer, weights)]
     if columns.inserted:
         meters.append(insertions.meter(box, columns.inserted, tries))
     if columns.contacts:
@@ -74,6 +74,14 @@ def meters_for(columns: Columns, box: Box, tries: int) -> list[Any]:
     meters += [OBSERVABLES[name].meter(box) for name, _ in columns.own]
     meters += [Numbers(box.trial)] * columns.averaged
     return [*meters, Thermodynamics(box.trial, "volume" in columns)]
+
+
+def _numbers_meter(columns: Columns, box: Box) -> Any:
+    if not columns.averaged:
+        return Numbers(box.trial)
+    return (
+        SiteNumbers(box.trial, box.chances) if box.terms.electrostatics.tabulated else MeanNumbers(box.trial)
+    )
 
 
 def _sizes_meter(box: Box, series: Ints, weights: Floats) -> Any:

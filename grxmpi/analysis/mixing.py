@@ -87,7 +87,7 @@ def _exchange_errors(molecules: Sequence[MoleculeGroup], mean: Floats, exchanged
 def extra_errors(sampled: Samples) -> Floats:
     """Independent errors of the mean sample that its own scatter does not show, one in each row."""
     layout, mean = sampled.layout, sampled.mean
-    of_kinds = list(_seldom_varied(sampled) * UNSEEN_SIGHTINGS / sampled.pool.count)
+    of_kinds = list(_unseen_states(sampled))
     if blocked := blockage(sampled):  # the width of a Poisson distribution, over the independent draws
         stiffness = blocked.change**2 @ (1 / np.maximum(mean[: len(layout.kinds)], 1))
         of_kinds.append(blocked.change * max(float(stiffness) ** -0.5, 1) / np.sqrt(blocked.crossings + 1))
@@ -104,21 +104,23 @@ def extra_errors(sampled: Samples) -> Floats:
     return np.vstack([rows, unseen, _exchange_errors(layout.groups.molecules, mean, sampled.exchanged)])
 
 
-def _seldom_varied(sampled: Samples) -> Floats:
-    """A row for each number that could vary and hardly did: one more particle of that kind, with its ions."""
+def _unseen_states(sampled: Samples) -> Floats:
+    """A row for each number that could vary and hardly did: a few sightings of that kind, with its ions."""
     layout, kinds = sampled.layout, len(sampled.layout.kinds)
     variable = sampled.changes.any(axis=0) | ~layout.kinds.real
     seldom = sampled.pool.moments.squares.diagonal()[:kinds] < FEW_SIGHTINGS
-    if not (variable & seldom).any():
+    if not (sampled.sweeps or (variable & seldom).any()):
         return np.empty((0, kinds))
     rows = np.eye(kinds)
     for states in layout.ensemble.conserved:  # that particle comes from its commonest state
         rows[states, states[np.argmax(sampled.mean[states])]] -= 1
+    if sampled.sweeps:
+        return np.asarray((rows * sampled.sweeps.errors(sampled.mean[:kinds])[:, None])[variable])
     charges = layout.kinds.charges
     neutralising = charges * sampled.mean[:kinds] * (variable & ~seldom & layout.ensemble.exchanged)
     if neutralising.any():
         rows -= np.outer(rows @ charges * layout.kinds.real, neutralising / (neutralising @ charges))
-    return np.asarray(rows[variable & seldom])
+    return np.asarray(rows[variable & seldom] * UNSEEN_SIGHTINGS / sampled.pool.count)
 
 
 def may_be_stuck(sampled: Samples) -> bool:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from grxmpi.analysis.conditional import Sweeps
 from grxmpi.analysis.other_state import UNSEEN_SIGHTINGS, OtherState
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.box.box import Box
@@ -25,14 +26,18 @@ def profiles_of(layout: Layout, ln_a: Floats, asked: Profiles) -> list[Profile]:
     return [profile for cls in PROFILES.values() for profile in cls.of_box(layout, ln_a, asked)]
 
 
-def pooled_profile(profile: Profile, saved: list[Arrays], others: list[OtherState]) -> Arrays:
+def pooled_profile(
+    profile: Profile, saved: list[Arrays], others: list[OtherState], sweeps: Sweeps | None = None
+) -> Arrays:
     """A profile's datasets, from what each replica has `saved`. `others` are the states of second starts."""
     columns = np.full((3, max(profile.length, len(profile.x))), np.nan)
     columns[0, : len(profile.x)] = profile.x
     if replicas := [Blocks.restored(MOST_BLOCKS, blocks) for blocks in saved]:
         with np.errstate(divide="ignore", invalid="ignore"):
             mean, error = pooled(profile.values, replicas)
-        if profile.of_states:
+        if profile.of_states and sweeps:
+            error = np.hypot(error, sweeps.errors(np.abs(mean - np.rint(mean))))
+        elif profile.of_states:
             cycles = sum(one.count for one in replicas)
             error = np.hypot(error, _unseen_errors(profile.key, mean, cycles, others))
         columns[1:, : len(profile.x)] = mean, error

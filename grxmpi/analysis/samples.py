@@ -8,6 +8,7 @@ import numpy as np
 
 from grxmpi.analysis.bulk import bulk_modes, has_bulk
 from grxmpi.analysis.columns import Columns
+from grxmpi.analysis.conditional import Sweeps
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Arrays, Floats, Ints, unnest
 from grxmpi.box.activities import Activities
@@ -61,6 +62,7 @@ class Samples:
         self.kept: int = states[0].get("kept", 0)
         """The cycles that production took over from the warm-up."""
         self.exchanged: Ints = np.add.reduce([state.get("sampler/exchanged", ()) for state in states])
+        self.sweeps = Sweeps.of(states, layout.model.accuracy) if self.columns.averaged else None
         self.settled = all(state["settled"] for state in states)
         self.cycle_cost: float = states[0].get("cycle_cost", 0.0)
         """In counted seconds. It is 0 for the samples of a release that did not save it."""

@@ -1,5 +1,6 @@
 """Builds the kernels' objects for one layout, and holds their state."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from grxmpi._kernels.core.placement import AS_DRAWN, GIVEN, place
 from grxmpi._kernels.core.stream import Stream
 from grxmpi._kernels.core.system import System
 from grxmpi._kernels.core.trial import Trial
+from grxmpi._kernels.measure.sites import Chances
 from grxmpi.arrays import Arrays, Floats, Ints
 from grxmpi.box.groups.group import slots_of
 from grxmpi.box.layout import Layout
@@ -71,6 +73,13 @@ class Box:
         if gathered is not None:
             ball = confinement(groups, start, gathered), cell.to_ticks(layout.binding.deepest_place)
         place(self.system, self.stream, start.parents, start.lengths, drawn, *ball)
+
+    @functools.cached_property
+    def chances(self) -> Any:
+        """Where the heat bath leaves the conditional probabilities of the bodies' sites, for the meters."""
+        groups = self.layout.groups
+        states = np.array([len(site.kinds) for site in groups.sites], int)[groups.site_of_slot]
+        return Chances(groups.protonated[groups.beads :], states[groups.beads :])
 
     @property
     def cell(self) -> Cell:

@@ -85,7 +85,7 @@ def _measured(
     for side, layout, states in zip(SIDES, layouts, replicas, strict=False):
         for profile in profiles_of(layout, activities.ln_a, run.profiles) if states else ():
             saved = [blocks for state in states if (blocks := unnest(f"profiles/{profile.key}", state))]
-            datasets = pooled_profile(profile, saved, boxes[side].other_states)
+            datasets = pooled_profile(profile, saved, boxes[side].other_states, boxes[side].sweeps)
             row |= nest(f"profiles/{side}/{profile.name}/{profile.of}", datasets)
             empty_profile |= not saved
     for side, box in boxes.items():

@@ -25,7 +25,7 @@ CHUNK_COST = 0.1
 LEAST_WARM_UP = 64
 BULK_RELAXATIONS = 8
 """The least warm-up of bulk salt, in its relaxation times. Tuning has given it some six already."""
-JUDGING_COST = 0.006
+JUDGING_COST = 0.003
 """The counted work of judging a chain. Fixed sites are sampled so fast that it would outweigh theirs."""
 WARM_UP_DRIFT, LATER_DRIFT = 0.15, 0.3
 """How far ln edge may drift from the layout's before the box is rebuilt, tuned and warmed up again."""
@@ -125,9 +125,14 @@ class Chain(ABC):
         if tuning.shorten_if_unstable(self.sampler):
             self._begin("warm-up", LEAST_WARM_UP)
         elif not self._has_drifted() and self.samples.count == self.mark:
-            cheap = self.layout.ensemble.sites_alone * JUDGING_COST / self.sampler.cost
-            self.mark = math.ceil(max(self.mark * CHECK_GROWTH, self.mark + cheap))
+            self.mark = max(math.ceil(self.mark * CHECK_GROWTH), self.mark + self._worth_judging(self.phase))
             self._judge()
+
+    def _worth_judging(self, phase: str) -> int:
+        """The fewest cycles of fixed sites between two judgements. The heat bath's warm-up adapts nothing."""
+        if not self.layout.ensemble.sites_alone or (self.sampler.sweeps and phase != "production"):
+            return 0
+        return math.ceil(JUDGING_COST / self.sampler.cost)
 
     def _run(self, cycles: int) -> Floats:
         samples = self.sampler.run(cycles)

@@ -12,6 +12,7 @@ from grxmpi.analysis.convergence import (
     OVER_KEPT,
     PATIENCE,
     PATIENT_FACTOR,
+    SIMPLE_SAMPLES,
     Convergence,
     StoppingRule,
     convergence_of,
@@ -88,7 +89,8 @@ class Replica(Chain):
 
     def _begin_production(self, slowest: float) -> None:
         renewal = TIMES_PER_RENEWAL * self._bulk_relaxation * float(self.sampler.rates[0])
-        self._begin("production", FIRST_CHECK)
+        least = SIMPLE_SAMPLES if self.layout.ensemble.sites_alone else FIRST_CHECK
+        self._begin("production", max(least, self._worth_judging("production")))
         tuning.forget_heat(self.sampler, 0)
         self.convergence = Convergence(slowest=slowest, renewal=renewal)
 

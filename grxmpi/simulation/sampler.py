@@ -1,5 +1,6 @@
 """The moves of one box, and the cycle that runs them."""
 
+import functools
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -17,11 +18,12 @@ from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves import MOVES
 from grxmpi.simulation.moves.move import Setup, seconds_for
 from grxmpi.simulation.moves.reaction import Reactions
+from grxmpi.simulation.moves.sites import HeatBath
 from grxmpi.simulation.moves.volume import VolumeMove
 
-ROUNDS, MANY_ROUNDS, LEAST_IN_A_ROUND = 4, 16, 16
+ROUNDS, MANY_ROUNDS = 4, 16
 """The Monte Carlo moves of a cycle are interleaved this many times, and the numbers averaged over them. A
-cycle has MANY_ROUNDS if each move then gets LEAST_IN_A_ROUND trials."""
+cycle has MANY_ROUNDS if each move then gets its `least_in_a_round`."""
 INSERTION_SHARE, LARGE_INSERTION_SHARE = 0.04, 0.4
 """The share of a cycle's work for test insertions: usually, and where headline results rest on them."""
 NOISY_BONDS = 0.25
@@ -62,6 +64,8 @@ class Sampler:
         """That of the ion which keeps the box neutral, as the reactions' constants include it."""
         self.steps_run = 0
         """The steps of dynamics over which the heat has been summed."""
+        self._plan: object = None
+        """All that `cycle` is built from."""
         self.scores = np.zeros(0)
         """The scores of the race between Monte Carlo and dynamics, kept here so that they are saved."""
         self.schedule(
@@ -72,6 +76,11 @@ class Sampler:
     def reactions(self) -> Reactions | None:
         move = self.moves.get(Reactions.name)
         return move if isinstance(move, Reactions) else None
+
+    @property
+    def sweeps(self) -> bool:
+        """Whether the heat bath samples the box. It has no steps and no weights, so nothing needs tuning."""
+        return HeatBath.name in self.moves
 
     def set_ln_gamma(self, ln_gamma: float) -> None:
         self.ln_gamma, ensemble = ln_gamma, self.box.layout.ensemble
@@ -120,8 +129,8 @@ class Sampler:
     def schedule(self, trials: Mapping[str, float], steps: int) -> None:
         """Sets the trials of each move in a cycle, and the steps of dynamics that end it."""
         self.trials = {name: ROUNDS * math.ceil(trials.get(name, 0) / ROUNDS) for name in self.moves}
-        fewest = min(filter(None, self.trials.values()), default=0)
-        rounds = MANY_ROUNDS if self.columns.averaged and fewest >= MANY_ROUNDS * LEAST_IN_A_ROUND else ROUNDS
+        fillable = [count / self.moves[name].least_in_a_round for name, count in self.trials.items() if count]
+        rounds = MANY_ROUNDS if self.columns.averaged and min(fillable, default=0) >= MANY_ROUNDS else ROUNDS
         self.trials = {name: rounds * math.ceil(count / rounds) for name, count in self.trials.items()}
         self.steps, box, system = steps, self.box, self.box.layout.system
         if steps:
@@ -132,12 +141,19 @@ class Sampler:
         """The cost of a cycle, in seconds of a typical core."""
         share = LARGE_INSERTION_SHARE if not system or system.ph_scale == "activity" else INSERTION_SHARE
         self.insertion_tries = tries_for(self.columns, share * self.cost / seconds_for(box, INSERTED))
-        self.cycle = Cycle(
-            box.system,
-            [(self.moves[name].kernel, count // rounds) for name, count in self.trials.items()],
-            rounds,
-            self.langevin if steps else self.virtual_volume,
-            meters_for(self.columns, box, self.insertion_tries) + self.meters,
+        if (plan := (self.trials.copy(), rounds, steps, self.insertion_tries)) != self._plan:
+            self._plan, self._rounds = plan, rounds
+            vars(self).pop("cycle", None)
+
+    @functools.cached_property
+    def cycle(self) -> Any:
+        """It is built when it first runs, since most schedules only serve to work out the next."""
+        return Cycle(
+            self.box.system,
+            [(self.moves[name].kernel, count // self._rounds) for name, count in self.trials.items()],
+            self._rounds,
+            self.langevin if self.steps else self.virtual_volume,
+            meters_for(self.columns, self.box, self.insertion_tries) + self.meters,
         )
 
     def run(self, cycles: int) -> Floats:

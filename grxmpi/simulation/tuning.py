@@ -86,6 +86,9 @@ def tune(sampler: Sampler, method: str, round_: int, energies: Accumulator | Non
 
     The rounds of Monte Carlo trials add each cycle's energy to `energies`.
     """
+    if sampler.sweeps:
+        _schedule(sampler, method)
+        return True
     if method == "auto" and _wins_without_race(sampler, round_):
         method = "mc"
     rounds = 1 if sampler.box.layout.ensemble.sites_alone else TUNING_ROUNDS  # fixed sites have no step

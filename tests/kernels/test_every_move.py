@@ -24,6 +24,10 @@ BOXES = [
     ("reservoir.solutes={AB: 0.1 M}",),
     ("species.A.stickiness={0: 1}", "model.angle={k: 1}"),
     ("system.box=equilibrium", "system.polymers.0.count=4", "system.polymers.1.count=4"),
+    (
+        "system={bodies: [{name: b, sphere: {diameter: 2 nm, sites: A*5 B*4}}], box: 30 nm}",
+        "model.electrostatics=debye-huckel",
+    ),
 ]
 PRESSURE = 0.03
 every_move = pytest.mark.parametrize("name", [move.name for move in MOVES])
@@ -52,7 +56,8 @@ def test_it_keeps_the_energy_up_and_the_box_neutral(name):
         running = box.system.energy
         box.system.refresh()
         assert running == pytest.approx(box.system.energy, abs=1e-3)
-        assert box.layout.kinds.charges[box.configuration["kind"]].sum() == 0
+        if box.layout.ensemble.free.any():  # implicit salt neutralises any charge
+            assert box.layout.kinds.charges[box.configuration["kind"]].sum() == 0
 
 
 @every_move

@@ -88,6 +88,7 @@ def test_a_run_with_opposed_starts_goes_on_bit_for_bit(salt):
 
 
 def test_a_site_that_never_changed_has_the_error_of_an_unseen_state(tmp_path):
-    found = run(tmp_path, cluster("A", 80, 12, CUBE[:1]), "run.cycles=200")
+    """An ideal model has no heat bath, so it counts the site's states."""
+    found = run(tmp_path, cluster("A", 80, 12, CUBE[:1]), "run.cycles=200", "model.interactions=ideal")
     assert found["profiles/system/ionization/b/mean"][0, 0] == 0
     assert found["profiles/system/ionization/b/error"][0, 0] == pytest.approx(UNSEEN_SIGHTINGS / 200)

@@ -6,6 +6,7 @@ So the kinds of a body have no size among the particles.
 """
 
 import dataclasses
+import functools
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -39,7 +40,8 @@ class BodyGroup(Group):
     loose, units = False, "bodies"
 
     def __init__(self, start: Numbering, body: Body, species: Sequence[Species], sigma_nm: float) -> None:
-        sequence = tuple(body.beads[bead].species for bead in body.sites)
+        beads = body.beads
+        sequence = tuple(beads[bead].species for bead in body.sites)
         super().__init__(start, body.name, body.count, sequence, species)
         self.body, self._sigma_nm, self.reported = body, sigma_nm, bool(sequence)
 
@@ -51,10 +53,11 @@ class BodyGroup(Group):
         """The place of each copy. All are turned the same way."""
         return np.asarray(np.multiply(self.body.centres, cell.edges))
 
-    @property
+    @functools.cached_property
     def spacing(self) -> float:
         """The distance between neighbouring charges, were they spread over a sphere."""
-        squares = np.square([self.body.beads[bead].place for bead in self.body.sites]).sum(axis=1)
+        beads = self.body.beads
+        squares = np.square([beads[bead].place for bead in self.body.sites]).sum(axis=1)
         return max(math.sqrt(4 * math.pi * squares.mean() / len(squares)) / self._sigma_nm, LEAST_SPACING)
 
     def outline(self, entry: Mapping[str, Any]) -> list[str]:

@@ -116,6 +116,11 @@ class Groups:
         """For each particle that never leaves, its first kind."""
         return np.array([site.kinds[0] for site in self.sites], int)[self.site_of_slot]
 
+    @property
+    def protons(self) -> Ints:
+        """For each particle that never leaves, the protons that it can give up."""
+        return np.array([len(site.species.pka) for site in self.sites], int)[self.site_of_slot]
+
     @functools.cached_property
     def mobile(self) -> Flags:
         """The kinds of the particles that move."""

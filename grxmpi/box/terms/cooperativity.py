@@ -21,7 +21,7 @@ CUTS = np.eye(3), np.array([[1, 1, 1], [1, -1, 0.5], [-1.5, 0.5, 2]])
 
 
 def are_cooperative(groups: Groups, cell: Cell, bjerrum_length: float) -> bool:
-    protons = np.array([len(site.species.pka) for site in groups.sites])[groups.site_of_slot[groups.beads :]]
+    protons = groups.protons[groups.beads :]
     own = np.c_[groups.rigid.places(cell)[groups.rigid.particles], protons / 2][protons > 0]
     return bool(len(own)) and bjerrum_length * _softest_mode(own.tobytes()) < -1
 

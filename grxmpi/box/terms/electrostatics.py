@@ -172,11 +172,13 @@ class SiteTable(ScreenedSum):
         return COUPLED_NS
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
-        kernel, rigid = SiteCouplings(graph, most_edits), self.groups.rigid
+        groups, rigid = self.groups, self.groups.rigid
         if self.coupling:
-            places = rigid.places(self.cell)[rigid.particles]
-            screening.fill_couplings(kernel.table, self.split, self.charges, places)
-        return [kernel]
+            table = screening.couplings(self.split, self.charges, rigid.places(self.cell)[rigid.particles])
+        else:
+            table = np.zeros((self.tabulated,) * 2, np.float32)
+        charges = self.kinds.charges[groups.protonated]
+        return [SiteCouplings(path, graph, most_edits, table, charges, groups.protons)]
 
 
 def electrostatics_of(contents: Contents) -> Electrostatics:
@@ -203,13 +205,16 @@ def _charged_polymers(contents: Contents) -> tuple[ewald.ChargedPolymer, ...]:
     """The charges of each sign on each sort of polymer, molecule and body."""
     groups, ideal, charged = contents.groups, contents.ideal.numbers + 1e-300, []
     bond = min((springs.likeliest(*bond).length for bond in contents.bonds.distinct), default=1.0)
-    rows = [(group.kinds_of_particles * group.joined, bond) for group in groups.polymers if group.reported]
-    rows += [(group.kinds_of_particles, bond) for group in groups.molecules]
-    rows += [(group.kinds_of_particles, group.spacing) for group in groups.bodies if group.reported]
-    for (row, spacing), sign in itertools.product(rows, (1, -1)):
-        charges = np.maximum(sign * groups.kinds.charges, 0)
-        most = np.array([charges[kinds].max() for kinds in row])
-        mean = np.array([np.average(charges[kinds], weights=ideal[kinds]) for kinds in row])
+    rows: list[tuple[Group, int, float]] = []
+    rows += [(group, group.joined, bond) for group in groups.polymers if group.reported]
+    rows += [(group, 1, bond) for group in groups.molecules]
+    rows += [(group, 1, group.spacing) for group in groups.bodies if group.reported]
+    for (group, joined, spacing), sign in itertools.product(rows, (1, -1)):
+        charges, row = np.maximum(sign * groups.kinds.charges, 0), np.tile(group.site_of_particle, joined)
+        own = slice(group.kinds[0], group.kinds[-1] + 1)
+        firsts = [site.kinds[0] - own.start for site in group.sites]
+        most = np.maximum.reduceat(charges[own], firsts)[row]
+        mean = (np.add.reduceat((charges * ideal)[own], firsts) / np.add.reduceat(ideal[own], firsts))[row]
         total, valence = float(np.minimum(IONIZATION_MARGIN * mean, most).sum()), float(most.max())
         if total > valence:
             charged.append(ewald.ChargedPolymer(total / valence, valence, spacing))

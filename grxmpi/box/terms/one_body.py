@@ -141,6 +141,9 @@ class SiteEnergies(BoxTerm):
     def trial_ns(self) -> float:
         return LOOKUP_NS
 
+    def site_energies(self) -> Floats:
+        return np.concatenate(self._rows)
+
     def reads_slots(self, slots: slice) -> bool:
         return len(set(self._rows[slots])) > 1
 

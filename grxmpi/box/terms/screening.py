@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from grxmpi._kernels.energy.site_couplings import add_real_space
 from grxmpi.arrays import Floats
 from grxmpi.box.terms.ewald import MOST_SIDE, Charges, Ewald, bins_of, polymer_error, spectrum_of, trial_cost
 from grxmpi.model.cell import Cell
@@ -54,28 +55,26 @@ def design(charges: Charges, kappa: float, least_width: float, cut_at: float | N
     return Ewald(sides, cutoff, smooth, spectrum, self_energy, trial_cost(charges, sides, top))
 
 
-def fill_couplings(table: Floats, split: Ewald, charges: Charges, places: Floats) -> None:
-    """Writes the energy of unit charges at each two places, by this sum, into `table`.
+def couplings(split: Ewald, charges: Charges, places: Floats) -> Floats:
+    """The energy of unit charges at each two places by this sum, above the diagonal of a table.
 
     The diagonal is twice the images' energy. It goes tile by tile, so that only the table takes memory.
     """
+    table: Floats = np.zeros((len(places),) * 2, np.float32)
     vectors, weights = _half_of_the_waves(split, charges.cell)
 
     def waves(own: slice) -> Floats:
         phases = places[own] @ vectors
         return np.hstack([np.cos(phases), np.sin(phases)])
 
-    tiles = [slice(start, start + TILE) for start in range(0, len(places), TILE)]
+    tiles = [slice(start, start + TILE) for start in range(0, len(places), TILE)] if len(weights) else []
     for index, rows in enumerate(tiles):
         weighted = waves(rows) * np.tile(weights, 2)
         for columns in tiles[index:]:
-            squares = charges.cell.squared_distances(places[rows, None], places[columns])
-            itself = np.eye(len(squares)) if rows == columns else 0
-            r = np.sqrt(squares) + split.cutoff * itself
-            smooth = np.polyval(split.smooth[::-1], np.maximum(1 - r / split.cutoff, 0))
-            tile = charges.bjerrum_length * smooth / r + weighted @ waves(columns).T
-            tile += 2 * split.self_energy * itself
-            table[rows, columns], table[columns, rows] = tile, tile.T
+            table[rows, columns] = weighted @ waves(columns).T
+    table[np.diag_indices_from(table)] += 2 * split.self_energy
+    add_real_space(table, places, charges.cell.edges, split.smooth, split.cutoff, charges.bjerrum_length)
+    return table
 
 
 def _half_of_the_waves(split: Ewald, cell: Cell) -> tuple[Floats, Floats]:

@@ -92,6 +92,13 @@ class BoxTerm:
         """Whether it lets the sites of bodies hold each other in more than one lasting state."""
         return False
 
+    def site_energies(self) -> Floats | None:
+        """Among fixed sites alone, if it is a sum over single ones: the energy of each state of each in turn.
+
+        With None the box is sampled by trials, which suits any term and is slower.
+        """
+        return None
+
     def sticky_beads(self, kinds: Ints) -> Flags:
         """The beads of `groups.rigid` that have a well for one of these kinds, in any of their states."""
         return np.zeros(len(self.groups.rigid.species), bool)

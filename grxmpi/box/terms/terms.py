@@ -4,6 +4,9 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from grxmpi.arrays import Floats
 from grxmpi.box.terms.contacts import BodyContacts, PairContacts
 from grxmpi.box.terms.electrostatics import Electrostatics, electrostatics_of
 from grxmpi.box.terms.ewald import Charges
@@ -93,6 +96,13 @@ class Terms:
 
     def stiffness(self, bond_length: float) -> float:
         return sum(term.stiffness(bond_length) for term in self.all)
+
+    @functools.cached_property
+    def site_energies(self) -> Floats | None:
+        """Those of the optional terms that act. The others have nothing to add to a table of couplings."""
+        energies = [term.site_energies() for term in self.optional.values() if term in self.all]
+        known = [one for one in energies if one is not None]
+        return sum(known, np.zeros(1)) if len(known) == len(energies) else None
 
     def reads_slots(self, slots: slice) -> bool:
         return any(term.reads_slots(slots) for term in self.all)

@@ -4,7 +4,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from grxmpi._kernels.measure.charges import ChargeMoments, Dipoles
+from grxmpi._kernels.measure.charges import ChargeMoments
+from grxmpi._kernels.measure.sites import Dipoles
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
 from grxmpi.box.groups.group import Group
@@ -60,7 +61,8 @@ class Dipole(Moment):
         bodies, rigid = _charged_bodies(box.layout.groups), box.layout.groups.rigid
         sorts = np.repeat(range(len(bodies)), [body.count * body.length for body in bodies])
         arms = rigid.arms[rigid.particles] * box.layout.model.sigma_nm
-        return Dipoles(box.trial, sorts, arms / np.array([body.count for body in bodies])[sorts, None])
+        copies = np.array([body.count for body in bodies])[sorts, None]
+        return Dipoles(box.trial, box.chances, box.layout.kinds.charges, sorts, arms / copies)
 
     def values(self, means: Means) -> dict[str, Floats]:
         return {

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi._kernels.measure.charges import SiteMeans
+from grxmpi._kernels.measure.sites import SiteMeans
 from grxmpi.arrays import Arrays, Floats
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
@@ -27,7 +27,9 @@ class OfSites(Profile):
     def __init__(self, layout: Layout, ln_a: Floats, asked: Profiles, names: tuple[str, ...]) -> None:
         super().__init__(layout, ln_a, asked, names)
         group = layout.groups[self.of]
-        self.places = np.flatnonzero([bool(group.sites[i].species.pka) for i in group.site_of_particle])
+        self.places = np.flatnonzero(
+            np.take([bool(site.species.pka) for site in group.sites], group.site_of_particle)
+        )
         self.x, self.slots = self.places.astype(float) + 1, group.spans[:, :1] + self.places
         self.species, self.of_kind = np.take(group.sequence, self.places).tolist(), layout.kinds.charges != 0
 
@@ -46,7 +48,7 @@ class OfBody(OfSites):
         super().__init__(layout, ln_a, asked, names)
         body = next(group.body for group in layout.groups.bodies if group.name == self.of)
         indices = np.take(body.sites, self.places).tolist()
-        self.beads = [body.beads[i] for i in indices]
+        self.beads = list(map(body.beads.__getitem__, indices))
         self.x = np.array(
             [bead.number if bead.label else i + 1 for i, bead in zip(indices, self.beads, strict=True)], float
         )
@@ -62,7 +64,7 @@ class OfBody(OfSites):
         return super().labels | {"residue": np.array(residues, object), "site": np.array(sites, object)}
 
     def meter(self, box: Box) -> Any:
-        return SiteMeans(box.trial, self.slots, self.of_kind)
+        return SiteMeans(box.trial, box.chances, self.slots, self.of_kind)
 
 
 class Ionization(OfSites):

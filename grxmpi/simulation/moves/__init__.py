@@ -1,10 +1,11 @@
 """The Monte Carlo moves."""
 
-from grxmpi.simulation.moves import molecules, particles, polymers, reaction, volume
+from grxmpi.simulation.moves import molecules, particles, polymers, reaction, sites, volume
 from grxmpi.simulation.moves.move import Move
 
 MOVES: list[type[Move]] = [
     reaction.Reactions,
+    sites.HeatBath,
     particles.Jump,
     particles.Nudge,
     particles.BeadDisplacement,

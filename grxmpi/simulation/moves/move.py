@@ -58,6 +58,8 @@ class Move(ABC):
     acceptance: float | None = None
     """The acceptance that the kernel's `step` is tuned for, up to `longest_step`. None without a step."""
     longest_step: float
+    least_in_a_round: ClassVar[int] = 16
+    """The trials that make a round of a cycle worth its measurements."""
     moved: float = 1.2
     """About how many particles' energies one trial works out."""
 

@@ -11,6 +11,7 @@ from grxmpi.box.guests import Approach, Guest
 from grxmpi.chemistry.reactions import stoichiometry
 from grxmpi.results.observables.composition import FEWEST_PARTICLES
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
+from grxmpi.simulation.moves.sites import HeatBath
 from grxmpi.simulation.moves.weights import Relaxation, with_swaps
 
 MEMORY = 0.7
@@ -38,6 +39,8 @@ class Reactions(Move):
 
     def build(self, setup: Setup) -> Any:
         self.reactions, binding = setup.reactions, self.layout.binding
+        self._replaced = HeatBath.applies(setup)
+        """If so, only the replicas of releases without the heat bath have trials."""
         self.changes = stoichiometry(self.reactions, len(self.layout.kinds))
         self.weights = np.full(len(self.reactions), 1 / len(self.reactions))
         kernel = reaction.Reactions(self.box.trial, self.reactions, self.layout.ensemble.neutraliser)
@@ -47,6 +50,8 @@ class Reactions(Move):
         return kernel
 
     def first_trials(self) -> float:
+        if self._replaced:
+            return 0
         return float(
             2 * (self.layout.ideal.particles[: self.layout.kinds.free].sum() + self.layout.groups.residents)
         )
@@ -58,7 +63,7 @@ class Reactions(Move):
     def trials(self, budget: Budget) -> float:
         layout, titrating = self.layout, self.titrating
         if layout.ensemble.sites_alone:
-            return SWEEPS * max(titrating, SWEEPS)
+            return 0 if self._replaced else SWEEPS * max(titrating, SWEEPS)
         slow = layout.volume.filled  # its shape takes tens of cycles, so the charges need not hurry
         of_molecules = self.box.particles.first_free - layout.groups.residents
         return float(max(budget.relaxation, titrating / 2 if slow else 2 * titrating) + of_molecules)
@@ -83,6 +88,8 @@ class Reactions(Move):
 
     def adapt(self, numbers: Floats) -> None:
         super().adapt(numbers)
+        if self._replaced:
+            return
         tallies = self.kernel.tallies
         urgent = np.maximum(numbers, SCARCE_SHARE * numbers.max() * (numbers >= FEWEST_PARTICLES))
         best = Relaxation.from_tallies(self.changes, tallies, urgent).best_weights(self._costs)
@@ -107,6 +114,8 @@ class Reactions(Move):
 
     def neglects_a_kind(self, numbers: Floats) -> bool:
         """Whether the weights neglect a kind, as when it has turned up since they were set."""
+        if not self.kernel.tallies.any():
+            return False
         relaxation = Relaxation.from_tallies(self.changes, self.kernel.tallies, numbers)
         return relaxation.slowest(self.weights) > STARVED * relaxation.slowest(relaxation.best_weights())
 
