@@ -20,9 +20,9 @@ from ..core.stream cimport two_normals
 from ..core.structs cimport Point, norm2, part, quad, quad_of, shift, splat, total
 from ..core.trial cimport Trial
 from ..moves.move cimport Move
-from ..moves.strain cimport Strain
+from ..volume.piston cimport Piston
+from ..volume.strain cimport Strain
 from .forces cimport Forces
-from .piston cimport Piston
 from .region cimport Region
 
 import numpy as np

@@ -11,7 +11,7 @@ from ..core.stream cimport uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial, metropolis_limit
 from .move cimport Move
-from .strain cimport Strain
+from ..volume.strain cimport Strain
 
 import numpy as np
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi._kernels.moves.strain import Strain
+from grxmpi._kernels.volume.strain import Strain
 from grxmpi.arrays import Ints
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout

@@ -9,8 +9,8 @@ import numpy as np
 from grxmpi._kernels.dynamics.forces import Forces
 from grxmpi._kernels.dynamics.langevin import Langevin
 from grxmpi._kernels.dynamics.mesh import Mesh
-from grxmpi._kernels.dynamics.piston import Piston
 from grxmpi._kernels.dynamics.region import Region
+from grxmpi._kernels.volume.piston import Piston
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
@@ -28,6 +28,10 @@ HEAVY = 0.28
 """The thermal speed of a node and of the beads next to it, whose bonds would otherwise vibrate fastest."""
 MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY = 4, 8, 40
 """Steps between the kicks of the medium forces, of the slow forces, and of the thermostat."""
+STEEPEST, STEEPEST_WITH_PISTON = 0.42, 0.22
+"""The kT between two beads a cutoff apart, beyond which the slow forces act twice as often. Their kicks loosen
+condensed counterions, which the volume shows most: a salt-free gel's was 3% too large at 0.36 kT, and 1% at
+0.22 kT."""
 FAST_RANGE, SKIN, LEAST_CUTOFF = 2.0, 0.15, 5.0
 """In diameters: the fast forces' range, the neighbour list's skin, and the least real-space cutoff."""
 TAIL_SKIN = 0.3
@@ -87,7 +91,10 @@ def _listed(box: Box) -> float:
 
 def _sum_of(box: Box) -> ForceSum:
     least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.terms.margin)
-    return box.terms.electrostatics.for_forces(_listed(box), least, moving_count(box))
+    joined = sum(group.count * group.joined * group.length**2 for group in box.layout.groups.polymers)
+    steepest = STEEPEST_WITH_PISTON if box.layout.volume.isobaric else STEEPEST
+    load = mesh.Load(least, moving_count(box), joined, steepest)
+    return box.terms.electrostatics.for_forces(_listed(box), load)
 
 
 def forces_of(box: Box) -> Any:
@@ -95,7 +102,7 @@ def forces_of(box: Box) -> Any:
     inner, listed = min(FAST_RANGE * widest, box.layout.volume.smallest.shortest / 2), _listed(box)
     if not model.coupling:
         return Forces(box.path, box.system, inner, listed * bool(box.terms.potentials), 0, 1)
-    split, charges, screened, _ = _sum_of(box)
+    split, charges, screened, *_ = _sum_of(box)
     waves = None
     if len(split.spectrum):
         waves = Mesh(box.path, box.particles, mesh.exact_axis(charges.cell), mesh.bands_of(split, charges))
@@ -201,4 +208,6 @@ def langevin_of(box: Box, pressure: float = 0.0) -> Any:
     move.step, move.length = safe_step(box), FRICTION_EVERY
     move.bead_friction, move.ion_friction = BEAD_FRICTION, ION_FRICTION
     move.medium_every, move.slow_every, move.friction_every = MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY
+    if box.layout.model.coupling and _sum_of(box).steep:
+        move.slow_every //= 2
     return move

@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 import pytest
-from grxmpi._kernels.dynamics.piston import Piston
+from grxmpi._kernels.volume.piston import Piston
 
 from grxmpi.simulation import dynamics
 from grxmpi.simulation.moves.molecules import rosenbluth_of

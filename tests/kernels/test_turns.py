@@ -63,8 +63,7 @@ BESIDE = {
     "far charges": ["reservoir.salt=0.05", "model.screening_cutoff=15 sigma"],
     "a body": ["system.bodies=[{name: ball, sphere: {diameter: 15 sigma, sites: A*30}}]"],
     "side beads": [
-        "system.polymers.0={name: p, count: 3, peptide: " + "KDGEHS" * 7 + "}",
-        "model.residues=two-bead",
+        "system.polymers.0={name: p, count: 3, residues: two-bead, peptide: " + "KDGEHS" * 7 + "}"
     ],
 }
 
@@ -156,7 +155,7 @@ def test_a_turn_that_could_not_be_reversed_is_refused():
     """No turn may jolt the ends into 950 kT, so none may jolt them out of it. Displacements do."""
     sampler = trimer_at([(0, 0, 0), (0.6, 0, 0), (0.3, 0.55, 0)])
     system, pivot = sampler.box.system, sampler.moves["pivot"].kernel
-    for _ in range(300):
+    for _ in range(5000):
         before, pivot.step = system.energy, np.pi
         pivot.run(1)
         assert before - system.energy < 8.01

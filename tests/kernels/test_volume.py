@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from grxmpi._kernels.dynamics.piston import Piston
+from grxmpi._kernels.volume.piston import Piston
 
 from grxmpi.box.box import Box
 from grxmpi.box.strain import strain_of

@@ -1,6 +1,7 @@
 """The keys of attraction, shapes and proteins, and the files that they name."""
 
 import json
+from dataclasses import replace
 
 import gsd.hoomd
 import numpy as np
@@ -74,7 +75,7 @@ model:
     assert short.system.polymers[0].sequence == ("K-N-term", "H", "G", "D-C-term")
     assert (short.reservoir, short.system.bond) == (spelled.reservoir, spelled.system.bond)
     assert species_of(short)["H"] == species_of(spelled)["H"]
-    assert vars(species_of(short)["K-N-term"]) | {"name": "nK"} == vars(species_of(spelled)["nK"])
+    assert replace(species_of(short)["K-N-term"], name="nK") == species_of(spelled)["nK"]
 
 
 def test_other_keys_override_the_preset(parse):

@@ -48,6 +48,8 @@ class ForceSum(NamedTuple):
     screened: bool
     cost: float
     """Nanoseconds of a time step, for each moving particle."""
+    steep: bool = False
+    """Whether its mesh must act twice as often."""
 
 
 @remembered
@@ -92,11 +94,11 @@ class Electrostatics(BoxTerm):
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         return []
 
-    def for_forces(self, listed: float, least: float, moving: float) -> ForceSum:
-        """Pairs are `listed` up to that distance, and `least` is the shortest cutoff of an unscreened sum."""
+    def for_forces(self, listed: float, load: mesh.Load) -> ForceSum:
+        """Pairs are `listed` up to that distance for the fast forces."""
         charges = self._charges_for_forces
-        split = mesh.design(charges, least, moving)
-        return ForceSum(split, charges, False, split.cost)
+        split = mesh.design(charges, load)
+        return ForceSum(split, charges, False, split.cost, load.is_steep(charges, split.cutoff))
 
     @property
     def _charges_for_forces(self) -> ewald.Charges:
@@ -154,7 +156,7 @@ class ScreenedSum(EwaldSum):
     def real_space(self) -> tuple[Any, tuple[Any, ...]]:
         return self.split.side, (self.coupling, self.split.smooth, False, self.split.cutoff)
 
-    def for_forces(self, listed: float, least: float, moving: float) -> ForceSum:
+    def for_forces(self, listed: float, load: mesh.Load) -> ForceSum:
         charges = self._charges_for_forces
         split = screening.design(charges, self.kappa, listed, self.contents.model.screening_cutoff)
         finer = dataclasses.replace(charges, accuracy=charges.accuracy / CLOSE_CHARGES)

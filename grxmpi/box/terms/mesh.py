@@ -23,8 +23,26 @@ LISTED_BEYOND = 0.75
 """About how far past the cutoff pairs are listed, in σ."""
 POLYMER_NEIGHBOURS = 2.0
 """About how many more neighbours than in the bulk a moving particle has, for each σ of the cutoff."""
+WITH_COUNTERIONS = 2.0
+"""Those neighbours end with the polymers. Counterions multiply their number by about this."""
 CUTOFF_RATIO = 1.04
 """From one cutoff that is tried to the next."""
+
+
+class Load(NamedTuple):
+    """What dynamics asks of its sum."""
+
+    least_cutoff: float
+    moving: float
+    """The number of particles that move."""
+    joined: float
+    """The sum of the squared numbers of beads of the polymers."""
+    steepest: float
+    """The kT between two beads a cutoff apart, beyond which the mesh must act twice as often."""
+
+    def is_steep(self, charges: Charges, cutoff: float) -> bool:
+        valence = max((polymer.valence for polymer in charges.chains), default=0)
+        return charges.bjerrum_length * valence**2 / cutoff > self.steepest
 
 
 class Band(NamedTuple):
@@ -39,23 +57,25 @@ def exact_axis(cell: Cell) -> int:
     return 2 - int(np.argmin(cell.aspect[::-1]))
 
 
-def _step_cost(charges: Charges, moving: float, cutoff: float, bandwidth: float) -> float:
+def _step_cost(charges: Charges, load: Load, cutoff: float, bandwidth: float) -> float:
     """The nanoseconds for the medium and slow forces, for each moving particle and step."""
     cell, reach = charges.cell, cutoff + LISTED_BEYOND
-    neighbours = charges.count * min(4 / 3 * math.pi * reach**3 / cell.volume, 1) + POLYMER_NEIGHBOURS * reach
+    neighbours = charges.count * min(4 / 3 * math.pi * reach**3 / cell.volume, 1)
+    neighbours += min(POLYMER_NEIGHBOURS * reach, WITH_COUNTERIONS * load.joined / load.moving)
     top = math.sqrt(math.ceil((bandwidth * cell.edge / cutoff / (2 * math.pi)) ** 2))
     short, middle, long = (top * share for share in sorted(cell.aspect))
     transforms = TRANSFORM_NS * middle * long * (middle + long) / 2 * (short + BAND / 2) / BAND
-    return PAIR_NS * neighbours / 2 + BAND_NS * (short // BAND + 1) + transforms / moving
+    waves = BAND_NS * (short // BAND + 1) + transforms / load.moving
+    return PAIR_NS * neighbours / 2 + waves * (2 if load.is_steep(charges, cutoff) else 1)
 
 
 @functools.lru_cache(4)
-def design(charges: Charges, least_cutoff: float, moving: float) -> Ewald:
-    """The cheapest sum that is accurate enough, if so many particles move."""
+def design(charges: Charges, load: Load) -> Ewald:
+    """The cheapest sum that is accurate enough."""
     half = charges.cell.shortest / 2
-    steps = int(max(math.log(half / least_cutoff), 0) / math.log(CUTOFF_RATIO))
+    steps = int(max(math.log(half / load.least_cutoff), 0) / math.log(CUTOFF_RATIO))
     cutoffs = (half / CUTOFF_RATIO ** np.arange(steps + 1)).tolist()
-    cost_of = functools.partial(_step_cost, charges, moving)
+    cost_of = functools.partial(_step_cost, charges, load)
     # The bandwidth is costly to find, and changes little with the cutoff.
     bandwidths: dict[float, float] = {}
     cutoff = cutoffs[-1]
@@ -94,7 +114,7 @@ def bands_of(split: Ewald, charges: Charges) -> list[Band]:
 
 
 def _side(sums: list[Floats], share: float, allowed: float) -> int:
-    """The fewest nodes along an axis with this `share` of the edge. The `sums` are by |wave number| along it."""
+    """The fewest nodes along an axis with this `share` of the edge. The `sums` are by its |wave number|."""
     top = len(sums[0]) - 1
     n = np.arange(-top, top + 1)
     weights, power, slopes = (one[abs(n)] / np.where(n, 2, 1) for one in sums)

@@ -1,0 +1,1 @@
+"""How the box changes its volume."""
