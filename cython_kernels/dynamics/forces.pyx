@@ -1,7 +1,7 @@
 """Forces for Langevin dynamics."""
 
 from libc.math cimport cbrt, sqrt
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from ..core.cell cimport bin_of
@@ -116,7 +116,7 @@ cdef class Forces:
         return self.complete_close_pairs(force)
 
     cdef int complete_close_pairs(self, quad* force) except -1 nogil:
-        """Completes the list that a sweep has left. If that had no room, a sweep without forces repeats it."""
+        """Completes the list that a sweep has left. If that had no room, a sweep without forces is made."""
         cdef ClosePairs* close = &self.sweep.close
         if close.count > self.sweep.close_room:
             with gil:
@@ -203,7 +203,7 @@ cdef class Forces:
         return 0
 
     cdef int list_rows(self) except -1 nogil:
-        """The pairs of beads in nearby slots, close or not. Consecutive slots load far faster than listed ones."""
+        """The pairs of beads in nearby slots, close or not. They load far faster than listed ones."""
         cdef const float* charge = self.particles.charge
         cdef const int32_t* kind = self.particles.kind
         cdef int count = max(min(self.particles.first_free, self.moving) - <int>ROW_REACH, 0) // LANES * LANES

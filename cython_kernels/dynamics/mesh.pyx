@@ -1,8 +1,9 @@
 """The particle-mesh sum: cubic B-splines across two axes, and the exact waves along the third.
 
-A vector holds a band of eight waves along the third axis, each as a cosine and a sine. Each band has a flat mesh
-of such vectors, which fits in the cache, and is coarser where the band's waves are weak. Only the waves of the
-Ewald sum are needed, so small matrix products reach them sooner than an FFT, and wrap the overhang as they go.
+A vector holds a band of eight waves along the third axis, each as a cosine and a sine. Each band has a flat
+mesh of such vectors, which fits in the cache, and is coarser where the band's waves are weak. Only the waves
+of the Ewald sum are needed, so small matrix products reach them sooner than an FFT, and wrap the overhang as
+they go.
 """
 
 from libc.math cimport M_PI
@@ -25,8 +26,8 @@ cdef inline size_t nodes_along(const Band* band, int axis) noexcept nogil:
 
 cdef class Mesh:
     def __init__(self, str path, Particles particles, int exact_axis, bands):
-        """Each of the `bands` has an even number of nodes for the other two axes, and its part of the spectrum
-        of `ReciprocalEwald`, with the `exact_axis` last.
+        """Each of the `bands` has an even number of nodes for the other two axes, and its part of the
+        spectrum of `ReciprocalEwald`, with the `exact_axis` last.
         """
         self.memory, self.path, self.particles, self.cell = Memory(), find(path), particles, &particles.cell
         self.count = len(bands)
@@ -128,7 +129,7 @@ cdef class Mesh:
             )
 
     cdef double weigh(self, const Band* band, const Waves* waves) noexcept nogil:
-        """Turns the amplitudes of the moving charges into those of the whole potential. Returns the energy."""
+        """Turns the moving charges' amplitudes into those of the whole potential. Returns the energy."""
         cdef quad* amplitudes = <quad*>self.amplitudes
         cdef const quad* held = <quad*>waves.held
         cdef const quad* weight = <quad*>waves.weight

@@ -205,9 +205,11 @@ class Chain(ABC):
         recent.add(self.samples.blocks[len(self.samples.blocks) // 4 :])
         state = self.evidence | nest("samples", recent.state)
         sampled = Samples(self.layout, self.activities, [state], self.sampler.setup.reactions)
-        costs = self.samples.block_size * self.samples.count / self.rates
+        reactions, motion = self.samples.block_size * self.samples.count / self.rates
         diagnostics = Diagnostics(sampled, self.rule.targets)
-        return balance.needs_of(diagnostics, self.rule.precision, *costs, latest=self.sampler.reaction_cost)
+        return balance.needs_of(
+            diagnostics, self.rule.precision, reactions, motion, self.sampler.reaction_cost
+        )
 
     @property
     def evidence(self) -> Arrays:

@@ -29,9 +29,9 @@ HEAVY = 0.28
 MEDIUM_EVERY, SLOW_EVERY, FRICTION_EVERY = 4, 8, 40
 """Steps between the kicks of the medium forces, of the slow forces, and of the thermostat."""
 STEEPEST, STEEPEST_WITH_PISTON = 0.42, 0.22
-"""The kT between two beads a cutoff apart, beyond which the slow forces act twice as often. Their kicks loosen
-condensed counterions, which the volume shows most: a salt-free gel's was 3% too large at 0.36 kT, and 1% at
-0.22 kT."""
+"""The kT between two beads a cutoff apart, beyond which the slow forces act twice as often. Their kicks
+loosen condensed counterions, which a free volume shows most. Otherwise that of a salt-free gel would be 3%
+too large at 0.36 kT. At 0.22 kT it is 1%."""
 FAST_RANGE, SKIN, LEAST_CUTOFF = 2.0, 0.15, 5.0
 """In diameters: the fast forces' range, the neighbour list's skin, and the least real-space cutoff."""
 TAIL_SKIN = 0.3

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from grxmpi._kernels.moves import heat_bath
+from grxmpi._kernels.moves.heat_bath import HeatBath as Kernel
 from grxmpi.analysis.conditional import STRONGEST, SWEEP
 from grxmpi.arrays import Arrays, Floats, nest, unnest
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
@@ -37,9 +37,10 @@ class HeatBath(Move):
     def build(self, setup: Setup) -> Any:
         self._couplings, self._feedback, chances = self.box.kernels[-1], Arrays(), self.box.chances
         self._charges, self._sites = self.layout.kinds.charges[chances.kinds], chances.site_of_state
-        energies = self.layout.terms.site_energies + np.zeros(len(self._sites))
+        assert self.layout.terms.site_energies is not None
+        energies = np.broadcast_to(self.layout.terms.site_energies, len(self._sites))
         states = self._charges, self.layout.ensemble.ln_z(setup.ln_a)[chances.kinds], energies
-        return heat_bath.HeatBath(self.box.trial, self._couplings, chances, states)
+        return Kernel(self.box.trial, self._couplings, chances, states)
 
     def first_trials(self) -> float:
         return FEW_SWEEPS if self.layout.groups.residents > MANY_SITES else MANY_SWEEPS
