@@ -8,6 +8,7 @@ A site's surprise is the charge that it draws less the one that it was expected 
 
 from libc.math cimport exp
 from libc.stdint cimport int32_t
+from libc.string cimport memset
 
 from ..core.stream cimport uniform
 from ..core.trial cimport Trial
@@ -33,11 +34,17 @@ cdef class HeatBath(Move):
     cdef double* ln_weight  # ln z less that energy
     cdef double* response  # NULL without `offset_feedback`
 
+    cdef int sorts
+    cdef int32_t* sort  # of body, for each site
     cdef double* leverage  # for each site
+    cdef double* surprise  # for each sort: Σ leverage · surprise over this sweep
     cdef double* weight  # for each state of the site that is being visited
 
-    def __init__(self, Trial trial, SiteCouplings couplings not None, Chances chances not None, states):
-        """`states` has three arrays, for each state of each site: its charge, its ln z and its own energy."""
+    def __init__(self, Trial trial, SiteCouplings couplings, Chances chances, states, sorts):
+        """`states` has three arrays, for each state of each site: its charge, its ln z and its own energy.
+
+        `sorts` has each site's sort of body.
+        """
         super().__init__(trial)
         self.couplings, self.chances, self.changes = couplings, chances, KINDS
         charges, ln_z, energies = states
@@ -45,11 +52,13 @@ cdef class HeatBath(Move):
         self.charge = <int32_t*>self.memory.copy("charge", charges, np.int32)
         self.own_energy = <double*>self.memory.copy("own_energy", energies, float)
         self.ln_weight = <double*>self.memory.copy("ln_weight", ln_z - energies, float)
+        self.sorts, self.sort = max(sorts) + 1, <int32_t*>self.memory.copy("sort", sorts, np.int32)
+        self.surprise = <double*>self.memory.new("surprise", self.sorts, float)
         self.leverage = <double*>self.memory.new("leverage", chances.sites, float)
         self.weight = <double*>self.memory.new("weight", trial.particles.kinds, float)
 
     def offset_feedback(self, leverages, responses):
-        """After each sweep, a state's probability gains its response times Σ leverage · surprise."""
+        """After each sweep, a state's probability gains its response times its sort's `surprise`."""
         self.memory["leverage"][:] = leverages
         self.response = <double*>self.memory.copy("response", responses, float)
 
@@ -87,10 +96,10 @@ cdef class HeatBath(Move):
 
     cdef int attempt(self) except -1 nogil:
         cdef const int32_t* start = self.chances.start
-        cdef double surprise = 0
         cdef int site, first, end, old, new, gain, state
         cdef bint changed = False
         self.chances.begin_sweep()
+        memset(self.surprise, 0, self.sorts * sizeof(double))
         for site in range(self.chances.sites):
             first, end = start[site], start[site + 1]
             if end == first + 1:
@@ -102,7 +111,7 @@ cdef class HeatBath(Move):
             else:
                 new = self.draw(site, old, first, end)
             gain = self.charge[new] - self.charge[old]
-            surprise += self.leverage[site] * (gain - self.expected)
+            self.surprise[self.sort[site]] += self.leverage[site] * (gain - self.expected)
             if new != old:
                 self.trial.system.energy += self.own_energy[new] - self.own_energy[old]
                 self.trial.system.energy += self.couplings.energy_of(site, gain)
@@ -110,6 +119,7 @@ cdef class HeatBath(Move):
                 self.particles.convert(site, self.chances.protonated[site] + new - first)
                 changed = True
         if self.response != NULL:
-            for state in range(start[self.chances.sites]):
-                self.total[state] += self.response[state] * surprise
+            for site in range(self.chances.sites):
+                for state in range(start[site], start[site + 1]):
+                    self.total[state] += self.response[state] * self.surprise[self.sort[site]]
         return changed

@@ -45,7 +45,8 @@ class Samples:
                 one.of_columns(own.at_end[own.plain]) for one, own in zip(samples, columns, strict=True)
             ]
             self.columns = Columns.restored(layout, {})
-        self.pool = Pool(samples, self.columns.parts, self.columns.at_end)
+        self.sweeps = Sweeps.of(states, layout.model.accuracy) if self.columns.averaged else None
+        self.pool = Pool(samples, self.columns.parts, self.columns.at_end, expected=bool(self.sweeps))
         self.mean: Floats = self.pool.moments.mean
         self.activities = activities
         self.layout = layout.resized(layout.volume.around(float(self.columns.volume(self.mean))).edge)
@@ -56,13 +57,15 @@ class Samples:
             (s.get("sampler/tallies", 0) for s in states), np.zeros((len(reactions), 3))
         )
         if has_bulk(layout, self.mean[: len(layout.kinds)]):
-            trials = sum(s.get("sampler/trials/reaction", 0) * s["samples/count"] for s in states)
+            trials = sum(
+                s.get("sampler/trials/reaction", 0) * s["samples/count"] / s.get("weakness", 1)
+                for s in states
+            )
             reacting = self.changes, self.tallies, trials / self.pool.count
             self.pool.known = bulk_modes(layout, activities.ln_c, self.columns, self.pool.moments, *reacting)
         self.kept: int = states[0].get("kept", 0)
         """The cycles that production took over from the warm-up."""
         self.exchanged: Ints = np.add.reduce([state.get("sampler/exchanged", ()) for state in states])
-        self.sweeps = Sweeps.of(states, layout.model.accuracy) if self.columns.averaged else None
         self.settled = all(state["settled"] for state in states)
         self.cycle_cost: float = states[0].get("cycle_cost", 0.0)
         """In counted seconds. It is 0 for the samples of a release that did not save it."""

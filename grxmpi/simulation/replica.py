@@ -157,10 +157,11 @@ class Replica(Chain):
             self.survey(0)
             self.warm_up, self.lifetime = count, max(self.lifetime, self.starts.end())
             times = autocorrelation_time(self.samples.blocks[len(self.samples.blocks) // 4 :, self._watched])
-            kept = self._worth_keeping()
+            kept, rates = self._worth_keeping(), self.rates / count
             self._begin_production(float(times.max(initial=1)) * self.samples.block_size)
             if len(kept):
                 self.samples.add(kept)
+                self.rates = len(kept) * rates
                 self.kept, self.mark = len(kept), OVER_KEPT * len(kept)
 
     def _worth_keeping(self) -> Floats:
@@ -174,6 +175,11 @@ class Replica(Chain):
         first = max(count // 4, self.cool_from)
         usable = self.samples.block_size == 1 and 2 * first <= count  # merged blocks have lost their scatter
         return self.samples.blocks[first if plain and alike and wanted and usable else count :]
+
+    @property
+    def _weakness(self) -> float:
+        """The reactions of a cycle of production, over the harmonic mean with the kept cycles."""
+        return max(float(self.rates[0] / self.samples.count / self.sampler.rates[0]), 1.0)
 
     def _judge_production(self) -> None:
         """Goes back to the warm-up if the box has changed so much that its tuning no longer serves."""
@@ -204,7 +210,7 @@ class Replica(Chain):
         return (
             super().evidence
             | {"warm-ups": np.array([self.warm_up, self.settled_at, self.retunings])}
-            | ({"kept": self.kept} if self.kept else {})
+            | ({"kept": self.kept, "weakness": self._weakness} if self.kept else {})
             | self.starts.evidence
             | nest("surveys", self.surveys.state)
         )

@@ -20,6 +20,8 @@ EXPLAINED = 0.25
 of 15 τ shows four times too much about once in 200."""
 SELF_SUFFICIENT = 50
 """From this many of their times on, a series shows the error of known modes better than their theory does."""
+ROUNDING = 1e-6
+"""A variance that is this share of another is taken for its rounding."""
 
 
 class KnownModes(NamedTuple):
@@ -54,14 +56,16 @@ class Pool:
         at_end: Ints | None = None,
         share: float = 1.0,
         known: KnownModes | None = None,
+        expected: bool = False,
     ) -> None:
         """`parts` has, for a column that is the sum of others, those columns. They may be independent.
 
         Where a column is a mean over a cycle, `at_end` names the column that has its last value.
         With a `share` below 1, the errors are those that the first part of each replica would have had.
+        `expected` says that the means over a cycle are expectations, and no averages of configurations.
         """
         self.replicas, self.parts, self.at_end, self.share = replicas, parts or {}, at_end, share
-        self.known = known
+        self.known, self.expected = known, expected
         self.moments: Moments = functools.reduce(operator.add, (replica.moments for replica in replicas))
         """The means, and the scatter of single configurations."""
         self._of_samples = self.moments.covariance
@@ -74,16 +78,19 @@ class Pool:
         return self.share * self.moments.count
 
     def head(self, share: float) -> "Pool":
-        return Pool(self.replicas, self.parts, self.at_end, share, self.known)
+        return Pool(self.replicas, self.parts, self.at_end, share, self.known, self.expected)
 
     def variance(self, weights: Floats) -> Floats:
         """The variance in one configuration of each combination. `weights` is [column, combination].
 
         It cannot be below that of the means over cycles, which may have seen a state that no cycle ended in.
+        Expectations may scatter more than configurations do, so theirs counts only if the ends never varied.
         """
         at_end, of_samples = (
             np.add.reduce(weights * (one @ weights)) for one in (self.moments.covariance, self._of_samples)
         )
+        if self.expected:
+            of_samples = np.where(at_end > ROUNDING * of_samples, 0, of_samples)
         return np.asarray(np.maximum(np.maximum(at_end, of_samples), 0))
 
     def squared_error(self, weights: Floats) -> Floats:

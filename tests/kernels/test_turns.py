@@ -59,7 +59,7 @@ model: {electrostatics: debye-huckel}
 """
 BESIDE = {
     "repulsion alone": [],
-    "three edges": ["system.box=[25 sigma, 70 sigma, 36 sigma]"],
+    "three edges": ["system.box={x: 25 sigma, y: 70 sigma, z: 36 sigma}"],
     "far charges": ["reservoir.salt=0.05", "model.screening_cutoff=15 sigma"],
     "a body": ["system.bodies=[{name: ball, sphere: {diameter: 15 sigma, sites: A*30}}]"],
     "side beads": [

@@ -11,6 +11,8 @@ from grxmpi.analysis.convergence import StoppingRule
 from grxmpi.analysis.samples import Samples
 from grxmpi.simulation.moves import sites
 from grxmpi.simulation.replica import Replica
+from grxmpi.statistics.accumulator import Accumulator
+from grxmpi.statistics.pool import Pool
 from grxmpi.storage.packing import pack, unpack
 from tests.referee.truths import bodies, ideal
 from tests.simulation.test_replica import finished, replica_of
@@ -90,6 +92,28 @@ def test_offsetting_the_feedback_sharpens_the_charge_and_leaves_its_variance(tmp
     assert found[0]["results/system/charge/b/variance"][0] == pytest.approx(
         variance, rel=SIGMAS * math.sqrt(2 / 4000)
     )
+
+
+def test_a_distant_body_changes_neither_the_error_nor_the_variance(tmp_path):
+    def spheres(*names):
+        entries = [
+            {"name": name, "position": [place] * 3, "sphere": {"diameter": "10 nm", "sites": "A*600"}}
+            for name, place in zip(names, (0.25, 0.75), strict=False)
+        ]
+        changes = f"system.bodies={entries}", "model.debye_length=10 nm", "run.cycles=1500"
+        found = run(tmp_path, body("A", 12), *changes)
+        return [found[f"results/system/charge/a/{part}"][0] for part in ("error", "variance")]
+
+    (error, variance), (error_beside, variance_beside) = spheres("a"), spheres("a", "b")
+    assert error_beside < 2 * error
+    assert variance_beside == pytest.approx(variance, rel=SIGMAS * math.sqrt(4 / 1500))
+
+
+def test_the_variance_is_that_of_the_drawn_states_however_the_expectations_scatter():
+    samples = Accumulator(2)
+    samples.add(np.array([[3.0, 1.0], [-3.0, -1.0]] * 50))
+    pool, first = Pool([samples], at_end=np.array([1, 1]), expected=True), np.array([[1.0], [0.0]])
+    assert pool.variance(first) == pytest.approx(1, rel=0.02)
 
 
 def test_a_state_that_is_never_drawn_is_measured(tmp_path):

@@ -40,7 +40,9 @@ class HeatBath(Move):
         assert self.layout.terms.site_energies is not None
         energies = np.broadcast_to(self.layout.terms.site_energies, len(self._sites))
         states = self._charges, self.layout.ensemble.ln_z(setup.ln_a)[chances.kinds], energies
-        return Kernel(self.box.trial, self._couplings, chances, states)
+        counts = [body.count * body.length for body in self.layout.groups.bodies]
+        self._sorts = np.repeat(np.arange(len(counts)), counts)
+        return Kernel(self.box.trial, self._couplings, chances, states, self._sorts)
 
     def first_trials(self) -> float:
         return FEW_SWEEPS if self.layout.groups.residents > MANY_SITES else MANY_SWEEPS
@@ -58,6 +60,7 @@ class HeatBath(Move):
 
         When a site draws a charge, the probabilities of the others move so as to undo a share of it: its
         leverage. Among many close sites that is nearly all, and they would scatter more than the charges do.
+        Each sort of body has its own offset, or it would take on the noise of the others.
         """
         super().adapt(numbers)
         chances = self.box.chances.means
@@ -69,9 +72,10 @@ class HeatBath(Move):
         for _ in range(SCREENING_STEPS):
             left /= left + np.maximum(self._couplings.from_others(variances * left), 0)
         leverages = np.maximum(1 - left, 0)
-        if (undone := variances @ leverages) >= LEAST_FEEDBACK:
-            responses = chances * excess * leverages[self._sites] / undone
-            self._offset({"leverages": leverages, "responses": responses})
+        undone = np.bincount(self._sorts, variances * leverages)[self._sorts]
+        if undone.max() >= LEAST_FEEDBACK:
+            shares = leverages * (undone >= LEAST_FEEDBACK) / np.maximum(undone, LEAST_FEEDBACK)
+            self._offset({"leverages": leverages, "responses": chances * excess * shares[self._sites]})
 
     def _offset(self, feedback: Arrays) -> None:
         self._feedback = feedback
