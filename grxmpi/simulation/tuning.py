@@ -31,6 +31,9 @@ TINY_STEP = 20
 """Dynamics is given up at a time step so many times below the safe one."""
 HOTTEST = 0.005
 """The share by which the error of the time steps may raise the temperature."""
+SUSPECT = 1.5
+"""So many times that, at a step that tuning has already shortened, is measured again. It may be one rare
+collision, and the step never grows back."""
 HEAT_MEMORY = 0.8
 """The share of the heat's sum that is kept from one check of the warm-up to the next."""
 HEAT_NOISE = 4.0
@@ -151,11 +154,17 @@ def _tune_time_step(sampler: Sampler) -> None:
     """Shortens the time step if a trajectory heats the box. A smaller box needs a longer one to show it."""
     move, moving = sampler.langevin, dynamics.moving_count(sampler.box)
     move.length = _whole_steps(TEST_STEPS * min(1, TEST_PARTICLES / moving) ** 0.5)
-    move.heat = 0
-    move.run(1)
-    excess = dynamics.excess_temperature(sampler.box, move, trajectories=1)
+    excess = _excess_temperature(sampler)
+    if excess > SUSPECT * HOTTEST and move.step < dynamics.safe_step(sampler.box):
+        excess = min(excess, _excess_temperature(sampler))
     if not shorten_if_unstable(sampler) and excess > HOTTEST:
         move.step *= max((HOTTEST / excess) ** 0.2, MOST_SHORTENING)
+
+
+def _excess_temperature(sampler: Sampler) -> float:
+    sampler.langevin.heat = 0
+    sampler.langevin.run(1)
+    return dynamics.excess_temperature(sampler.box, sampler.langevin, trajectories=1)
 
 
 def _race(sampler: Sampler) -> None:
