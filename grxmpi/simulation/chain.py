@@ -25,7 +25,7 @@ CHUNK_COST = 0.1
 LEAST_WARM_UP = 64
 BULK_RELAXATIONS = 8
 """The least warm-up of bulk salt, in its relaxation times. Tuning has given it some six already."""
-JUDGING_COST = 0.003
+JUDGING_COST = 0.002
 """The counted work of judging a chain. Fixed sites are sampled so fast that it would outweigh theirs."""
 WARM_UP_DRIFT, LATER_DRIFT = 0.15, 0.3
 """How far ln edge may drift from the layout's before the box is rebuilt, tuned and warmed up again."""
