@@ -7,7 +7,7 @@ from libc.math cimport M_PI, cbrt, llrint, sqrt
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from .stream cimport Bits, direction, uniform
-from .structs cimport Point, quad, quad_of, ticks_apart
+from .structs cimport Point, norm2, quad, quad_of, ticks_apart
 
 
 cdef struct Cell:
@@ -162,3 +162,17 @@ cdef inline double density_near(
     if square(step) > radius * radius:
         return 1 - share
     return 1 - share + share * room(cell) / (4 * M_PI / 3 * radius**3)
+
+
+cdef inline double density_among(
+    const Cell* cell, const Point* place, const Point* anchors, int count, double radius, double share
+) noexcept nogil:
+    """The same, if the anchor is any one of so many."""
+    radius = within_cell(cell, radius)
+    cdef float reach2 = (radius * cell.tick) ** 2
+    cdef uint32_t along_x = <uint32_t>(radius * cell.inverse[0]) + 1
+    cdef int i, within = 0
+    for i in range(count):
+        if <uint32_t>(place.x - anchors[i].x + along_x) <= 2 * along_x:
+            within += norm2(separation(cell, place, anchors + i)) <= reach2
+    return 1 - share + share * within / count * room(cell) / (4 * M_PI / 3 * radius**3)

@@ -17,10 +17,11 @@ own that can be periodic: one site at its pKa flips at fixed trials. So the numb
 
 An ion that pairs strongly with another particle of its reaction, or that polymers hold on to, is inserted
 near that particle or a random bead more often than chance would have it. The density of that proposal, in
-place of 1/V, enters the ratio in both directions.
+place of 1/V, enters the ratio in both directions. For beads it is the mean density over a stretch of them,
+which is chosen first, so that an ion on any of them can leave.
 """
 
-from ..core.cell cimport density_near, draw_near
+from ..core.cell cimport density_among, draw_near
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -30,9 +31,11 @@ from .move cimport Move
 import numpy as np
 
 cdef double PAIRED_SHARE = 0.3  # the share of an anchored ion's insertions that go near its anchor
+cdef double GATHERED_SHARE = 0.5  # the same, for an ion that is aimed at the beads
 cdef double AMONG_BEADS = 1.5  # pair radii, since an ion on a polymer touches several beads
 cdef int BEAD = -2
-ANY_BEAD, AIMED_SHARE, RADII_AMONG_BEADS = BEAD, PAIRED_SHARE, AMONG_BEADS
+cdef int STRETCH = 1024  # the beads that an ion is aimed at together; more would cost more than its energy
+ANY_BEAD, AT_PARTNER, AT_BEADS, RADII_AMONG_BEADS = BEAD, PAIRED_SHARE, GATHERED_SHARE, AMONG_BEADS
 
 
 cdef class Reactions(Move):
@@ -119,24 +122,26 @@ cdef class Reactions(Move):
             self.trial.convert(NONE if kind == NONE else self.pick(kind), steps[2 * i + 1 - way])
 
     cdef double pair_up(self, const int32_t* anchor) noexcept nogil:
-        cdef double factor = 1, radius
-        cdef const Point* centre
+        cdef double factor = 1, radius, share
+        cdef const Point* anchors
         cdef Edit* edit
-        cdef int i
+        cdef int i, count, chosen
         for i in range(self.trial.count):
             if anchor[i] == NONE:
                 continue
             edit, radius = self.trial.edits + i, self.pair_radius / self.cell.tick
             if anchor[i] == BEAD:
-                centre = self.particles.position + below(self.bits, self.particles.first_free)
-                radius *= AMONG_BEADS
+                chosen = below(self.bits, self.particles.first_free)
+                anchors = self.particles.position + chosen // STRETCH * STRETCH
+                count = min(self.particles.first_free - chosen // STRETCH * STRETCH, STRETCH)
+                chosen, radius, share = chosen % STRETCH, radius * AMONG_BEADS, GATHERED_SHARE
             else:
-                centre = &self.trial.edits[anchor[i]].place
+                anchors, count, chosen, share = &self.trial.edits[anchor[i]].place, 1, 0, PAIRED_SHARE
             if edit.slot == NONE:
-                edit.place = draw_near(self.cell, self.bits, centre, radius, PAIRED_SHARE)
-                factor /= density_near(self.cell, &edit.place, centre, radius, PAIRED_SHARE)
+                edit.place = draw_near(self.cell, self.bits, anchors + chosen, radius, share)
+                factor /= density_among(self.cell, &edit.place, anchors, count, radius, share)
             else:
-                factor *= density_near(self.cell, &edit.place, centre, radius, PAIRED_SHARE)
+                factor *= density_among(self.cell, &edit.place, anchors, count, radius, share)
         return factor
 
     cdef int pick(self, int kind) noexcept nogil:

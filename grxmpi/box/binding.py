@@ -17,6 +17,8 @@ PAIRING = 7.0
 """The contact energy, in kT, from which two ions stay paired for long: that of a 2:2 salt in water is 8."""
 BRIDGING = 5.0
 """The contact energy, in kT, from which ions bridge like-charged beads: a trivalent ion in water has 6."""
+GATHERING = 3.5
+"""The contact energy, in kT, from which a polymer gathers most of a scarce ion: a divalent one has 4."""
 COMPLEXING = 12.0
 """The energy of all contacts between opposite beads from which a complex or a globule may be long-lived."""
 POOR_SOLVENT = 0.25
@@ -73,8 +75,12 @@ class Binding:
     @functools.cached_property
     def bridging(self) -> Flags:
         """The free kinds that beads hold on to."""
+        return self.attracted(BRIDGING)
+
+    def attracted(self, energy: float) -> Flags:
+        """The free kinds that gain so many kT on some bead."""
         own = [kind for site in self._groups.sites for kind in site.kinds]
-        return np.asarray(self.free & np.any(self.energies[:, own] >= BRIDGING, axis=1))
+        return np.asarray(self.free & np.any(self.energies[:, own] >= energy, axis=1))
 
     @functools.cached_property
     def _among_beads(self) -> tuple[Floats, Ints]:
@@ -154,15 +160,18 @@ class Binding:
         complexes = groups.beads > 1 and energy >= COMPLEXING
         return bool(self.bridging.any() or self.collapses or complexes or self.adsorbs)
 
-    def anchors(self, reaction: Reaction) -> Ints:
-        """For each step, the one whose particle it should be inserted near, ANY_BEAD or NONE."""
+    def anchors(self, reaction: Reaction, gathered: Flags) -> Ints:
+        """For each step, the one whose particle it should be inserted near, ANY_BEAD or NONE.
+
+        The `gathered` kinds are aimed at the beads.
+        """
         kinds = [[kind for kind in step if kind != NONE] for step in reaction]
         options = []
         for anchor, own in enumerate(kinds):
             paired = np.array([len(one) == 1 and self.pairs[one[0], own].any() for one in kinds])
             options.append(np.where(paired, anchor, NONE))
         best = max(options, key=lambda option: np.count_nonzero(option != NONE))
-        held = np.array([len(one) == 1 and self.bridging[one[0]] for one in kinds])
+        held = np.array([len(one) == 1 and gathered[one[0]] for one in kinds])
         if held.any() and all(len(kinds[anchor]) == 1 for anchor in best[best != NONE]):
             return np.where(held, ANY_BEAD, NONE)  # the polymer comes before a free partner
         return best

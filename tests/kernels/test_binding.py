@@ -8,6 +8,7 @@ from grxmpi._kernels.moves.translation import Association
 
 from grxmpi.analysis.columns import Columns
 from grxmpi.chemistry.reactions import NONE
+from grxmpi.simulation.moves.weights import AIMED_SHARE
 from grxmpi.simulation.sampler import Sampler
 from tests.kernels import reference
 from tests.kernels.test_moves import ACID, BASE, CATION, EDGE, ion_pair, pair_in_a_box
@@ -68,6 +69,33 @@ def test_a_dissociation_that_puts_the_ion_beside_its_site(anchor):
     samples = sampler.run(60_000)
     assert_mean(samples[:, BASE], odds / (1 + odds), sharper_than=0.01)
     assert_mean(samples[:, -2], ion_pair()[1] * odds / (1 + odds), sharper_than=0.01)
+
+
+@pytest.mark.parametrize("box", ["60 sigma", "{x: 30 sigma, y: 90 sigma, z: 50 sigma}"])
+@pytest.mark.parametrize("beads", [3, 1100])
+def test_ions_that_are_aimed_at_many_beads_stay_ideal(beads, box):
+    """The beads' spheres overlap, and so many fall into two unequal stretches."""
+    changes = f"system.polymers=[{{name: m, count: 1, sequence: M*{beads}}}]", f"system.box={box}"
+    sampler = sampler_of(OPPOSITE, *changes, "model={interactions: ideal}")
+    sampler.moves["reaction"].kernel = move = Reactions(sampler.box.trial, [((NONE, CATION),)])
+    move.set_activities(np.full(len(sampler.box.layout.kinds), np.log(3)))
+    move.set_pairs([[ANY_BEAD]], 6.0)
+    sampler.schedule({"reaction": 4000}, steps=0)
+    sampler.run(20)
+    sampler.schedule({"reaction": 64}, steps=0)
+    assert_mean(sampler.run(6000)[:, CATION], 3, sharper_than=0.02)
+
+
+def test_a_scarce_divalent_ion_is_aimed_at_the_polymers_and_a_plentiful_one_is_not():
+    def aimed_share(amount):
+        changes = "species.X.charge=-2", f"reservoir.solutes.X={amount}", "model=null", "system.box=60 sigma"
+        sampler = sampler_of(OPPOSITE, "system.polymers=[{name: p, count: 4, sequence: P*30}]", *changes)
+        move = sampler.reactions
+        sampler.run(10)
+        move.adapt(np.full(len(sampler.box.layout.kinds), 20.0))
+        return move.weights @ move._aimed
+
+    assert aimed_share("0.1 mM") >= AIMED_SHARE and aimed_share("30 mM") == 0
 
 
 def test_aimed_insertions_give_the_mean_boltzmann_factor():

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 import grxmpi._kernels.moves.reaction as reaction
-from grxmpi.arrays import Arrays, Floats
+from grxmpi.arrays import Arrays, Flags, Floats
+from grxmpi.box.binding import GATHERING
 from grxmpi.box.guests import Approach, Guest
 from grxmpi.chemistry.reactions import stoichiometry
 from grxmpi.results.observables.composition import FEWEST_PARTICLES
 from grxmpi.simulation.moves.move import Budget, Move, Setup, Stage
 from grxmpi.simulation.moves.sites import HeatBath
-from grxmpi.simulation.moves.weights import Relaxation, with_swaps
+from grxmpi.simulation.moves.weights import Relaxation, with_aimed, with_swaps
 
 MEMORY = 0.7
 """The share of the tallies that is kept each time the weights are set."""
@@ -21,6 +22,8 @@ STARVED = 4
 SCARCE_SHARE = 0.03
 """A kind whose number is a headline result gets the trials of one with at least this share of the largest
 number. It needs more samples, and much of it may sit on the polymers, which few insertions reach."""
+GATHERED_PER_BEAD = 0.25
+"""The most ions for each bead, by ideal theory, at which a multivalent kind is aimed at the polymers."""
 SWEEPS = 16
 """The trials for each site in a cycle where nothing else happens: one in each of its rounds."""
 NEUTRAL_COST = 0.3
@@ -45,9 +48,19 @@ class Reactions(Move):
         self.weights = np.full(len(self.reactions), 1 / len(self.reactions))
         kernel = reaction.Reactions(self.box.trial, self.reactions, self.layout.ensemble.neutraliser)
         kernel.set_activities(self.layout.ensemble.ln_z(setup.ln_a))
-        if binding.pairs.any() or binding.bridging.any():
-            kernel.set_pairs([binding.anchors(one) for one in self.reactions], binding.pair_radius)
+        self._aimed = np.zeros(len(self.reactions), bool)
+        if binding.pairs.any() or self._gathered.any():
+            anchors = [binding.anchors(one, self._gathered) for one in self.reactions]
+            kernel.set_pairs(anchors, binding.pair_radius)
+            self._aimed[:] = [reaction.ANY_BEAD in one for one in anchors]
         return kernel
+
+    @functools.cached_property
+    def _gathered(self) -> Flags:
+        """The kinds of which the beads may hold most. Insertions into the bulk would not renew them."""
+        layout = self.layout
+        scarce = layout.ideal.numbers < GATHERED_PER_BEAD * layout.groups.beads
+        return np.asarray(layout.binding.bridging | (layout.binding.attracted(GATHERING) & scarce))
 
     def first_trials(self) -> float:
         if self._replaced:
@@ -75,10 +88,11 @@ class Reactions(Move):
         attempted, _, expected = self.kernel.tallies.T
         chances = (self.changes[:, guest.kind] != 0) * (expected + 1e-30) / (attempted + 1)
         share = float(self.weights @ chances / max(chances.max(), 1e-300) / 2)
-        binding, aimed = self.layout.binding, reaction.AIMED_SHARE * share
+        binding, aimed = self.layout.binding, reaction.AT_PARTNER * share
         anchors, radius = binding.pairs[guest.kind], binding.pair_radius
-        if binding.bridging[guest.kind]:
+        if self._gathered[guest.kind]:
             anchors, radius = binding.carried, reaction.RADII_AMONG_BEADS * radius
+            aimed = reaction.AT_BEADS * share
         return [Approach(share - aimed), Approach(aimed, anchors, radius)]
 
     def _weigh(self, weights: Floats) -> None:
@@ -93,6 +107,8 @@ class Reactions(Move):
         tallies = self.kernel.tallies
         urgent = np.maximum(numbers, SCARCE_SHARE * numbers.max() * (numbers >= FEWEST_PARTICLES))
         best = Relaxation.from_tallies(self.changes, tallies, urgent).best_weights(self._costs)
+        gathering = self.changes[:, self._gathered & (numbers >= FEWEST_PARTICLES)].any(axis=1)
+        best = with_aimed(best, self._aimed & gathering, tallies)
         self._weigh(with_swaps(best, self.reactions, tallies, numbers))
         self.relaxation = Relaxation.from_tallies(self.changes, tallies, numbers).slowest(self.weights)
         tallies[:] *= MEMORY

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Flags, Floats
 from grxmpi.chemistry.reactions import Reaction, stoichiometry
 
 EVEN_SHARE = 0.04
 """The share of the trials that is split equally, so that no reaction is ever shut off."""
 SWAP_SHARE = 0.2
 """The share of the trials for passing protons between sites whose numbers are all but fixed."""
+AIMED_SHARE = 0.4
+"""The share of the trials for the reactions that aim an ion at the polymers."""
 SELDOM = 0.05
 """The ideal acceptance below which a reaction is held back by a missing reactant or by its constant."""
 LONGEST_RUNS = 0.75
@@ -99,3 +101,9 @@ def with_swaps(weights: Floats, reactions: list[Reaction], tallies: Floats, numb
         titrates = np.max(ideal * (changes[:, states] != 0).T, axis=1).min() > SELDOM
         needed[swap] = numbers[states].min() > 0.3 and numbers[states].sum() > 1.5 and not titrates
     return (1 - SWAP_SHARE) * weights + SWAP_SHARE * needed / needed.sum() if needed.any() else weights
+
+
+def with_aimed(weights: Floats, aimed: Flags, tallies: Floats) -> Floats:
+    """The tallies count the quick exchange in the bulk, but only `aimed` reactions renew what is bound."""
+    gains = aimed * (tallies[:, 1] / (tallies[:, 0] + 1)) ** 2
+    return (1 - AIMED_SHARE) * weights + AIMED_SHARE * gains / gains.sum() if gains.any() else weights
