@@ -25,6 +25,8 @@ POLYMER_NEIGHBOURS = 2.0
 """About how many more neighbours than in the bulk a moving particle has, for each σ of the cutoff."""
 WITH_COUNTERIONS = 2.0
 """Those neighbours end with the polymers. Counterions multiply their number by about this."""
+TOLERATED_LUMP = 4
+"""The charges of a polymer between two nodes that the mesh does not allow for. It would cost too much."""
 CUTOFF_RATIO = 1.04
 """From one cutoff that is tried to the next."""
 
@@ -96,12 +98,15 @@ def bands_of(split: Ewald, charges: Charges) -> list[Band]:
     slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, shares, strict=True))
     firsts = [first for first in range(0, spectrum.shape[2], BAND) if spectrum[..., first:].any()]
     allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / (2 * len(firsts))
-    bands = []
+    bands, own_field = (
+        [],
+        weights * _lumped(charges, cell.edge / (2 * (len(split.spectrum) / cell.aspect[0]))),
+    )
     for first in firsts:
         x, y, _ = np.nonzero(spectrum[..., first : first + BAND])
         own = np.s_[: x.max() + 1, : y.max() + 1, first : first + BAND]
         across, along = (
-            _side([one[own].sum(others) for one in (weights, power, slopes)], share, allowed)
+            _side([one[own].sum(others) for one in (own_field, power, slopes)], share, allowed)
             for others, share in zip([(1, 2), (0, 2)], aspect, strict=True)
         )
         bands.append(Band((across, along), spectrum[own]))
@@ -111,6 +116,15 @@ def bands_of(split: Ewald, charges: Charges) -> list[Band]:
             f"{MOST_NODES}; bring the edges closer together, or set run.sampler to mc"
         )
     return bands
+
+
+def _lumped(charges: Charges, spacing: float) -> float:
+    """The beads of a coil between two nodes feel the mesh as one charge, so many times a lone one."""
+    dimension, number = ewald.SHAPES[1]
+    lumps = (
+        one.valence * min(number * (spacing / 2 / one.bond) ** dimension, one.beads) for one in charges.chains
+    )
+    return max(max(lumps, default=0) - TOLERATED_LUMP, 1)
 
 
 def _side(sums: list[Floats], share: float, allowed: float) -> int:
