@@ -12,9 +12,13 @@ from tests.cluster import harness as h
 from tests.seeds import SITE
 
 IN_STEPS = """
+import os
 import sys
 from pathlib import Path
+from grxmpi.cli import THREAD_VARIABLES
 from grxmpi.errors import STOPPED
+
+os.environ |= dict.fromkeys(THREAD_VARIABLES, "1")  # as the command does; threads change the rounding
 from tests.cluster import harness as h
 
 sweep, steps, phases = Path(sys.argv[1]), int(sys.argv[2]), set()

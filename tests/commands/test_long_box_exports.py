@@ -107,6 +107,7 @@ def test_a_cube_grows_into_an_axis_of_edges_and_carries_on(tmp_path):
     (first,) = energies(cube, "grown.h5")
     assert energies(boxes, "grown.h5")[0] == first
     longer = boxes.with_changes({"run.cycles": 40})
-    assert energies(longer, "grown.h5") == energies(longer, "whole.h5")
+    # The samples are the same, but summed in other batches.
+    assert energies(longer, "grown.h5") == pytest.approx(energies(longer, "whole.h5"), rel=1e-13)
     assert main(["report", str(tmp_path / "whole.h5")]) == 0
     assert "box edge z (nm)" in (tmp_path / "whole.html").read_text(encoding="utf-8")

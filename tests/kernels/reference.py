@@ -14,9 +14,10 @@ def volume(box):
 
 
 def waves(box):
-    x, y, z = (TOP * box * np.ones(3) / np.min(box)).astype(int)
+    top = TOP + 1e-6  # rounding must not change the waves as the box scales
+    x, y, z = (top * box * np.ones(3) / np.min(box)).astype(int)
     n = np.mgrid[-x : x + 1, -y : y + 1, 0 : z + 1].reshape(3, -1).T
-    n = n[(((n * np.min(box) / box) ** 2).sum(axis=1) <= TOP**2) & n.any(axis=1)]
+    n = n[(((n * np.min(box) / box) ** 2).sum(axis=1) <= top**2) & n.any(axis=1)]
     k = 2 * np.pi / box * n
     k2, alpha = (k**2).sum(axis=1), SPLIT / np.min(box)
     return k, np.where(n[:, 2] > 0, 2, 1) * 4 * np.pi / volume(box) / k2 * np.exp(-k2 / alpha**2 / 4)

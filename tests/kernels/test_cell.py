@@ -81,7 +81,9 @@ def assert_accurate(box, forces):
     charges = reference.configuration(box)[1]
     errors = np.linalg.norm(dynamics.forces_of(box).total() - forces, axis=1) / np.maximum(np.abs(charges), 1)
     excess = max(charges @ charges / max(box.terms.charges.squares, 1), 1)
-    rms = np.sqrt(np.mean(errors**2) / excess) / box.layout.model.accuracy
+    # A bead's bonds and contacts, of some 50 kT/σ each, cancel in single precision.
+    allowed = np.hypot(box.layout.model.accuracy, 1e-4 * (np.arange(len(errors)) < box.layout.groups.beads))
+    rms = np.sqrt(np.mean((errors / allowed) ** 2) / excess)
     assert rms < 1 + SIGMAS / np.sqrt(6 * len(errors))
 
 

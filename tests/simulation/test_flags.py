@@ -53,7 +53,7 @@ def test_a_chain_with_two_starts_goes_on_bit_for_bit():
 
 def test_a_reaction_that_hardly_ever_happens_is_flagged(tmp_path, monkeypatch):
     """Without aimed insertions, the ion of this pair finds its site once in some 10,000 trials."""
-    monkeypatch.setattr(Binding, "anchors", lambda _, reaction: np.full(len(reaction), -1))
+    monkeypatch.setattr(Binding, "anchors", lambda _, reaction, gathered: np.full(len(reaction), -1))
     found = run(tmp_path, (INPUTS / "ion-pair-early-stop.yaml").read_text(), "run.cycles=2000")
     mean, error = at(found, "system/ionization/A")
     assert flags.has(found["flags"][0], flags.NOT_CONVERGED) or abs(mean - 0.210) < SIGMAS * error
