@@ -107,7 +107,8 @@ def estimate(
     # What is fixed, such as the number of beads, varies by rounding alone.
     varies = variance > (1e-7 * sizes) ** 2
     tau = np.divide(spread, variance, np.ones(len(values)), where=varies)
-    times = np.maximum(longest[:2] * varies, np.maximum(tau, 1))
+    # The conditional probability of a lone site is a constant, whose block means drift by rounding alone.
+    times = np.maximum(longest[:2] * (varies & (spread > (1e-10 * sizes) ** 2)), np.maximum(tau, 1))
     return Estimates(list(values), table[0], sampling, calibration, variance, tau, *times, *longest[2:])
 
 

@@ -122,6 +122,12 @@ def test_a_state_that_is_never_drawn_is_measured(tmp_path):
     assert abs(mean[0] - weights @ charges[:, 0]) / SIGMAS < error[0] < 0.01 * mean[0] < 1e-10
 
 
+@pytest.mark.parametrize("ph", [5.5, 6, 7])
+def test_a_probability_that_never_changes_is_no_slow_mode(tmp_path, ph):
+    found = run(tmp_path, body("SB", ph), "run.precision=0.3%")
+    assert found["results/system/charge/b/count"][0] < 10_000
+
+
 def test_the_error_covers_a_neighbours_state_that_was_never_drawn(tmp_path):
     """The acid's conditional probability is most likely the same in all 64 sweeps, and is not its mean."""
     charges, weights = exact("RA", 4)
