@@ -89,6 +89,19 @@ def design(charges: Charges, load: Load) -> Ewald:
 
 
 def bands_of(split: Ewald, charges: Charges) -> list[Band]:
+    """The meshes for the charges of polymers, or in a box too long for those, the ones for lone charges."""
+    spacing = charges.cell.edge * charges.cell.aspect[0] / (2 * len(split.spectrum))
+    for lumped in (_lumped(charges, spacing), 1):
+        bands = _bands_for(split, charges, lumped)
+        if (most := max(max(band.sides) for band in bands)) <= MOST_NODES:
+            return bands
+    raise InputError(
+        f"dynamics needs a mesh of {most} nodes along the box's longest edge, and the limit is "
+        f"{MOST_NODES}; bring the edges closer together, or set run.sampler to mc"
+    )
+
+
+def _bands_for(split: Ewald, charges: Charges, lumped: float) -> list[Band]:
     """The coarsest meshes whose aliases keep the rms force on a unit charge within the accuracy."""
     cell, exact = charges.cell, exact_axis(charges.cell)
     spectrum, aspect = np.moveaxis(split.spectrum, exact, 2), np.delete(cell.aspect, exact)
@@ -98,23 +111,15 @@ def bands_of(split: Ewald, charges: Charges) -> list[Band]:
     slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, shares, strict=True))
     firsts = [first for first in range(0, spectrum.shape[2], BAND) if spectrum[..., first:].any()]
     allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / (2 * len(firsts))
-    bands, own_field = (
-        [],
-        weights * _lumped(charges, cell.edge / (2 * (len(split.spectrum) / cell.aspect[0]))),
-    )
+    bands = []
     for first in firsts:
         x, y, _ = np.nonzero(spectrum[..., first : first + BAND])
         own = np.s_[: x.max() + 1, : y.max() + 1, first : first + BAND]
         across, along = (
-            _side([one[own].sum(others) for one in (own_field, power, slopes)], share, allowed)
+            _side([one[own].sum(others) for one in (lumped * weights, power, slopes)], share, allowed)
             for others, share in zip([(1, 2), (0, 2)], aspect, strict=True)
         )
         bands.append(Band((across, along), spectrum[own]))
-    if (most := max(max(band.sides) for band in bands)) > MOST_NODES:
-        raise InputError(
-            f"dynamics needs a mesh of {most} nodes along the box's longest edge, and the limit is "
-            f"{MOST_NODES}; bring the edges closer together, or set run.sampler to mc"
-        )
     return bands
 
 
