@@ -16,6 +16,8 @@ ROUNDING = 1e-6
 """As a share of the truth. Pair terms are in single precision."""
 ASPECTS = (0.8, 1, 1.25), (0.5, 1, 2), (0.5, 0.5, 4), (0.25, 2, 2), (0.25, 0.25, 16), (1 / 16, 1, 16)
 """Three edges over that of the cube with their volume."""
+MESH_RATIO = 64
+"""The most of one edge over another where dynamics may need a mesh. A flatter box is refused."""
 CUBES = 0.4
 """The share of the boxes that stay cubes though another shape would do."""
 
@@ -138,9 +140,9 @@ def edge_for(number, concentration, least=3.0):
     return float(f"{max((number / (concentration * MOLAR)) ** (1 / 3), least):.4g}")
 
 
-def any_edges(rng, edge, thinnest):
+def any_edges(rng, edge, thinnest, ratio=math.inf):
     """Three edges with the volume of this cube, in any order. A truth holds down to an edge of `thinnest`."""
-    fitting = [aspect for aspect in ASPECTS if min(aspect) * edge >= thinnest]
+    fitting = [one for one in ASPECTS if min(one) * edge >= thinnest and max(one) <= ratio * min(one)]
     aspect = pick(rng, *fitting) if fitting and rng.random() > CUBES else (1, 1, 1)
     return edge * rng.permutation(aspect)
 
@@ -151,8 +153,8 @@ def box_of(edges, unit):
     return dict(zip("xyz", lengths, strict=True)) if len(set(lengths)) > 1 else lengths[0]
 
 
-def any_box(rng, edge, unit, thinnest):
-    return box_of(any_edges(rng, edge, thinnest), unit)
+def any_box(rng, edge, unit, thinnest, ratio=math.inf):
+    return box_of(any_edges(rng, edge, thinnest, ratio), unit)
 
 
 def state_name(name, charge, titrates):

@@ -3,7 +3,7 @@
 import copy
 import math
 
-from tests.referee.draw import Check, Draw, any_box, edge_for, effort, pick, polymer, site
+from tests.referee.draw import MESH_RATIO, Check, Draw, any_box, edge_for, effort, pick, polymer, site
 from tests.referee.truths.ideal import MOLAR
 
 SHARE = 3
@@ -23,7 +23,7 @@ def two_runs(rng, label, sweep, sites, solutes, thinnest=4):
     The sweep's cube may give way to another shape, whose edges are at least `thinnest` nm.
     """
     edge = float(sweep["system"]["box"].split()[0])
-    sweep["system"]["box"] = any_box(rng, edge, "nm", thinnest)
+    sweep["system"]["box"] = any_box(rng, edge, "nm", thinnest, MESH_RATIO)
     samplers = pick(rng, ("mc", "langevin"), ("mc", "langevin"), ("auto", "auto"), ("mc", "mc"))
     sweeps = [sweep | {"run": effort(rng, (0.02, 0.03), (1000,), (sampler,))} for sampler in samplers]
     molar = MOLAR * edge**3

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from tests.referee.draw import Check, Draw, Measured, any_box, edge_for, effort, pick, polymer
+from tests.referee.draw import MESH_RATIO, Check, Draw, Measured, any_box, edge_for, effort, pick, polymer
 
 SHARE = 1
 STEP = 0.2
@@ -32,7 +32,7 @@ def draw(rng):
         "reservoir": {"pH": [round(ph + i * STEP, 2) for i in (-1, 0, 1)], "salt": salt},
         "system": {
             "polymers": [polymer("p", count, unit, repeats)],
-            "box": any_box(rng, edge_for(pairs, salt, least=1.5 if pairs < 1 else 4), "nm", 2),
+            "box": any_box(rng, edge_for(pairs, salt, least=1.5 if pairs < 1 else 4), "nm", 2, MESH_RATIO),
             "ensemble": "constant-pH",
         },
         "model": {"electrostatics": "debye-huckel" if screened else "ewald"},
