@@ -53,6 +53,9 @@ def wall(folder, ranks, *overrides):
     replay.load_sweep = lambda path, own: load(path, [*own, concentrations, *overrides])
     replay.COSTS = Path(folder, "costs.json")
     replay.measure(*[replay.COSTS] * bool(inspect.signature(replay.measure).parameters))
+    standing = replay.Replay.pooled_standing  # that of 11d6cd4 lacks the argument for the targets
+    takes = len(inspect.signature(standing).parameters)
+    replay.Replay.pooled_standing = lambda *arguments: standing(*arguments[:takes])
     sweep = replay.load_sweep(replay.SHOWCASE, [f"run.precision={replay.MEASURED_PRECISION}"])
     return replay.Replay(replay.MEASURED_PRECISION).run(sweep, ranks)[0], 0
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
-from grxmpi.analysis.convergence import CHECK_GROWTH, FIRST_CHECK, Convergence, StoppingRule
+from grxmpi.analysis.convergence import CHECK_GROWTH, FIRST_CHECK, OVER_KEPT, Convergence, StoppingRule
 from grxmpi.box.layout import Layout
 from grxmpi.run import replica_pool, task
 from grxmpi.simulation.calibration.calibrator import Calibrator
@@ -56,8 +56,9 @@ def measure_chain(layout, activities, sampler):
         ]
     packed = pack(replica.state)
     building = timed(lambda: Replica(layout, activities, sampler, replica.rule, "1", unpack(packed)))[1]
-    cycle = (seconds - ready) / replica.samples.count
-    return {"building": building, "warming": ready, "cycle": cycle, "standings": list(standings.values())}
+    cycle = (seconds - ready) / (replica.samples.count - replica.kept)
+    own = {"building": building, "warming": ready, "cycle": cycle, "kept": replica.kept}
+    return own | {"standings": list(standings.values())}
 
 
 def measure(path, overrides=()):
@@ -182,7 +183,9 @@ class ReplayedChain(Replica):
             )
         else:
             self.convergence = Convergence(slowest=self.convergence.slowest or self.costs["standings"][0][3])
-            self._begin("production", FIRST_CHECK)
+            kept = 0 if self.forked else self.costs["kept"]
+            self._begin("production", OVER_KEPT * kept or FIRST_CHECK)
+            self.samples.count = kept
 
     @property
     def state(self):
