@@ -1,4 +1,4 @@
-"""The energy of bending, at each bead that has exactly two bonds. θ is the bend from straight."""
+"""The energy of bending, at beads with two bonds or also more. θ is the bend from straight."""
 
 from libc.math cimport acos, sqrt
 from libc.stdint cimport int32_t, int64_t
@@ -21,7 +21,7 @@ cdef struct Bend:
 
 
 cdef class Angles(Term):
-    cdef bint harmonic
+    cdef bint harmonic, at_branches
     cdef double k, theta0
     cdef int capacity
     cdef int32_t* affected  # scratch: the beads whose angles a trial may change
@@ -29,11 +29,11 @@ cdef class Angles(Term):
     cdef int64_t* turned  # for each bead, the last trial in whose rigid piece it was
     cdef int64_t trials
 
-    def __init__(self, str path, BondGraph graph, bint harmonic, double k, double theta0):
+    def __init__(self, str path, BondGraph graph, bint harmonic, double k, double theta0, bint at_branches):
         """½ k (θ − θ0)² if `harmonic`, and else k (1 − cos θ)."""
         super().__init__(graph)
         self.harmonic, self.k, self.theta0, self.depends_on = harmonic, k, theta0, BOND_ANGLES
-        self.capacity = -1
+        self.capacity, self.at_branches = -1, at_branches
 
     cdef double angle_energy(self, double cosine) noexcept nogil:
         if self.harmonic:
@@ -47,23 +47,31 @@ cdef class Angles(Term):
         cosine = min(max(cosine, -1.0), 1.0)
         return self.k * (acos(cosine) - self.theta0) / max(sqrt(1 - cosine * cosine), LEAST_SINE)
 
-    cdef bint measure(self, int slot, Bend* bend) noexcept nogil:
-        """False at a bead that has no angle."""
+    cdef inline int angles_at(self, int slot) noexcept nogil:
+        cdef int bonds = self.graph.first[slot + 1] - self.graph.first[slot]
+        return bonds * (bonds - 1) // 2 if self.at_branches else bonds == 2
+
+    cdef void measure(self, int slot, int angle, Bend* bend) noexcept nogil:
+        """A bead's angles lie between its bonds 0 and 1, 0 and 2, 1 and 2, 0 and 3, and so on."""
         cdef const Point* position = self.particles.position
-        cdef int first = self.graph.first[slot], bond, i
-        if self.graph.first[slot + 1] - first != 2:
-            return False
+        cdef int later = 1, bond, i
+        while angle >= later:
+            angle, later = angle - later, later + 1
         for i in range(2):
-            bond = self.graph.attached[first + i]
+            bond = self.graph.attached[self.graph.first[slot] + (later if i else angle)]
             bend.ends[i] = self.graph.ends[2 * bond] + self.graph.ends[2 * bond + 1] - slot
             step_between(self.cell, position + slot, position + bend.ends[i], bend.bonds[i])
             bend.squares[i] = 1 + square(bend.bonds[i])
         bend.cosine = -dot(bend.bonds[0], bend.bonds[1]) / sqrt(bend.squares[0] * bend.squares[1])
-        return True
 
     cdef double energy_at(self, int slot) noexcept nogil:
         cdef Bend bend
-        return self.angle_energy(bend.cosine) if self.measure(slot, &bend) else 0
+        cdef double energy = 0
+        cdef int angle
+        for angle in range(self.angles_at(slot)):
+            self.measure(slot, angle, &bend)
+            energy += self.angle_energy(bend.cosine)
+        return energy
 
     cdef int rebuild(self, Totals* totals) except -1 nogil:
         cdef int slot
@@ -115,22 +123,25 @@ cdef class Angles(Term):
 
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil:
         cdef Bend bend
-        cdef double pull, across, along
+        cdef int slot, angle
+        for slot in range(self.particles.first_free):
+            for angle in range(self.angles_at(slot)):
+                self.measure(slot, angle, &bend)
+                self.straighten(force, slot, &bend)
+        return 0
+
+    cdef inline void straighten(self, quad* force, int slot, const Bend* bend) noexcept nogil:
+        cdef double pull = self.pull(bend.cosine) / self.cell.tick, along
+        cdef double across = -pull / sqrt(bend.squares[0] * bend.squares[1])
         cdef const double* own
         cdef const double* other
         cdef quad one
-        cdef int slot, i
-        for slot in range(self.particles.first_free):
-            if not self.measure(slot, &bend):
-                continue
-            pull = self.pull(bend.cosine) / self.cell.tick
-            across = -pull / sqrt(bend.squares[0] * bend.squares[1])
-            for i in range(2):
-                own, other, along = bend.bonds[i], bend.bonds[1 - i], -pull * bend.cosine / bend.squares[i]
-                one = quad_of(
-                    across * other[0] + along * own[0], across * other[1] + along * own[1],
-                    across * other[2] + along * own[2], 0,
-                )
-                force[bend.ends[i]] += one
-                force[slot] -= one
-        return 0
+        cdef int i
+        for i in range(2):
+            own, other, along = bend.bonds[i], bend.bonds[1 - i], -pull * bend.cosine / bend.squares[i]
+            one = quad_of(
+                across * other[0] + along * own[0], across * other[1] + along * own[1],
+                across * other[2] + along * own[2], 0,
+            )
+            force[bend.ends[i]] += one
+            force[slot] -= one

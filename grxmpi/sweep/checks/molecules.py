@@ -21,10 +21,13 @@ def check_molecules(root: Setting, specs: PolymerSpecs, problems: Problems) -> N
             )
         elif name in specs.molecules:
             _check_charges(spec, root.get("species"), problems)
-    for name in specs.molecules:
+    for name, spec in specs.molecules.items():
         solute = root["reservoir"]["solutes"][name]
         if any(total.amount for total in solute.value or ()):
             _check_exchange(root, solute, problems)
+            if root.get("model", "angle", "at_branches").value and any(one.side for one in spec.bonds()):
+                cause = "a peptide with side beads cannot be exchanged with model.angle.at_branches"
+                problems.add(solute.place, f"{cause}; take 'residues: one-bead'")
 
 
 def _check_charges(spec: PolymerSpec, species: Setting, problems: Problems) -> None:
