@@ -49,7 +49,7 @@ cdef class ReciprocalEwald(Term):
         depth = np.pad(depth[chosen], padding)
         weight = np.pad(spectrum[nx[chosen], np.abs(ny[chosen])], [padding, (0, 0)]).T  # [nz, lane]
         weight[1:] *= 2  # for −nz
-        weight[:, 1:] *= 2  # for the other half plane
+        weight *= np.pad(1 + ((nx != 0) | (ny != 0))[chosen], padding)  # for the other half plane
         rows = [weight[:depth[lane], lane:lane + LANES] for lane in range(0, len(depth), LANES)]
 
         self.table.lanes = len(chosen)
