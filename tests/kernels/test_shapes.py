@@ -200,4 +200,4 @@ def test_no_move_needs_to_know_of_a_further_term(dynamics):
     sampler = sampler_with(Graph(("N",) * 6), terms=(SecondSpring(),))
     sampler.moves["bead"].kernel.step, sampler.langevin.bead_friction = 0.6, 0.3
     sampler.schedule({} if dynamics else {"bead": 40, "pivot": 4, "reptation": 4}, 80 * dynamics)
-    assert_mean(sizes(sampler, 6000), exact_sizes(sampler, k=5), sharper_than=0.02)
+    assert_mean(sizes(sampler, 20_000), exact_sizes(sampler, k=5), sharper_than=0.02)
