@@ -16,6 +16,8 @@ DISSOLVED = "dissolved"
 EMPTY_PROFILE = "empty-profile"
 LITTLE_SALT = "little-salt"
 FEW_CHAINS = "few-chains"
+NOT_BULK = "not-bulk"
+BRUSH_REACH = "brush-reach"
 
 _OLD_MESSAGES = {
     "Not converged": NOT_CONVERGED,

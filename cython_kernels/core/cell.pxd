@@ -2,6 +2,7 @@
 #
 # A place is three ticks, which are 32-bit shares of the edges, so a subtraction that wraps gives the nearest
 # image. A step between places is in mean ticks, which are as long on every axis: 2⁻³² of `edge`.
+# Between walls the cell goes on above the top one, so far that nothing meets an image along z.
 
 from libc.math cimport M_PI, cbrt, llrint, sqrt
 from libc.stdint cimport int32_t, uint32_t, uint64_t
@@ -15,9 +16,10 @@ cdef struct Cell:
     double first_edge  # the one that the sums were designed for
     double tick  # the mean tick, in σ
     quad ticks  # the tick of each axis, in σ
-    double[3] aspect  # each edge over `edge`, and so each tick over the mean one
+    double[3] aspect  # each period over `edge`, and so each tick over the mean one
     double[3] inverse  # of `aspect`
-    double shortest  # the shortest edge, in mean ticks
+    double shortest  # the shortest period, in mean ticks
+    uint32_t gap  # the ticks between the walls, or 0 without any
 
 
 cdef inline Cell cell_of(given):
@@ -25,8 +27,9 @@ cdef inline Cell cell_of(given):
     cdef Cell cell
     cdef int axis
     for axis in range(3):
-        cell.aspect[axis], cell.inverse[axis] = given.aspect[axis], 1 / given.aspect[axis]
-    cell.first_edge, cell.shortest = given.edge, min(given.aspect) * 2.0**32
+        cell.aspect[axis], cell.inverse[axis] = given.tile[axis], 1 / given.tile[axis]
+    cell.first_edge, cell.shortest = given.edge, min(given.tile) * 2.0**32
+    cell.gap = round(given.filling * 2.0**32) if given.walled else 0
     set_edge(&cell, given.edge)
     return cell
 
@@ -44,6 +47,16 @@ cdef inline double volume(const Cell* cell) noexcept nogil:
 
 cdef inline double edge_along(const Cell* cell, int axis) noexcept nogil:
     return cell.edge * cell.aspect[axis]
+
+
+cdef inline double gap_of(const Cell* cell) noexcept nogil:
+    """Between the walls, in σ."""
+    return cell.gap * cell.tick * cell.aspect[2]
+
+
+cdef inline double height_of(const Cell* cell, const Point* place) noexcept nogil:
+    """Above the bottom wall, in σ. It is negative behind that wall."""
+    return (<int32_t>(place.z - cell.gap // 2) + <double>(cell.gap // 2)) * cell.tick * cell.aspect[2]
 
 
 # Steps
@@ -106,6 +119,8 @@ cdef inline uint64_t bin_of(const int32_t* sides, const Point* at) noexcept nogi
 
 cdef inline Point anywhere(const Cell* cell, Bits* bits) noexcept nogil:
     cdef uint64_t a = bits.next(bits.state), b = bits.next(bits.state)
+    if cell.gap:
+        b = <uint32_t>b * <uint64_t>cell.gap >> 32
     return Point(<uint32_t>a, <uint32_t>(a >> 32), <uint32_t>b, 0)
 
 

@@ -27,6 +27,7 @@ def place(System system, Stream stream, parents, lengths, drawn, confinement=0, 
     """Gives each particle a place. A bead lies at its length from its parent, ANYWHERE, or as GIVEN.
 
     A polymer whose beads are AS_DRAWN goes anywhere as a whole, with the places of `drawn`, which are in σ.
+    For a bead with a parent, `drawn` is added to the random direction of its bond, which has the length 1.
     `confinement` has, for each particle, the radius of a ball about `centre` that holds it, or 0.
     `centre` is in ticks.
     """
@@ -54,12 +55,12 @@ def place(System system, Stream stream, parents, lengths, drawn, confinement=0, 
             if ball.radius:
                 ball.fitted = fit_ball(system.cell, ball.radius / system.cell.tick, ball.stretch)
             if slot >= system.particles.first_free:
-                place_one(system, stream.bits, slot, free, 0, &ball)
+                place_one(system, stream.bits, slot, free, 0, NULL, &ball)
             elif parent[slot] == as_drawn:
                 if system.graph.lead[slot] < 0:
                     place_whole(system, stream.bits, slot, offset, &ball)
             elif parent[slot] != given:
-                place_one(system, stream.bits, slot, parent[slot], length[slot], &ball)
+                place_one(system, stream.bits, slot, parent[slot], length[slot], offset + 3 * slot, &ball)
         system.rebuild()
 
 
@@ -70,9 +71,9 @@ cdef int enter(System system, int slot) except -1 nogil:
 
 
 cdef double overlap(System system, int slot, const Point* place) noexcept nogil:
-    if system.pairs is None:
-        return 0
     cdef int kind = system.particles.kind[slot]
+    if system.pairs is None:
+        return INFINITY if system.external_energy(place, kind) == INFINITY else 0
     return system.pairs.cell_list.field(place, False, kind).contact + system.external_energy(place, kind)
 
 
@@ -126,7 +127,7 @@ cdef int place_whole(
 
 
 cdef int place_one(
-    System system, Bits* bits, int slot, int parent, double length, const Ball* ball
+    System system, Bits* bits, int slot, int parent, double length, const double* lean, const Ball* ball
 ) except -1 nogil:
     """Takes the first place that touches nothing but its parent, or else the best one seen."""
     cdef Point* position = system.particles.position + slot
@@ -140,7 +141,9 @@ cdef int place_one(
         if system.pairs is not None:
             allowed += 1.001 * system.pairs.contact_energy(kind[slot], kind[parent], length)
     for attempt in range(TRIES):
-        if parent >= 0:
+        if parent >= 0 and attempt < FORWARD_TRIES and square(lean):
+            place = leaning(system.cell, bits, system.particles.position + parent, length, lean)
+        elif parent >= 0:
             # Going on forwards keeps a long polymer from walling itself in.
             place = beyond(
                 system.cell,
@@ -157,6 +160,21 @@ cdef int place_one(
         if energy < allowed:
             break
     return enter(system, slot)
+
+
+cdef Point leaning(
+    const Cell* cell, Bits* bits, const Point* start, double length, const double* lean
+) noexcept nogil:
+    """`length` is in σ, and `lean` in mean ticks."""
+    cdef double[3] step
+    cdef int i
+    direction(bits, step)
+    for i in range(3):
+        step[i] += lean[i] * cell.tick
+    length /= cell.tick * sqrt(square(step))
+    for i in range(3):
+        step[i] *= length
+    return stepped(cell, start, step)
 
 
 cdef Point beyond(

@@ -8,6 +8,9 @@ That is Hamiltonian motion with the inverse mass B Bᵀ, so positions keep their
 bead still has unit thermal speed, but neighbours move together: bonds vibrate slowly, and long stretches of
 the polymer move fast. The steps are impulse RESPA. Friction acts now and then in the middle of a drift, as
 in BAOAB: anywhere else it would leave the bonds too hot, and the pressure wrong.
+
+A wall reflects a particle within its drift. For bead i the impulse lies along row i of B, which reverses that
+bead's velocity and keeps the kinetic energy, and its neighbours share in it.
 """
 
 from libc.math cimport exp, fabs, isnan, log, sqrt
@@ -22,12 +25,14 @@ from ..core.trial cimport Trial
 from ..moves.move cimport Move
 from ..volume.piston cimport Piston
 from ..volume.strain cimport Strain
+from ..walls.contacts cimport WallContacts, overshoot
 from .forces cimport Forces
 from .region cimport Region
 
 import numpy as np
 
 cdef double HOT = 1.5, HOT_MARGIN = 30.0  # a temperature above HOT + HOT_MARGIN / particles is a blow-up
+cdef int MOST_BOUNCES = 8  # passes over the beads in one drift, since one bounce may cause another
 cdef double NUDGE = 1e-5  # the relative change of the edge that gives the slope of the strain
 
 
@@ -38,6 +43,7 @@ cdef class Langevin(Move):
     cdef Molecules molecules
     cdef Region region  # None if all particles move
     cdef public Piston piston  # None at a fixed volume
+    cdef WallContacts walls  # None without any
     cdef double push  # the virial of the last forces, each times its interval; only with a piston
     cdef readonly int moving  # the number of particles that moved in the last trajectory
     cdef float* carried  # ρ
@@ -67,6 +73,7 @@ cdef class Langevin(Move):
         self.memory.copy("carried", carried, np.float32)
         self.memory.copy("own", own, np.float32)
         self.correlation = correlation
+        self.walls = next(iter([term for term in trial.system.terms if isinstance(term, WallContacts)]), None)
 
     cdef int prepare(self) except -1 nogil:
         cdef int molecule, slot, first
@@ -121,6 +128,8 @@ cdef class Langevin(Move):
         cdef bint stable = self.temperature < HOT + HOT_MARGIN / count  # false for NaN, and never by chance
         if self.piston is not None:
             stable &= fabs(log(self.cell.edge / edge)) < 1
+        if self.walls is not None:
+            stable &= self.walls.holds_all()
         if not stable:
             memcpy(self.particles.position, self.start, count * sizeof(Point))
             self.thermostat(0, count, 0)
@@ -256,16 +265,69 @@ cdef class Langevin(Move):
             velocity = splat(carried[slot]) * velocity + splat(own[slot]) * momentum[slot]
             velocities[slot] = velocity
             shift(position + slot, velocity * ticks)
+        if self.walls is not None:
+            self.reflect_beads()
         if self.region is None:
             for slot in range(first_free, count):
                 shift(position + slot, momentum[slot] * ticks)
+            for slot in range(first_free, count if self.walls is not None else 0):
+                self.reflect(slot, position + slot, momentum + slot)
             return
         cdef const uint8_t* inside = self.region.inside
         cdef int32_t[3] sides = self.region.sides
         for slot in range(first_free, count):
-            place = position[slot]
-            shift(&place, momentum[slot] * ticks)
+            place, velocity = position[slot], momentum[slot]
+            shift(&place, velocity * ticks)
+            if self.walls is not None:
+                self.reflect(slot, &place, &velocity)
             if inside[bin_of(sides, &place)]:
-                position[slot] = place
+                position[slot], momentum[slot] = place, velocity
             else:  # turning back on the spot is reversible, and keeps volume in phase space
                 momentum[slot] = -momentum[slot]
+
+    cdef inline void reflect(self, int slot, Point* place, quad* momentum) noexcept nogil:
+        cdef int32_t beyond = overshoot(self.walls, self.particles.kind[slot], place)
+        if beyond:
+            place.z -= 2 * beyond
+            momentum[0] *= quad_of(1, 1, -1, 1)
+
+    cdef void reflect_beads(self) noexcept nogil:
+        cdef bint bounced = True
+        cdef int32_t beyond
+        cdef int slot, passes = 0
+        while bounced and passes < MOST_BOUNCES:
+            bounced, passes = False, passes + 1
+            for slot in range(self.particles.first_free):
+                beyond = overshoot(self.walls, self.particles.kind[slot], self.particles.position + slot)
+                if beyond:
+                    bounced = True
+                    self.bounce(slot, beyond)
+
+    cdef void bounce(self, int bead, int32_t beyond) noexcept nogil:
+        """Gives a bead its impulse, and moves its polymer as if that had come when it reached the wall."""
+        cdef const int32_t* lead = self.trial.system.graph.lead
+        cdef Point* position = self.particles.position
+        cdef quad* momentum = self.particles.momentum
+        cdef float* gain = <float*>self.force  # scratch between two kicks: Δu, and then Δv
+        cdef double speed = part(self.velocity[bead], 2), share = 1, squares = 0
+        cdef int first = bead, end = bead + 1, slot = bead
+        if speed * beyond <= 0:  # a neighbour's bounce has turned it already
+            position[bead].z -= 2 * beyond
+            return
+        while lead[first] >= 0:
+            first = lead[first]
+        while end < self.particles.first_free and lead[end] >= 0:
+            end += 1
+        memset(gain + first, 0, (end - first) * sizeof(float))
+        while slot >= 0:
+            gain[slot] = share * self.own[slot]
+            squares += gain[slot] ** 2
+            share, slot = share * self.carried[slot], lead[slot]
+        for slot in range(first, end):
+            gain[slot] *= -2 * speed / squares
+            momentum[slot] += quad_of(0, 0, gain[slot], 0)
+            gain[slot] *= self.own[slot]
+            if slot > first:
+                gain[slot] += self.carried[slot] * gain[lead[slot]]
+            self.velocity[slot] += quad_of(0, 0, gain[slot], 0)
+            position[slot].z += <int32_t>(gain[slot] / speed * beyond)

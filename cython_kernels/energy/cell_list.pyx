@@ -31,7 +31,7 @@ cdef class CellList:
         the term is smooth(1 − r/cutoff)/r.
         """
         cdef double edge = cell.edge
-        cutoff, max_diameter = np.min(cell.edges / np.maximum(sides, 2)), np.nanmax(diameters)
+        cutoff, max_diameter = np.min(cell.periods / np.maximum(sides, 2)), np.nanmax(diameters)
         sizes = np.divide(diameters, 2) if table is None else table[..., <int>REACH].max(axis=1)
         self.max_contact = WCA_RANGE * <double>max_diameter if table is None else sizes.max()
         if 2 in sides or self.max_contact > cutoff or len(smooth) > MAX_TERMS:
@@ -49,7 +49,7 @@ cdef class CellList:
         self.size = <float*>self.memory.copy("size", sizes, np.float32)
         self.label = <float*>self.memory.new("label", len(sizes), np.float32)
         self.contact = <float*>self.memory.new("contact", len(sizes), np.float32)
-        self.lay_out(sides, cell.aspect)
+        self.lay_out(sides, cell.tile)
         self.grid.cutoff = cutoff / edge * 2.0**32
         self.scale(edge)
         for i, coefficient in enumerate(smooth):

@@ -46,7 +46,7 @@ def has_bulk(layout: Layout, numbers: Floats) -> bool:
     ensemble, groups = layout.ensemble, layout.groups
     ions = numbers * (ensemble.free & ensemble.exchanged)
     large = ions.sum() >= max(LEAST_IONS, IONS_PER_RESIDENT * groups.residents)
-    if not (large and layout.model.coupling and layout.volume.fixed) or groups.molecules:
+    if not (large and layout.model.coupling and layout.volume.fixed) or groups.molecules or groups.walls:
         return False
     binding = layout.binding
     binds = binding.two_states or binding.pairs.any() or binding.stickiness(np.flatnonzero(ions)).any()

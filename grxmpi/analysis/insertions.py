@@ -52,6 +52,8 @@ def kinds_to_insert(layout: Layout, activities: Activities) -> tuple[int, ...]:
     if not meets_energy(layout):
         return ()
     kinds, expected = layout.kinds, layout.ideal.at(activities.ln_c)
+    if layout.groups.walls:  # the formula for a rare ion's number is that of a uniform solution
+        return layout.ensemble.ph_ions
     if layout.system:
         return layout.ensemble.to_insert(expected)
     rare = kinds.of_state[: kinds.free_states][too_rare_to_count(layout, activities.ln_c)]
@@ -84,7 +86,7 @@ def periodic_shift(layout: Layout, numbers: Floats) -> float:
     free, coupling = slice(layout.kinds.free), layout.model.coupling
     squares = layout.kinds.charges[free] ** 2 @ numbers[free]
     kappa = math.sqrt(4 * math.pi * coupling * squares / layout.cell.volume)
-    return coupling * box_shift(kappa, layout.cell)
+    return coupling * box_shift(kappa, layout.cell.without_walls)
 
 
 def _bias_per_square(layout: Layout, numbers: Floats) -> float:

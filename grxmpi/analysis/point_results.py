@@ -21,6 +21,7 @@ from grxmpi.chemistry.reactions import SODIUM
 from grxmpi.model.point import Point
 from grxmpi.results.observable import Means
 from grxmpi.results.registry import OBSERVABLES, Values, evaluate
+from grxmpi.results.result import TOTAL
 
 Path = tuple[str, str, str]
 """The key of a result: side, observable and name."""
@@ -60,7 +61,9 @@ def ideal_results(layouts: list[Layout], at_volume: bool) -> IdealResults:
             c = columns.concentrations(layout, samples, ln_c)
             bulk = c if bulk is None else bulk
             if layout in sampled:
-                sides[side] = evaluate(Means(layout, columns, samples, c, bulk, ln_c, np.zeros(ln_c.shape)))
+                ln_gamma, pressure = np.zeros(ln_c.shape), sides[0].get(("pressure", TOTAL))
+                means = Means(layout, columns, samples, c, bulk, ln_c, ln_gamma, bulk_pressure=pressure)
+                sides[side] = evaluate(means)
     found = _by_path(sides)
     return IdealResults(_shared(tuple(found)), np.concatenate(list(found.values())))
 
@@ -115,7 +118,9 @@ class PointResults:
             box, own = self.system.sampled, means["system"]
             c = self.system.concentrations(own, ln_a, batch.deviations[:, :-1])
             ph = _activity_ph(box, own, batch.deviations[:, -1]) if ph_scale.has_gamma(box.layout) else None
-            sides[1] = _with_alternatives(Means(box.layout, box.columns, own, c, outside, activity_ph=ph))
+            pressure = sides[0].get(("pressure", TOTAL))
+            both = Means(box.layout, box.columns, own, c, outside, activity_ph=ph, bulk_pressure=pressure)
+            sides[1] = _with_alternatives(both)
         return _by_path(sides)
 
 

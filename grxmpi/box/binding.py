@@ -133,8 +133,8 @@ class Binding:
         """Whether loose polymers can attract each other, or have a body to find or a field to cross."""
         groups = self._groups
         loose = any(group.loose for group in groups.polymers)
-        if groups.bodies or (loose and any(term.deepest_place() is not None for term in self._terms)):
-            return bool(groups.beads)
+        if loose and (groups.bodies or any(term.deepest_place() is not None for term in self._terms)):
+            return True
         opposite = self._coupling > 0 and bool(most_charges(groups.polymers).all())
         several = loose and len(groups.topology.spans) > 1 and not self._volume.isobaric
         return several and (opposite or self.sticky or bool(self.bridging.any()))

@@ -14,11 +14,13 @@ from grxmpi._kernels.core.system import System
 from grxmpi._kernels.core.trial import Trial
 from grxmpi._kernels.measure.sites import Chances
 from grxmpi.arrays import Arrays, Floats, Ints
+from grxmpi.box.brush import graft
 from grxmpi.box.groups.group import slots_of
 from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
 from grxmpi.box.start import BALL_PACKING, confinement, draw_start
 from grxmpi.box.vector_path import vector_path
+from grxmpi.errors import InputError
 from grxmpi.model.cell import Cell
 
 MOST_STEPS = 16
@@ -62,10 +64,12 @@ class Box:
         if shaped := [group for group in groups.polymers if group.polymer.positions]:
             dense = max((groups.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
             edge, own = cell.edge if gathered is None else min(dense, cell.edge), slots_of(shaped)
+            edge = min(edge, cell.shortest) if cell.walled else edge
             position[own], drawn[own] = relaxed_shapes(
                 layout, shaped, start.kind[own], edge, self.path, self.stream, self.random
             )
-            start.parents[own] = AS_DRAWN if groups.on_lattice or edge < cell.edge else GIVEN
+            start.parents[own] = AS_DRAWN if groups.on_lattice or edge < cell.edge or cell.walled else GIVEN
+        graft(layout, start, position, drawn, gathered is not None)
         if self.molecules:
             self.molecules.load(start.sorts)
         self.particles.load(start.kind, position)
@@ -73,6 +77,8 @@ class Box:
         if gathered is not None:
             ball = confinement(groups, start, gathered), cell.to_ticks(layout.binding.deepest_place)
         place(self.system, self.stream, start.parents, start.lengths, drawn, *ball)
+        if cell.walled and not np.isfinite(self.system.energy):
+            raise InputError("a polymer does not fit between the walls; lengthen system.box.z")
 
     @functools.cached_property
     def chances(self) -> Any:

@@ -47,7 +47,8 @@ def draw_start(
         bonds = layout.bonds.of(topology, own)[: len(children)]
         lengths[first + children] = [springs.likeliest(*bond).length for bond in bonds]
         first += len(own)
-    free = layout.ensemble.first_numbers((expected * kinds.real)[: kinds.free], kinds.charges[beads].sum())
+    charge = kinds.charges[beads].sum() + groups.smeared
+    free = layout.ensemble.first_numbers((expected * kinds.real)[: kinds.free], charge)
     return Start(np.r_[beads, np.repeat(np.arange(kinds.free), free)], sorts, parents, lengths)
 
 
@@ -57,6 +58,8 @@ def confinement(groups: Groups, start: Start, gathered: Floats) -> Floats:
     for kind in np.flatnonzero(gathered):
         inside[np.flatnonzero(start.kind == kind)[: int(gathered[kind])]] = True
     radius = (np.sum(groups.kinds.diameters[start.kind[inside]] ** 3) / BALL_PACKING) ** (1 / 3) / 2
+    for group in groups.grafted:
+        inside[group.slots] = False
     if groups.bodies:
         radius = np.cbrt(radius**3 + groups.rigid.radius**3)
     return np.asarray(inside * radius)

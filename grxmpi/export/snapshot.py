@@ -65,7 +65,8 @@ def snapshot(layout: Layout, ln_a: Floats, particles: Arrays, cycle: int, key: s
     images = _images(ticks, bonding(groups, molecules, layout.model.sigma_nm).parents)
     images += in_order(np.zeros((len(types), 3), int), cell.crossings(whole - cell.to_places(folded)))
     diameters = in_order(np.array([state.diameter for state in named])[types], rigid.diameters)
-    return Snapshot(cycle, cell, molecules, in_order(types, rigid_types), diameters, ticks / TICKS, images)
+    shares = np.minimum(ticks / TICKS / [1, 1, cell.filling], 1 - 1 / TICKS)  # a site lies in the top wall
+    return Snapshot(cycle, cell, molecules, in_order(types, rigid_types), diameters, shares, images)
 
 
 def _order_of_visitors(groups: Groups, sorts: Ints, types: Ints) -> Ints:

@@ -22,6 +22,7 @@ from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.terms.contacts import Contacts
 from grxmpi.model.terms.coulomb import Coulomb
 from grxmpi.model.terms.term import Bond, Term
+from grxmpi.model.walls import Walls
 
 PARTICLES_PER_NM3_AT_1M = 0.602214076
 
@@ -175,7 +176,18 @@ class System:
 
     @property
     def cell(self) -> Cell:
-        return Cell(self.box, self.aspect)
+        return Cell(self.box, self.aspect, self.walls is not None)
+
+    @property
+    def walls(self) -> Walls | None:
+        return next((term for term in self.terms if isinstance(term, Walls)), None)
+
+    @property
+    def rigid(self) -> tuple[Body, ...]:
+        """The bodies, and then the sites of each wall."""
+        return self.bodies + tuple(
+            wall.sites for wall in (self.walls.both if self.walls else ()) if wall.sites
+        )
 
     @property
     def parts(self) -> tuple[Polymer, ...]:
@@ -298,6 +310,10 @@ class Point:
     @property
     def bodies(self) -> tuple[Body, ...]:
         return self.system.bodies if self.system else ()
+
+    @property
+    def rigid(self) -> tuple[Body, ...]:
+        return self.system.rigid if self.system else ()
 
 
 @dataclass(frozen=True)

@@ -141,7 +141,7 @@ def _of_terms(layout: Layout) -> Found:
     """A term that cannot be built raises its refusal here, before anything runs."""
     for term, built in layout.terms.optional.items() if layout.system and layout.system.terms else ():
         if built.caution:
-            yield f"{term.section}.{term.name}", built.caution
+            yield f"{term.section or 'system'}.{term.name}", built.caution
 
 
 def _no_cohesion(layout: Layout) -> Found:

@@ -37,7 +37,7 @@ def _bonded(point: Point) -> bool:
 
 
 def _sticky(point: Point) -> bool:
-    species = (*point.species, *(one for body in point.bodies for one in body.species))
+    species = (*point.species, *(one for body in point.rigid for one in body.species))
     pairs = point.reservoir.model.contacts.pairs
     return any(any(one.stickiness) for one in species) or any(pair.stickiness for pair in pairs)
 
@@ -206,7 +206,7 @@ def _unused_definitions(sweep: Sweep) -> Found:
         held = (
             *point.species,
             *point.reservoir.solution.species,
-            *(one for body in point.bodies for one in body.species),
+            *(one for body in point.rigid for one in body.species),
         )
         used.update(one.name for one in held)
     used.update(*map(groups_of, list(used)))

@@ -48,7 +48,7 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
     point = sweep.points[index]
     layout = Layout(point.reservoir, point.system, unify=False)
     yield f"Species at {label(sweep, index)}"
-    fixed = [one for body in point.bodies for one in body.species if one.charge or one.pka]
+    fixed = [one for body in point.rigid for one in body.species if one.charge or one.pka]
     solution = point.reservoir.solution
     if solution.excess or "ionic_strength" in sweep.settings["reservoir"]:
         ions = zip(("Na+", "Cl-"), np.exp(layout.ideal.ln_c[2:4]), strict=True)
@@ -61,7 +61,7 @@ def _chemistry(sweep: Sweep) -> Iterator[str]:
         size = f", diameter {species.diameter * layout.model.sigma_nm:.4g} nm" * (species in point.species)
         yield f"  {species.name}: {states}{pka}{size}"
     groups, system = layout.groups, sweep.settings.get("system", {})
-    entries: dict[Group, Any] = dict(zip(groups.bodies, system.get("bodies", ()), strict=True))
+    entries: dict[Group, Any] = dict(zip(groups.bodies, system.get("bodies", ()), strict=False))
     for group in (*groups.polymers, *groups.molecules, *groups.bodies):
         entry = entries.get(group) or (sweep.settings.get("molecules") or {}).get(group.name, {})
         yield from (f"  {line}" for line in group.outline(entry))

@@ -30,7 +30,7 @@ def _more(layout: Layout) -> str:
 def long_polymers(layout: Layout) -> Found:
     """A network is meant to span its box. In a dense phase a polymer does not stretch."""
     nm = layout.model.sigma_nm
-    for group in (group for group in layout.groups.polymers if not group.percolates):
+    for group in (group for group in layout.groups.polymers if group.loose):
         key, (steps, bond) = f"system.polymers.{group.index}", contour(group.polymer, layout)
         if layout.volume.isobaric:
             if (size := COIL * bond * math.sqrt(steps)) > layout.cell.shortest:

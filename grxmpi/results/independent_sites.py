@@ -71,7 +71,7 @@ def titrating_in(point: Point) -> Iterator[Titrating]:
         ]
         own += [
             ("system", one.name, [one.beads[i].species for i in one.sites], one.species)
-            for one in system.bodies
+            for one in system.rigid
         ]
     own += [
         ("reservoir", one.polymer.name, one.polymer.sequence, one.species)
@@ -89,7 +89,7 @@ def sites_of(point: Point, name: str) -> Sites:
     species = (
         *point.reservoir.solution.species,
         *point.species,
-        *(one for body in point.bodies for one in body.species),
+        *(one for body in point.rigid for one in body.species),
     )
     found = [sites for _, own, sites, _ in titrating_in(point) if own == name]
     return next(iter(found + [((one, 1),) for one in species if one.name == name and one.pka]), ())

@@ -52,6 +52,8 @@ class Means:
     """ln a and ln γ have a column for each state of the reservoir. A rare state's ln γ is not the counted."""
     activity_ph: Floats | None = None
     """The pH on the activity scale, in a box whose reactions do not give it."""
+    bulk_pressure: Floats | None = None
+    """That of the reservoir, where it is simulated."""
 
     def __getitem__(self, name: str) -> Floats:
         """The means of the sample's columns of that name, as [row, column]."""

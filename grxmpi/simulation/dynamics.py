@@ -176,7 +176,7 @@ def deepest_overlap(box: Box) -> float:
 
 def mass_matrix(box: Box) -> tuple[Floats, Floats]:
     """The share of its lead's velocity in each bead's velocity, and that of its own momentum. A body's site
-    has neither, and so stays where it is.
+    and a graft's first bead have neither, and so stay where they are.
     """
     topology = box.layout.groups.topology
     carried = np.where(topology.leads < 0, 0, NEIGHBOUR_CORRELATION)
@@ -184,6 +184,8 @@ def mass_matrix(box: Box) -> tuple[Floats, Floats]:
     last = topology.strands[:, -2]
     carried[last], own[last] = carried[last] / 2, HEAVY
     own[topology.strands[:, [0, 1, -1]]] = HEAVY
+    for group in box.layout.groups.grafted:
+        own[group.spans[:, 0]] = 0
     fixed = 0, len(box.layout.groups.rigid.particles)
     return np.pad(carried, fixed), np.pad(own, fixed)
 

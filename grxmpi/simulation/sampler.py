@@ -56,7 +56,7 @@ class Sampler:
         """Measures the pressure in a cycle without dynamics, in the boxes that need it."""
         groups, particles = layout.groups, box.terms.charges.count
         noisy = len(groups.topology.bonds) > NOISY_BONDS * particles and layout.ensemble.free.any()
-        if (groups.molecules or layout.volume.filled or noisy) and not groups.bodies:
+        if (groups.molecules or layout.volume.filled or noisy) and not (groups.bodies or groups.walls):
             self.virtual_volume = VirtualVolume(box.trial, strain_of(box))
         self.langevin: Any = dynamics.langevin_of(box, pressure) if with_dynamics else None
         self.step_cost = dynamics.step_cost(box) if with_dynamics else 0.0

@@ -17,6 +17,7 @@ from grxmpi.sweep.checks.interactions import check_pairs
 from grxmpi.sweep.checks.methods import check_calibrations, check_strength
 from grxmpi.sweep.checks.profiles import check_profiles
 from grxmpi.sweep.checks.rules import check_rules
+from grxmpi.sweep.checks.walls import check_gaps
 from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.named_files import NamedFiles, Settings
 from grxmpi.sweep.overrides import apply_override
@@ -135,6 +136,7 @@ def _validated(
 
 def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems, merged_ends: bool) -> Variant:
     points, axes = resolve_points(root, specs, merged_ends)
+    check_gaps(root, points, problems)
     check_geometry(root, specs, points, problems)
     check_places(root, points, problems)
     check_pairs(root, points, problems)

@@ -62,6 +62,8 @@ class PolymerSpecs:
     molecules: dict[str, PolymerSpec]
     """The molecules that are solutes, by name."""
     bodies: tuple[BodySpec, ...] = ()
+    on_walls: tuple[Setting, ...] = ()
+    """The sequence of each wall that has sites."""
 
     @property
     def parts(self) -> tuple[PolymerSpec, ...]:
@@ -83,6 +85,7 @@ def polymer_specs(root: Setting) -> PolymerSpecs:
             if name in solutes
         },
         tuple(map(BodySpec, system.get("bodies").members.values())),
+        tuple(wall["sites"] for wall in system.get("walls").members.values() if "sites" in wall),
     )
 
 
@@ -110,7 +113,7 @@ def shape_of(entry: dict[str, Any]) -> Shape:
     """The shape of a polymer's or a molecule's entry, from the settings of a valid sweep."""
     problems, section = Problems("the settings"), polymer_section(SHAPES)
     if not any(shape.name in entry for shape in SHAPES):
-        keys = ", ".join(entry.keys() - {"name", "count"})
+        keys = ", ".join(entry.keys() - {"name", "count", "graft"})
         raise InputError(
             f"This file uses the shape '{keys}', which this installation of grxmpi lacks. Upgrade it."
         )

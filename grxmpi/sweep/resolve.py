@@ -32,6 +32,7 @@ from grxmpi.model.terms import potential_named, terms_under
 from grxmpi.model.terms.contacts import Contacts, PairSetting
 from grxmpi.model.terms.coulomb import bjerrum_nm
 from grxmpi.model.terms.term import Bond, Term
+from grxmpi.model.walls import Walls
 from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import DIMENSIONS
 from grxmpi.sweep.fields.edges import EDGES
@@ -42,6 +43,7 @@ from grxmpi.sweep.salts import components
 from grxmpi.sweep.schema.profiles import names_in, profile_keys
 from grxmpi.sweep.sizes import Sizes
 from grxmpi.sweep.syntax.units import KJ, SIGMA, Quantity
+from grxmpi.sweep.walls import between_walls
 
 T = TypeVar("T")
 GAS_CONSTANT = Fraction("0.00831446261815324")  # kJ/mol/K
@@ -305,7 +307,11 @@ class _Builder:
         edges = section.get("box").members
         cell = self._cell(edges) if edges else Cell(self._cube_edge(section, system, reservoir))
         bodies = tuple(self._body(one, species, cell) for one in self._specs.bodies)
-        return replace(system, box=cell.edge, aspect=cell.aspect, bodies=bodies)
+        system = replace(system, box=cell.edge, aspect=cell.aspect, bodies=bodies)
+        if "walls" not in section:
+            return system
+        declared = self.declared(Walls, section["walls"])
+        return between_walls(system, section, declared, species, reservoir.model, self.number)
 
     def _body(self, spec: BodySpec, species: dict[str, Species], cell: Cell) -> Body:
         entry, common = spec.entry, self.declared(Body, spec.entry)

@@ -31,7 +31,7 @@ PAGES = [
     "README.md",
     *(f"docs/{name}.md" for name in ("tutorial", "python", "commands", "espresso", "models")),
     *(f"docs/{name}.md" for name in ("gels", "coacervates", "peptides", "polymers", "proteins")),
-    *(f"docs/{name}.md" for name in ("titration", "solutions", "bodies")),
+    *(f"docs/{name}.md" for name in ("titration", "solutions", "bodies", "surfaces")),
 ]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 UNRUN = re.compile(r"(make|pip3?|git|sbatch|module|cd|source|\.|python3? -m (pip|venv))( |$)")

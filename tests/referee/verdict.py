@@ -10,7 +10,7 @@ BAND = 0.15
 FULL = 500
 LEAST_UNFLAGGED = 0.5
 """Of each family, with the `BOX_FLAGS` aside."""
-BOX_FLAGS = {"few-ions", "pH-shift"}
+BOX_FLAGS = {"few-ions", "pH-shift", "not-bulk", "brush-reach"}
 """These say that a box is not bulk, and cast no doubt on its sampling."""
 
 

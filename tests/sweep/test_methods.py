@@ -39,6 +39,7 @@ def test_profiles_arrive_and_read_back(parse, showcase):
         "rdf": (("B", "Cl-"), ("B[+1]", "H2a[-2]")),
         "range": Length(9, in_sigma=True),
         "bins": 60,
+        "z_bins": 200,
         "ionization": (("polybase",),),
     }
     assert parse(json.dumps(sweep.settings)).run == sweep.run

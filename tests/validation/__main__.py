@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tests.validation import attraction, bodies, buffers, gels, paper, published, scatter
+from tests.validation import attraction, bodies, buffers, gels, paper, published, scatter, walls
 from tests.validation.harness import Bench
 
 CHECKS = {
@@ -29,6 +29,10 @@ CHECKS = {
         bodies.dialysis,
         bodies.colloid,
         buffers.buffers,
+        walls.slab,
+        walls.double_layers,
+        walls.plates,
+        walls.brush,
     )
 }
 

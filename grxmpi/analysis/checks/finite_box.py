@@ -27,7 +27,7 @@ def _unscreened(layout: Layout, factor: int) -> float:
 
     It passes 1 in a box so thin that a charge's own images repel it.
     """
-    cell, kappa = layout.cell.resized(layout.cell.edge * factor ** (1 / 3)), layout.ideal.kappa
+    cell, kappa = layout.cell.enlarged(factor).without_walls, layout.ideal.kappa
     return max(1 + box_shift(kappa, cell) * kappa**2 * cell.volume / (2 * math.pi), 0)
 
 
@@ -76,7 +76,7 @@ def _thinness(layout: Layout) -> str:
 
 def _images(layout: Layout) -> str:
     """For a thin box whose ensemble has no estimate of its numbers. In a cube the shift is never positive."""
-    shift = layout.model.coupling * box_shift(layout.ideal.kappa, layout.cell)
+    shift = layout.model.coupling * box_shift(layout.ideal.kappa, layout.cell.without_walls)
     if shift <= WORST_BIAS or not layout.kinds.charges.any():
         return ""
     return f"{_thinness(layout)}, which cost it about {shift:.2g} kT; lengthen that edge"
@@ -114,11 +114,17 @@ def _neutrality(layout: Layout, errors: dict[registry.Name, float] | None) -> st
         for kind, of in sorted(worst.values(), reverse=True)
     ]
     groups = layout.groups
-    factors = (n**3 for n in range(2, 100)) if groups.on_lattice else (2**n for n in range(1, 21))
+    factors = (
+        (n**3 for n in range(2, 100))
+        if groups.on_lattice and groups.counted
+        else (2**n for n in range(1, 21))
+    )
     factor = next((factor for factor in factors if not too_large(factor)), LARGEST_FACTOR)
-    cure = f"take {groups.leading.enlarged(factor, groups.carriers)}"
-    if size := layout.volume.enlarged(factor, layout.model.sigma_nm):
-        cure += f" in a box of {size}, which keeps the concentration"
+    size = layout.volume.enlarged(factor, layout.model.sigma_nm)
+    cure = f"take a box of {size}"
+    if groups.counted:
+        cure = f"take {groups.leading.enlarged(factor, groups.counted)}"
+        cure += f" in a box of {size}, which keeps the concentration" * bool(size)
     if factor * (groups.beads + len(groups.rigid.species)) > MOST_BEADS:
         cure = "add salt, since no box within the limit on beads would cure it"
     ions = layout.ideal.numbers[: layout.kinds.free] @ (layout.kinds.charges[: layout.kinds.free] != 0)

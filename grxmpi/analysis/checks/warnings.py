@@ -6,7 +6,7 @@ import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis import mixing, ph_scale
-from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt
+from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt, surfaces
 from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples
@@ -43,7 +43,11 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
         notes += _of_length(side, own, run, more) + _of_mixing(side, own, more) + _of_binding(results, side)
     notes += _of_rare_states(results, more) + _of_box(results, run)
     if "system" in results.boxes:
-        notes += implicit_salt.notes(results.boxes["system"]) + dense_phase.notes(results)
+        notes += (
+            implicit_salt.notes(results.boxes["system"])
+            + dense_phase.notes(results)
+            + surfaces.notes(results)
+        )
     return notes + _of_calibration(results, diagnostics, run)
 
 

@@ -77,8 +77,12 @@ class ConstantPh(Ensemble):
             ideal = theory.ln_concentrations(solution)[CHLORIDE]
             chloride = max(chloride, round(math.exp(ideal) * self.molar))
         chloride += sum(max(site.species.charge, 0) * site.number for site in self.groups.sites)
+        chloride += max(self.groups.smeared, 0)
         numbers = self._titrated(solutes)
-        numbers[[SODIUM, CHLORIDE]] = max(chloride - numbers @ self.kinds.charges, 0), chloride
+        numbers[[SODIUM, CHLORIDE]] = (
+            max(chloride - numbers @ self.kinds.charges - self.groups.smeared, 0),
+            chloride,
+        )
         return numbers
 
     def _titrated(self, solutes: list[tuple[Species, int]]) -> Floats:
@@ -113,12 +117,13 @@ class ConstantPh(Ensemble):
         if not off:
             return ""
         factor, noun = math.ceil(0.5 / WORST_ROUNDING / min(off.values())), "polymers"
-        if self.groups.bodies:
+        if any(group.compact for group in self.groups.bodies):
             factor, noun = math.ceil(factor ** (1 / 3) - 1e-9) ** 3, "bodies"
         parts = ", ".join(f"{name} from {n:.2g} to {round(n)}" for name, n in off.items())
         cure = f"{factor:,} times the {noun}"
         if box := volume.enlarged(factor, sigma_nm):
-            cure = f"a box of at least {box}, with {cure} to keep their concentration"
+            along = f", with {cure} to keep their concentration" if self.groups.counted else ""
+            cure = f"a box of at least {box}{along}"
         return (
             f"a constant-pH box holds whole particles, so it rounds {parts}; "
             f"take {cure}, or use 'ensemble: grand-reaction'"

@@ -10,7 +10,7 @@ from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.neutral_box import box_over_bulk
 from grxmpi.chemistry.reactions import CHLORIDE, HYDROXIDE, PROTON, SODIUM, Reaction, reaction_network
 from grxmpi.chemistry.solution import Solute
-from grxmpi.chemistry.species import LN10
+from grxmpi.chemistry.species import LN10, Species
 from grxmpi.memo import remembered
 
 SCARCE = 5.0
@@ -61,8 +61,11 @@ class Open(Ensemble):
     def ideal_numbers(self, ln_c: Floats) -> Floats:
         """By Donnan theory."""
         sites = [Solute(site.species, site.number / self.molar) for site in self.groups.sites]
+        if smeared := self.groups.smeared:
+            sites.append(Solute(Species("", int(np.sign(smeared))), abs(smeared) / self.molar))
         phase = theory.donnan(self.solution, ln_c, sites)
-        numbers = self.kinds.total(np.concatenate([phase.free, phase.bound]) * self.molar)
+        bound = phase.bound[:-1] if smeared else phase.bound
+        numbers = self.kinds.total(np.concatenate([phase.free, bound]) * self.molar)
         for group in self.groups.molecules:
             beads = np.bincount(group.site_of_particle) * numbers[group.states].sum()
             for site, number in zip(group.sites, beads, strict=True):
@@ -93,7 +96,11 @@ class Open(Ensemble):
         charges = self.kinds.charges[held]
         if not bulk[held] @ charges**2 < MOST_CHARGE_VARIANCE:
             return None
-        whole, smooth = (box_over_bulk(bulk[held], charges, sites, smooth) for smooth in (False, True))
+        numbers = bulk[held]
+        if smeared := self.groups.smeared:  # as one more site
+            sites.append(np.array([len(numbers)]))
+            numbers, charges = np.append(numbers, abs(smeared)), np.append(charges, np.sign(smeared))
+        whole, smooth = (box_over_bulk(numbers, charges, sites, smooth)[held] for smooth in (False, True))
         box = bulk.copy()
         box[held] *= (
             np.maximum(1 + unscreened * (smooth - 1) + whole - smooth, 0) if unscreened != 1 else whole

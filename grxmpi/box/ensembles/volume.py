@@ -68,7 +68,7 @@ class Volume:
 
     def enlarged(self, factor: float, sigma_nm: float) -> str:
         """The `system.box` of this shape with `factor` times the volume. Nothing if the user gives none."""
-        return typed_box(self.cell.resized(self.cell.edge * factor ** (1 / 3)), sigma_nm)
+        return typed_box(self.cell.enlarged(factor), sigma_nm)
 
     def redesigned(self, volume: float, edge: float, drift: float) -> Cell | None:
         """A cell for new sums, if the mean `volume` has moved ln edge by `drift`. `edge` is the box's now."""

@@ -38,6 +38,8 @@ def species_in(body: Body, sigma_nm: float, others: Sequence[Species]) -> list[S
 
 class BodyGroup(Group):
     loose, units = False, "bodies"
+    compact = True
+    """Whether it ends within the cell, so that it has a centre and a size."""
 
     def __init__(self, start: Numbering, body: Body, species: Sequence[Species], sigma_nm: float) -> None:
         beads = body.beads
@@ -100,4 +102,7 @@ class RigidBeads:
     @property
     def radius(self) -> float:
         """That of the sphere about its centre which holds any one body."""
-        return float(np.max(np.linalg.norm(self.arms, axis=1) + self.diameters / 2, initial=0))
+        own = np.repeat(
+            [one.compact for one in self._groups], [one.count * len(one.body.beads) for one in self._groups]
+        )
+        return float(np.max((np.linalg.norm(self.arms, axis=1) + self.diameters / 2) * own, initial=0))

@@ -11,8 +11,9 @@ from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.groups.bodies import BodyGroup, RigidBeads, species_in
 from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.box.groups.molecules import MoleculeGroup
-from grxmpi.box.groups.polymers import Nodes, PolymerGroup, Strands, species_on
+from grxmpi.box.groups.polymers import Grafted, Nodes, PolymerGroup, Strands, species_on
 from grxmpi.box.groups.topology import Topology
+from grxmpi.box.groups.walls import WallGroup
 from grxmpi.chemistry.kinds import Kinds
 from grxmpi.chemistry.species import State
 from grxmpi.memo import remembered
@@ -31,7 +32,7 @@ class Groups:
         self._system, self._sigma_nm = system or EMPTY, reservoir.model.sigma_nm
         system, solution = self._system, reservoir.solution
         on_polymers = [species_on(polymer, system.species) for polymer in system.parts]
-        on_bodies = [species_in(one, self._sigma_nm, system.species + solution.ions) for one in system.bodies]
+        on_bodies = [species_in(one, self._sigma_nm, system.species + solution.ions) for one in system.rigid]
         carried = [*on_polymers, *on_bodies, *(molecule.species for molecule in reservoir.molecules)]
 
         def identity(state: State) -> Hashable:
@@ -42,7 +43,9 @@ class Groups:
         sites = [one for own in carried for one in own]
         self.kinds = Kinds(solution.species, sites, identity if merged else None)
         self.all: list[Group] = []
-        classes: list[Callable[..., PolymerGroup]] = [PolymerGroup] * len(system.polymers)
+        classes: list[Callable[..., PolymerGroup]] = [
+            Grafted if one.graft else PolymerGroup for one in system.polymers
+        ]
         if gel := system.network:
             classes += [functools.partial(part, gel=gel) for part in (Strands, Nodes)]
         self.polymers = [
@@ -50,12 +53,17 @@ class Groups:
             for cls, polymer, species in zip(classes, system.parts, on_polymers, strict=True)
         ]
         """The flexible groups that stay, a gel's strands and nodes among them."""
+        self.grafted = [group for group in self.polymers if isinstance(group, Grafted)]
         self.beads = self._next.slot
         """The number of their particles."""
         self.bodies = [
-            self._add(BodyGroup(self._next, body, species, self._sigma_nm))
-            for body, species in zip(system.bodies, on_bodies, strict=True)
+            self._add((BodyGroup if i < len(system.bodies) else WallGroup)(self._next, *own, self._sigma_nm))
+            for i, own in enumerate(zip(system.rigid, on_bodies, strict=True))
         ]
+        """The rigid groups, the sites of walls among them."""
+        self.walls = system.walls
+        self.smeared = round(system.walls.charge) if system.walls else 0
+        """The charge that no particle carries, and that free ions must make up for."""
         self.carriers: Sequence[Group] = tuple(self.all)
         """The groups that never leave: the polymers and the bodies."""
         self.residents = self._next.slot
@@ -87,7 +95,13 @@ class Groups:
     @property
     def leading(self) -> Group:
         """The carrier that sets the size of the system: one that spans the cell, or else the first."""
-        return max(self.carriers, key=lambda group: group.percolates)
+        return max(self.counted or self.carriers, key=lambda group: group.percolates)
+
+    @property
+    def counted(self) -> list[Group]:
+        """The carriers that do not belong to a wall, whose area would set their number."""
+        polymers = [group for group in self.polymers if group not in self.grafted]
+        return [*polymers, *(group for group in self.bodies if group.compact)]
 
     @property
     def on_lattice(self) -> bool:

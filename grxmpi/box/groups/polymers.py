@@ -8,6 +8,7 @@ from grxmpi.chemistry.species import Species
 from grxmpi.model.cell import Cell
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer
+from grxmpi.model.walls import SIDES
 
 NETWORK_SERIES = 2
 """What the 16 or more strands of a gel count for. They relax one by one, but share their nodes."""
@@ -35,6 +36,19 @@ class PolymerGroup(Group):
     def outline(self, entry: Mapping[str, Any]) -> list[str]:
         noun = "peptide" if self.polymer.links else "polymer"
         return [f"{self.name}: {self.count} {noun}(s) of {self.length} beads"]
+
+
+class Grafted(PolymerGroup):
+    """A wall holds the first bead of each copy."""
+
+    loose = False
+
+    @property
+    def side(self) -> int:
+        return SIDES.index(self.polymer.graft)
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        return [f"{line}, grafted to the {self.polymer.graft} wall" for line in super().outline(entry)]
 
 
 class GelPart(PolymerGroup):

@@ -100,6 +100,11 @@ def arms_of(polymer: Polymer) -> Ints:
     """The arms that can pivot without stretching a bond, as rows of hinge, first bead, count, direction."""
     parents, length = _trees(polymer)[0], len(polymer.sequence)
     if is_row(polymer):  # the shorter side of each bond, and both sides of a middle one
+        if polymer.graft:  # or always the free side
+            rows = [
+                (bead - 1, bead, length - bead, 1) for bead in range(1, length) if parents[bead] == bead - 1
+            ]
+            return np.array(2 * rows, int).reshape(-1, 4)
         degrees = np.bincount(parents[1:], minlength=length) + (parents >= 0)
         reach = 1 + np.arange(length // 2)
         back, forth = (
@@ -116,7 +121,7 @@ def arms_of(polymer: Polymer) -> Ints:
     for bead in range(1, length):
         # Turning a whole ring would stretch no bond, but could thread it through another.
         ringed = np.any((bead <= closures) & (closures <= last[bead]))
-        if last[bead] + 1 - bead == sizes[bead] < length - 1 and not ringed:
+        if last[bead] + 1 - bead == sizes[bead] < length - (not polymer.graft) and not ringed:
             rows.append((parents[bead], bead, sizes[bead], 1))
     # Twice over, because the kernel draws a half of the table, and then a row of that half.
     return np.array(2 * rows, int).reshape(-1, 4)

@@ -45,7 +45,7 @@ def stickiest(groups: Groups, wells: Floats) -> Ints:
     return np.array([site.kinds[np.argmax(merit[site.kinds])] for site in groups.sites], int)
 
 
-def _longest_step(contents: Contents, pairs: Iterable[Pair]) -> float:
+def longest_step(contents: Contents, pairs: Iterable[Pair]) -> float:
     kinds = contents.groups.kinds
     charges = kinds.charges[contents.ideal.particles > COMMON]
     pull = contents.model.coupling * max(-charges.min() * charges.max(), 0) / kinds.diameters.min()
@@ -95,7 +95,7 @@ class PairContacts(BoxTerm):
 
     def longest_step(self) -> float:
         common = itertools.compress(self.kinds.examples, self.contents.ideal.particles > COMMON)
-        return _longest_step(self.contents, self._model.among(list(common)))
+        return longest_step(self.contents, self._model.among(list(common)))
 
     def reads_slots(self, slots: slice) -> bool:
         return self._model.exclude_bonded
@@ -143,7 +143,11 @@ class BodyContacts(BoxTerm):
         return {pair for own in self._potentials.values() for state in own for pair in state.values()}
 
     def longest_step(self) -> float:
-        return _longest_step(self.contents, self.potentials())
+        return longest_step(self.contents, self.potentials())
+
+    @property
+    def reach(self) -> float:
+        return max(pair.reach for pair in self.potentials())
 
     @functools.cached_property
     def _depths(self) -> dict[Species, Floats]:

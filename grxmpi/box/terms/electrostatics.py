@@ -12,7 +12,7 @@ from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
 from grxmpi._kernels.energy.site_couplings import SiteCouplings
 from grxmpi.arrays import Floats
 from grxmpi.box.groups.group import Group
-from grxmpi.box.terms import ewald, mesh, screening, springs
+from grxmpi.box.terms import ewald, mesh, screening, slab, springs
 from grxmpi.box.terms.cooperativity import are_cooperative
 from grxmpi.box.terms.term import BoxTerm, Contents
 from grxmpi.chemistry.kinds import Kinds
@@ -23,6 +23,8 @@ POLYMER_CORRELATION = 3
 """Charges in a row scatter this much more strongly than random ones, near the last wave."""
 IONIZATION_MARGIN = 3
 """The sums allow for polymers with this many times their ideal charge. Repulsion leaves them with less."""
+BRUSH_RISE = 0.4
+"""About the height of a charged brush for each bond, in σ."""
 NEUTRAL_NS, COUPLED_NS = 60.0, 20.0
 """One particle of a trial: among contacts alone, and among fixed sites whose couplings are tabulated."""
 SCREENED_NS = 45.0
@@ -77,7 +79,20 @@ class Electrostatics(BoxTerm):
         squares = particles * self.kinds.charges**2
         squares[self.kinds.free :] *= POLYMER_CORRELATION
         chains = _charged_polymers(self.contents)
-        return ewald.Charges(self.cell, particles.sum(), squares.sum(), self.coupling, accuracy, chains)
+        layer = _most_on_a_wall(self.contents) / self.cell.area
+        brushes = (
+            squares[one.kinds].sum() / (1 + BRUSH_RISE * one.polymer.contour) for one in self.groups.grafted
+        )
+        return ewald.Charges(
+            self.cell,
+            particles.sum(),
+            squares.sum(),
+            self.coupling,
+            accuracy,
+            chains,
+            layer,
+            sum(brushes) / self.cell.area,
+        )
 
     def trial_ns(self) -> float:
         return NEUTRAL_NS
@@ -176,15 +191,43 @@ class SiteTable(ScreenedSum):
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         groups, rigid = self.groups, self.groups.rigid
         if self.coupling:
-            table = screening.couplings(self.split, self.charges, rigid.places(self.cell)[rigid.particles])
+            table = screening.couplings(
+                self.split, self.charges, places := rigid.places(self.cell)[rigid.particles]
+            )
+            if groups.walls:
+                sheets = slab.Sheets.of(self.cell, groups.walls, self.coupling, self.kappa)
+                table += np.matmul(*(one.astype(np.float32) for one in sheets.reflected(places[:, 2])))
         else:
             table = np.zeros((self.tabulated,) * 2, np.float32)
         charges = self.kinds.charges[groups.protonated]
         return [SiteCouplings(path, graph, most_edits, table, charges, groups.protons)]
 
 
+def are_tabulated(contents: Contents) -> bool:
+    """Whether nothing moves in the box, and a table has the couplings of its sites."""
+    fits = contents.model.interactions == "full" and contents.groups.residents <= MOST_COUPLED
+    return fits and contents.ensemble.sites_alone
+
+
+def kappa_of(contents: Contents) -> float:
+    """The inverse Debye length of the box's potential."""
+    return 0.0 if contents.model.electrostatics == "ewald" else contents.ideal.kappa
+
+
+def _most_on_a_wall(contents: Contents) -> float:
+    """The charge of the more highly charged one, by ideal theory."""
+    groups, charges = contents.groups, contents.ideal.numbers * np.abs(contents.groups.kinds.charges)
+    return max(
+        (
+            abs(wall.charge) + (charges[groups[wall.name].kinds].sum() if wall.sites else 0)
+            for wall in (groups.walls.both if groups.walls else ())
+        ),
+        default=0.0,
+    )
+
+
 def electrostatics_of(contents: Contents) -> Electrostatics:
-    if contents.ensemble.sites_alone and contents.groups.residents <= MOST_COUPLED:
+    if are_tabulated(contents):
         return SiteTable(contents)
     if not contents.model.coupling:
         return Electrostatics(contents)
@@ -210,7 +253,7 @@ def _charged_polymers(contents: Contents) -> tuple[ewald.ChargedPolymer, ...]:
     rows: list[tuple[Group, int, float]] = []
     rows += [(group, group.joined, bond) for group in groups.polymers if group.reported]
     rows += [(group, 1, bond) for group in groups.molecules]
-    rows += [(group, 1, group.spacing) for group in groups.bodies if group.reported]
+    rows += [(group, 1, group.spacing) for group in groups.bodies if group.reported and group.compact]
     for (group, joined, spacing), sign in itertools.product(rows, (1, -1)):
         charges, row = np.maximum(sign * groups.kinds.charges, 0), np.tile(group.site_of_particle, joined)
         own = slice(group.kinds[0], group.kinds[-1] + 1)

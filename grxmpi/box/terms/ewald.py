@@ -19,6 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from grxmpi.arrays import Floats
+from grxmpi.box.terms import slab
 from grxmpi.errors import InputError
 from grxmpi.model.cell import Cell, Sides, Triple
 
@@ -134,7 +135,7 @@ def mirrors_of(waves: Floats) -> Floats:
     return np.asarray(x[:, None, None] * y[:, None] * z)
 
 
-def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats]) -> Floats:
+def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats], kappa: float = 0) -> Floats:
     """The `weight` of each wave up to `top`, and 0 beyond. It gets the waves' numbers, rising from 0."""
     limit = math.ceil(top**2)
     if math.prod(cell.sides(top)) > MOST_WAVES:
@@ -142,11 +143,11 @@ def spectrum_of(cell: Cell, top: float, weight: Callable[[Floats], Floats]) -> F
             f"the box is {cell.ratio:.0f} times as wide as it is thin, so the sum "
             "over its charges' images would need millions of waves; bring the edges closer together"
         )
-    squares = _squared_numbers(cell.aspect, limit)
+    squares = _squared_numbers(cell.tile, limit)
     distinct, index = np.unique(squares[squares <= limit], return_inverse=True)
     spectrum = np.zeros_like(squares)
     spectrum[squares <= limit] = weight(np.sqrt(distinct))[index]
-    return spectrum
+    return spectrum * slab.truncation(cell, spectrum.shape, kappa)
 
 
 @functools.lru_cache(16)
@@ -186,6 +187,14 @@ class Charges:
     accuracy: float
     """The rms error of a unit charge's or a bead's energy (kT), and of forces on random charges (kT/σ)."""
     chains: tuple[ChargedPolymer, ...] = ()
+    layer: float = 0.0
+    """The most charge for each area that lies in one plane, as counterions do on a wall."""
+    in_brush: float = 0.0
+    """What a brush and its counterions add to the density of squared charges where they are."""
+
+    def density(self, cutoff: float) -> float:
+        """Of the squared charges about one of them, where they lie closest."""
+        return max(self.squares, 2) / self.cell.volume + 2 * self.layer / cutoff + self.in_brush
 
 
 def bins_of(cell: Cell, across: float) -> Sides:
@@ -206,7 +215,7 @@ def _bins_about(sides: Sides) -> int:
 
 def trial_cost(charges: Charges, sides: Sides, top: float) -> float:
     """The nanoseconds for the field at one place."""
-    mean = charges.count / math.prod(sides)
+    mean = charges.count / math.prod(sides) / max(charges.cell.filling, 1 / sides[2])
     spread = math.sqrt(2 * mean) + 1e-9
     blocks = 1 + sum(
         math.erfc((full + 0.5 - mean) / spread) / 2 for full in range(LANES, int(2 * mean) + 48, LANES)
@@ -228,15 +237,22 @@ def may_be_rough(charges: Charges, least_diameter: float) -> bool:
     return charges.bjerrum_length * max(errors) < charges.accuracy
 
 
+def layer_error(charges: Charges, cutoff: float, k: Floats, lost: Floats) -> float:
+    """A bound on the error of the potential beside a charged layer, whose waves add up with one sign."""
+    return float(2 * math.pi * charges.bjerrum_length * charges.layer * cutoff * np.abs(lost) @ k**-2.0)
+
+
 def _is_accurate(charges: Charges, cutoff: float, bandwidth: float) -> bool:
-    density = max(charges.squares, 2) / charges.cell.volume
+    density = charges.density(cutoff)
     errors = _best_split(bandwidth)[1]
     random = charges.bjerrum_length * np.sqrt([density * cutoff, density / cutoff, cutoff**-2]) * errors
     if random.max() >= SHARE * charges.accuracy:
         return False
+    if layer_error(charges, cutoff, *_best_split(bandwidth)[2:]) >= SHARE * charges.accuracy:
+        return False
     if not charges.chains:
         return True
-    k, lost = _lost_waves(bandwidth, round(charges.cell.edge / cutoff, 9), charges.cell.aspect)
+    k, lost = _lost_waves(bandwidth, round(charges.cell.edge / cutoff, 9), charges.cell.tile)
     valence = max(polymer.valence for polymer in charges.chains)
     coherent = charges.bjerrum_length * polymer_error(charges.chains, cutoff, k, lost)
     return math.hypot(valence * random[0], coherent) < charges.accuracy
@@ -245,7 +261,7 @@ def _is_accurate(charges: Charges, cutoff: float, bandwidth: float) -> bool:
 def _cutoffs(cell: Cell, count: float, least: float) -> list[float]:
     """Falling: half the shortest edge, and the shorter widths of bins that fill an edge."""
     most = cell.sides(min(cell.edge / least, count ** (1 / 3), MOST_SIDE))
-    widths = {edge / side for edge, own in zip(cell.edges, most, strict=True) for side in range(3, own + 1)}
+    widths = {edge / side for edge, own in zip(cell.periods, most, strict=True) for side in range(3, own + 1)}
     return [cell.shortest / 2, *sorted((one for one in widths if one < cell.shortest / 2), reverse=True)]
 
 
@@ -279,7 +295,10 @@ def sum_with(charges: Charges, sides: Sides, cutoff: float, bandwidth: float, co
         transform = _moments(k, len(smooth)) @ smooth
         transform[1:] += 4 * np.pi * np.cos(k[1:]) / k[1:] ** 2
         transform[0] -= 2 * np.pi  # a net charge sits in a uniform background
-        return np.asarray(bjerrum_length * cutoff**2 / cell.volume * transform)
+        return np.asarray(bjerrum_length * cutoff**2 / cell.volume * cell.filling * transform)
 
     self_energy = -bjerrum_length * smooth.sum() / (2 * cutoff)
-    return Ewald(sides, cutoff, smooth, spectrum_of(cell, top, weight), self_energy, cost)
+    spectrum = spectrum_of(cell, top, weight)
+    if cell.walled:
+        spectrum[0, 0, 0] = bjerrum_length * slab.unscreened_mean(cell)
+    return Ewald(sides, cutoff, smooth, spectrum, self_energy, cost)

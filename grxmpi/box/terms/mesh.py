@@ -56,7 +56,7 @@ class Band(NamedTuple):
 
 def exact_axis(cell: Cell) -> int:
     """The last of the shortest edges, which have the fewest waves."""
-    return 2 - int(np.argmin(cell.aspect[::-1]))
+    return 2 - int(np.argmin(cell.tile[::-1]))
 
 
 def _step_cost(charges: Charges, load: Load, cutoff: float, bandwidth: float) -> float:
@@ -65,7 +65,7 @@ def _step_cost(charges: Charges, load: Load, cutoff: float, bandwidth: float) ->
     neighbours = charges.count * min(4 / 3 * math.pi * reach**3 / cell.volume, 1)
     neighbours += min(POLYMER_NEIGHBOURS * reach, WITH_COUNTERIONS * load.joined / load.moving)
     top = math.sqrt(math.ceil((bandwidth * cell.edge / cutoff / (2 * math.pi)) ** 2))
-    short, middle, long = (top * share for share in sorted(cell.aspect))
+    short, middle, long = (top * share for share in sorted(cell.tile))
     transforms = TRANSFORM_NS * middle * long * (middle + long) / 2 * (short + BAND / 2) / BAND
     waves = BAND_NS * (short // BAND + 1) + transforms / load.moving
     return PAIR_NS * neighbours / 2 + waves * (2 if load.is_steep(charges, cutoff) else 1)
@@ -90,7 +90,7 @@ def design(charges: Charges, load: Load) -> Ewald:
 
 def bands_of(split: Ewald, charges: Charges) -> list[Band]:
     """The meshes for the charges of polymers, or in a box too long for those, the ones for lone charges."""
-    spacing = charges.cell.edge * charges.cell.aspect[0] / (2 * len(split.spectrum))
+    spacing = charges.cell.edge * charges.cell.tile[0] / (2 * len(split.spectrum))
     for lumped in (_lumped(charges, spacing), 1):
         bands = _bands_for(split, charges, lumped)
         if (most := max(max(band.sides) for band in bands)) <= MOST_NODES:
@@ -104,19 +104,21 @@ def bands_of(split: Ewald, charges: Charges) -> list[Band]:
 def _bands_for(split: Ewald, charges: Charges, lumped: float) -> list[Band]:
     """The coarsest meshes whose aliases keep the rms force on a unit charge within the accuracy."""
     cell, exact = charges.cell, exact_axis(charges.cell)
-    spectrum, aspect = np.moveaxis(split.spectrum, exact, 2), np.delete(cell.aspect, exact)
-    numbers, shares = np.ix_(*map(np.arange, spectrum.shape)), (*aspect, cell.aspect[exact])
+    spectrum, aspect = np.moveaxis(split.spectrum, exact, 2), np.delete(cell.tile, exact)
+    numbers, shares = np.ix_(*map(np.arange, spectrum.shape)), (*aspect, cell.tile[exact])
     weights = spectrum * ewald.mirrors_of(spectrum)
-    power = max(charges.squares, 2) * spectrum * weights
+    power = charges.density(split.cutoff) * cell.volume / cell.filling * spectrum * weights
     slopes = power * sum((n / share) ** 2 for n, share in zip(numbers, shares, strict=True))
     firsts = [first for first in range(0, spectrum.shape[2], BAND) if spectrum[..., first:].any()]
     allowed = (SHARE * charges.accuracy * cell.edge / (2 * np.pi)) ** 2 / (2 * len(firsts))
-    bands = []
+    own_field, bands = lumped * weights, []
+    # A layer feels its own mesh as one charge does. Its waves run along z, which is never the exact axis.
+    own_field[0, :, 0] += charges.layer * cell.area * weights[0, :, 0]
     for first in firsts:
         x, y, _ = np.nonzero(spectrum[..., first : first + BAND])
         own = np.s_[: x.max() + 1, : y.max() + 1, first : first + BAND]
         across, along = (
-            _side([one[own].sum(others) for one in (lumped * weights, power, slopes)], share, allowed)
+            _side([one[own].sum(others) for one in (own_field, power, slopes)], share, allowed)
             for others, share in zip([(1, 2), (0, 2)], aspect, strict=True)
         )
         bands.append(Band((across, along), spectrum[own]))

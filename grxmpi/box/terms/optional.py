@@ -5,8 +5,10 @@ from typing import Any
 
 from grxmpi.box.terms.one_body import FieldTable, SiteEnergies
 from grxmpi.box.terms.term import BoxTerm, Contents, kernel_named
+from grxmpi.box.terms.walls import WallTerm
 from grxmpi.model.terms.one_body import Field, SiteEnergy
 from grxmpi.model.terms.term import Term
+from grxmpi.model.walls import Walls
 
 TERM_NS = 20.0
 """What a term with a kernel of its own adds to a time step, for each bead."""
@@ -36,6 +38,8 @@ class KernelTerm(BoxTerm):
 
 
 def optional_term(contents: Contents, term: Term) -> BoxTerm:
+    if isinstance(term, Walls):
+        return WallTerm(contents, term)
     if isinstance(term, Field):
         return FieldTable(contents, term)
     if isinstance(term, SiteEnergy):

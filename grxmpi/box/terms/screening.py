@@ -42,16 +42,16 @@ def design(charges: Charges, kappa: float, least_width: float, cut_at: float | N
         smooth = _shifted(x) if cutoff < needed else _split(x, 0)[0]
         return Ewald(sides, cutoff, smooth, np.empty((0, 0, 0)), 0, trial_cost(charges, sides, 0))
     good = (b for b in BANDWIDTHS if _error(charges, cutoff, *_split(x, b)[1:]) < charges.accuracy)
-    bandwidth, thinness = next(good, BANDWIDTHS[-1]), min(cell.aspect)
+    bandwidth, thinness = next(good, BANDWIDTHS[-1]), min(cell.tile)
     smooth, top = _split(x, bandwidth)[0], bandwidth / math.pi / thinness
 
     def weight(numbers: Floats) -> Floats:
         k = math.pi * thinness * numbers
         transform = 4 * np.pi / (k**2 + x**2) - _transforms(k) @ smooth
-        return np.asarray(strength * cutoff**2 / cell.volume * transform)
+        return np.asarray(strength * cutoff**2 / cell.volume * cell.filling * transform)
 
     own = float(smooth @ np.arange(TERMS)) - x  # what the waves carry, at r = 0
-    spectrum, self_energy = spectrum_of(cell, top, weight), -strength * own / (2 * cutoff)
+    spectrum, self_energy = spectrum_of(cell, top, weight, kappa), -strength * own / (2 * cutoff)
     return Ewald(sides, cutoff, smooth, spectrum, self_energy, trial_cost(charges, sides, top))
 
 
@@ -73,7 +73,7 @@ def couplings(split: Ewald, charges: Charges, places: Floats) -> Floats:
         for columns in tiles[index:]:
             table[rows, columns] = weighted @ waves(columns).T
     table[np.diag_indices_from(table)] += 2 * split.self_energy
-    add_real_space(table, places, charges.cell.edges, split.smooth, split.cutoff, charges.bjerrum_length)
+    add_real_space(table, places, charges.cell.periods, split.smooth, split.cutoff, charges.bjerrum_length)
     return table
 
 
@@ -82,7 +82,7 @@ def _half_of_the_waves(split: Ewald, cell: Cell) -> tuple[Floats, Floats]:
     n = np.mgrid[tuple(slice(min(1 - length, 1), max(length, 1)) for length in split.spectrum.shape)]
     n = n.reshape(3, -1)[:, n[0].size // 2 :]
     weights = split.spectrum[tuple(np.abs(n))] * np.where(n.any(axis=0), 2, 1)
-    return 2 * np.pi / np.array(cell.edges)[:, None] * n[:, weights != 0], weights[weights != 0]
+    return 2 * np.pi / np.array(cell.periods)[:, None] * n[:, weights != 0], weights[weights != 0]
 
 
 def _error(charges: Charges, cutoff: float, k: Floats, lost: Floats) -> float:

@@ -12,6 +12,7 @@ from grxmpi.box.terms.electrostatics import Electrostatics, electrostatics_of
 from grxmpi.box.terms.ewald import Charges
 from grxmpi.box.terms.optional import optional_term
 from grxmpi.box.terms.term import BoxTerm, Contents, kernel_named
+from grxmpi.box.terms.walls import Grafts, WallTerm
 from grxmpi.model.terms import potential_of
 from grxmpi.model.terms.contacts import Pair
 from grxmpi.model.terms.term import Bond, Term
@@ -46,6 +47,7 @@ class Terms:
         self.electrostatics = Electrostatics(contents)
         self.between_particles: list[BoxTerm] = []
         """The terms that an ideal model lacks."""
+        self.body_contacts: list[BodyContacts] = []
         self.optional = {
             term: optional_term(contents, term)
             for term in (*model.optional_terms, *of_system)
@@ -55,10 +57,13 @@ class Terms:
             self.electrostatics = electrostatics_of(contents)
             self.between_particles += [one for term, one in self.optional.items() if term.between_particles]
             if not self.electrostatics.tabulated:  # where nothing moves, nothing touches
-                self.between_particles += [BodyContacts(contents)] if contents.groups.bodies else []
+                self.body_contacts = [BodyContacts(contents)] if contents.groups.bodies else []
+                self.between_particles += self.body_contacts
                 self.between_particles.append(PairContacts(contents, self.electrostatics))
             self.between_particles.append(self.electrostatics)
         others = [one for term, one in self.optional.items() if not term.between_particles]
+        self.walls = next((one for one in others if isinstance(one, WallTerm)), None)
+        others += [Grafts(contents)] if contents.groups.grafted else []
         self.all = [Bonds(contents), *others, *self.between_particles]
         """In the order in which a trial asks them. The contacts know the change of all before them."""
         whole = contents.ensemble.free.any() and not contents.groups.bodies

@@ -58,6 +58,8 @@ class Polymer:
     positions: tuple[Position, ...] = ()
     tip: int = -1
     """`parents`, `closures`, `positions` and `tip` are as in `Shape`."""
+    graft: str = ""
+    """The wall that holds its first bead, if any does."""
 
     @property
     def contour(self) -> int:

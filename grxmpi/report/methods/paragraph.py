@@ -12,6 +12,7 @@ from grxmpi.model.shapes import peptide as peptides
 from grxmpi.model.terms import OPTIONAL_TERMS, potential_named, terms_under
 from grxmpi.model.terms.contacts import Contacts
 from grxmpi.model.terms.coulomb import Coulomb
+from grxmpi.report.methods import surfaces
 from grxmpi.report.reading.composition import Composition, Part, Settings
 from grxmpi.report.reading.grid import axis_name
 from grxmpi.report.reading.source import DISSOLVED, Source
@@ -171,9 +172,7 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
     ]
     if system:
         polymers = [_network(composition.gel)] if composition.gel else []
-        polymers += [
-            f"{value(polymer.entry['count'])} × {_spelled(polymer)}" for polymer in composition.polymers
-        ]
+        polymers += [surfaces.counted(polymer.entry, _spelled(polymer)) for polymer in composition.polymers]
         polymers += [
             f"{value(one['count'])} × {one['name']} ({bodies.phrase(one)})" for one in composition.bodies
         ]
@@ -195,9 +194,9 @@ def _composition(settings: Settings, composition: Composition, present: set[str]
             if _is_constant_ph(settings)
             else "It exchanged small ions and solutes with the reservoir"
         )
-        sentences.append(
-            f"The system was a periodic {shape} that held {listed(polymers)}, {size}. {contact}."
-        )
+        held = f" that held {listed(polymers)}," if polymers else ""
+        sentences.append(f"The system was a periodic {shape}{held} {size}. {contact}.")
+        sentences += surfaces.sentences(settings)
     species = [
         _species(name, entry or {})
         for name, entry in (settings.get("species") or {}).items()
@@ -345,7 +344,7 @@ def _moves(settings: Settings, composition: Composition) -> str:
     )
     if (
         not composition.polymers
-        and composition.bodies
+        and (composition.bodies or composition.walls)
         and settings["model"]["electrostatics"] == "debye-huckel"
     ):
         return start

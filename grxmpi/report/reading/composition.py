@@ -38,6 +38,7 @@ class Composition:
             for entry in one.get("polymers", ())
         ]
         self.bodies: list[Settings] = system.get("bodies", [])
+        self.walls: Settings | None = system.get("walls")
         self.proteins = [body["name"] for body in self.bodies if "pdb" in body]
         self.pieces = {self.gel["name"]: f"strand of {self.gel['name']}"} if self.gel else {}
         """In words, what the results under a name describe, where that is not the whole."""
@@ -45,6 +46,10 @@ class Composition:
         """The species of the polymers and the gel."""
         for gel in (one["network"] for one in systems if self.gel):
             self.bound |= {*parse_sequence(gel["strand"]), gel["node"]}
+        for wall in (wall for one in systems for wall in (one.get("walls") or {}).values()):
+            self.bound |= set(
+                parse_sequence(wall["sites"]) if isinstance(wall, dict) and "sites" in wall else ()
+            )
         self.molecules = [
             Part(name, shape_of(entry), entry)
             for one in variants

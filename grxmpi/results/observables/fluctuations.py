@@ -8,6 +8,7 @@ from grxmpi._kernels.measure.charges import ChargeMoments
 from grxmpi._kernels.measure.sites import Dipoles
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
+from grxmpi.box.groups.bodies import BodyGroup
 from grxmpi.box.groups.group import Group
 from grxmpi.box.groups.groups import Groups
 from grxmpi.box.layout import Layout
@@ -18,7 +19,7 @@ def _titrating(groups: Groups) -> list[Group]:
     return [group for group in groups.carriers if group.reported and group.titrates]
 
 
-def _charged_bodies(groups: Groups) -> list[Group]:
+def _charged_bodies(groups: Groups) -> list[BodyGroup]:
     return [group for group in groups.bodies if group.reported]
 
 
@@ -68,4 +69,5 @@ class Dipole(Moment):
         return {
             group.name: np.linalg.norm(means[self.name][:, 3 * i : 3 * i + 3], axis=1)
             for i, group in enumerate(_charged_bodies(means.layout.groups))
+            if group.compact
         }

@@ -8,6 +8,7 @@ from grxmpi.arrays import Floats
 from grxmpi.box.layout import Layout
 from grxmpi.model.cell import CUBE
 from grxmpi.results.observable import Means, Observable, Ranks
+from grxmpi.results.observables import surfaces
 from grxmpi.results.result import TOTAL
 
 
@@ -28,7 +29,8 @@ class Pressure(Observable):
 
     def values(self, means: Means) -> dict[str, Floats]:
         if not means.layout.terms.has_pressure:
-            return {}
+            normal = surfaces.normal_pressure(means)
+            return {} if normal is None else {TOTAL: normal}
         return {TOTAL: means["pv"][:, 0] / means.volume if "pv" in means.columns else means["pressure"][:, 0]}
 
 

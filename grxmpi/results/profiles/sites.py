@@ -55,7 +55,8 @@ class OfBody(OfSites):
 
     @classmethod
     def of_box(cls, layout: Layout, ln_a: Floats, asked: Profiles) -> list[Profile]:
-        return [cls(layout, ln_a, asked, (group.name,)) for group in layout.groups.bodies if group.titrates]
+        groups = (group for group in layout.groups.bodies if group.titrates and group.compact)
+        return [cls(layout, ln_a, asked, (group.name,)) for group in groups]
 
     @property
     def labels(self) -> Arrays:

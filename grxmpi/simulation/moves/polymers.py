@@ -40,10 +40,12 @@ def _mean_length(layout: Layout) -> float:
     return layout.groups.beads / max(len(layout.groups.topology.spans), 1)
 
 
-def _loose(layout: Layout, suits: Callable[[PolymerGroup], object] = bool) -> Flags:
-    """For each polymer, whether it can move as a whole, and its group suits a move."""
+def _suited(layout: Layout, suits: Callable[[PolymerGroup], object]) -> Flags:
+    """For each polymer, whether its group suits a move. No part of a gel does."""
     groups = layout.groups.polymers
-    return np.array([one.loose and bool(suits(one)) for one in groups for _ in range(one.count)], bool)
+    return np.array(
+        [not one.percolates and bool(suits(one)) for one in groups for _ in range(one.count)], bool
+    )
 
 
 class OfConformations(Move):
@@ -117,7 +119,7 @@ class Pivot(Turning):
 
     @staticmethod
     def polymers(layout: Layout) -> Flags:
-        return _loose(layout, lambda group: len(arms_of(group.polymer)))
+        return _suited(layout, lambda group: len(arms_of(group.polymer)))
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
@@ -182,13 +184,14 @@ class Reptation(OfConformations):
         def uniform(group: PolymerGroup) -> bool:
             alike = len(set(group.sequence)) == 1 and len(set(group.polymer.links)) < 2
             return (
-                is_row(group.polymer)
+                group.loose
+                and is_row(group.polymer)
                 and group.length > 2
                 and alike
                 and not layout.terms.reads_slots(group.slots)
             )
 
-        return _loose(layout, uniform)
+        return _suited(layout, uniform)
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
@@ -219,7 +222,7 @@ class Crankshaft(Turning):
     @staticmethod
     def polymers(setup: Setup) -> Flags:
         layout, dense = setup.layout, setup.layout.binding.poor_solvent
-        return _loose(layout, lambda one: (dense or one.polymer.closures) and stretches_of(one.polymer))
+        return _suited(layout, lambda one: (dense or one.polymer.closures) and stretches_of(one.polymer))
 
     @classmethod
     def applies(cls, setup: Setup) -> bool:
@@ -249,7 +252,7 @@ class OfWholePolymers(Move):
 
     def __init__(self, setup: Setup) -> None:
         self.moved = _mean_length(setup.layout)
-        self.spans = setup.layout.groups.topology.spans[_loose(setup.layout)]
+        self.spans = setup.layout.groups.topology.spans[_suited(setup.layout, lambda group: group.loose)]
         super().__init__(setup)
 
     @classmethod

@@ -22,11 +22,11 @@ class Surroundings:
     def __init__(self, places: Floats, reach: float, cell: Cell) -> None:
         """Every point within `reach` of one of the `places` is inside."""
         self.sides = cell.sides(min(cell.edge / reach, MOST_BINS))
-        self.widths = np.divide(cell.edges, self.sides)
+        self.widths = np.divide(cell.periods, self.sides)
         own = np.unravel_index(np.unique(self._bins(places)), self.sides)
         around = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
         self.bins = np.unique(self._bins((np.transpose(own)[:, None] + around + 0.5) * self.widths))
-        self.share = len(self.bins) / math.prod(self.sides)
+        self.share = len(self.bins) / math.prod(self.sides) / cell.filling
         """Of the cell's volume."""
 
     def _bins(self, places: Floats) -> Ints:

@@ -46,7 +46,7 @@ def _particles(point: Point) -> float:
     """A rough count of a point's particles, with a counterion for each bead."""
     if point.system:
         beads = sum(part.count * len(part.sequence) for part in point.system.parts)
-        beads += sum(body.count * len(body.sites) for body in point.bodies)
+        beads += sum(body.count * len(body.sites) for body in point.rigid)
         return 2 * beads + _ions(point.system, point.reservoir)
     solution = point.reservoir.solution
     most = max([solution.salt, *(solute.concentration for solute in solution.solutes)])
@@ -83,7 +83,7 @@ def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) 
     """The kind of each problem with the box's size, and its message."""
     cell, nm = system.cell, reservoir.model.sigma_nm
     box = f"a {'starting ' if system.equilibrium else ''}box of {box_size(cell, nm)}"
-    edge = "each edge of " * (cell.shortest < cell.edge) + box
+    edge = "each edge of " * (cell.shortest != cell.edge) + box
     if (ratio := round(cell.ratio, 6)) > limits.EDGE_RATIO:
         cause = f"is {ratio:.6g} times as long as it is thin, and the limit is {limits.EDGE_RATIO}"
         yield "ratio", f"{box} {cause}; check the units, or bring its edges closer together"

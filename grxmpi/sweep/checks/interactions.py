@@ -7,6 +7,7 @@ from grxmpi.model.point import Point
 from grxmpi.model.residues import groups_of
 from grxmpi.model.shapes.peptide import DIAMETER
 from grxmpi.model.terms.coulomb import WATER_RANGE
+from grxmpi.model.walls import SIDES
 from grxmpi.sweep.checks.references import check_held
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.syntax.problems import Problems
@@ -44,7 +45,7 @@ def check_interactions(root: Setting, problems: Problems) -> None:
 def check_pairs(root: Setting, points: Sequence[Point], problems: Problems) -> None:
     """Checks that stickiness by charge, and the settings of single pairs, name states that exist."""
     held = {species for point in points for species in point.species}
-    held.update(*{body.species for point in points for body in point.bodies})
+    held.update(*{body.species for point in points for body in point.rigid})
     for species in held:
         charges = [str(state.charge) for state in species.states]
         for charge, setting in root.get("species", species.name, "stickiness").members.items():
@@ -64,7 +65,7 @@ def check_pairs(root: Setting, points: Sequence[Point], problems: Problems) -> N
     _check_cores(root, points, problems)
     _check_ends(root, held, problems)
     residues = {Species(groups_of(species.name)[0]) for species in held}
-    aliases = {state.alias for state in states_of(held)}
+    aliases = {state.alias for state in states_of(held)} | set(SIDES if "walls" in root.get("system") else ())
     for entry in root.get("model", "pairs").members.values():
         between = entry["between"]
         wanted = [name for name in between.value if name not in aliases]

@@ -15,7 +15,7 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
         return
     _check_used(root["profiles"], problems)
     held = {species for point in points for species in point.species}
-    bodies = {body.name: body for point in points for body in point.bodies}
+    bodies = {body.name: body for point in points for body in point.rigid}
     held.update(one for body in bodies.values() for one in body.species if one.charge or one.pka)
     system = points[0].system
     polymers = [polymer.name for polymer in system.polymers] if system else []

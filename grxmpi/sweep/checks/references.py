@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from grxmpi.chemistry.species import BUILT_IN_CHARGES, Species, states_of
 from grxmpi.errors import InputError
 from grxmpi.model.residues import BOUND_CHARGES
+from grxmpi.model.walls import SIDES
 from grxmpi.sweep import solute_library
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
@@ -44,6 +45,9 @@ def _check_distinct(root: Setting, specs: PolymerSpecs, problems: Problems) -> N
         elif name:
             taken[name] = owner
 
+    if "walls" in root.get("system"):
+        for side in SIDES:
+            claim(side, root["system"]["walls"].place, "a wall")
     for name, molecule in root.get("molecules").members.items():
         claim(name, molecule.place, "a molecule")
     network = root.get("system", "network", "name")
@@ -75,6 +79,9 @@ def _check_defined(root: Setting, specs: PolymerSpecs, problems: Problems) -> No
         if not spec.is_peptide:
             uses += [(name, spec.place, False) for name in dict.fromkeys(spec.beads)]
     uses += [(name, body.place, False) for body in specs.bodies for name in body.needed]
+    uses += [
+        (name, sites.place, False) for sites in specs.on_walls for name in dict.fromkeys(sites.value or ())
+    ]
     for name, place, is_solute in uses:
         if name in BUILT_IN_CHARGES:
             problems.add(
@@ -138,6 +145,7 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
         *solutes_in_use(root),
         *(bead for spec in specs for bead in (*spec.beads, *spec.groups)),
         *(bead for body in specs.bodies for bead in body.beads),
+        *(bead for sites in specs.on_walls for bead in sites.value),
     }
     for name, species in root.get("species").members.items():
         if name not in used and (species.place.line == OVERRIDE or any(species.axes())):
@@ -149,7 +157,7 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
         cause = (
             "peptides have bonds of their own, so this changes nothing"
             if any(specs)
-            else f"without {'polymers' if specs.bodies else 'a system'} there are no bonds to sweep"
+            else f"without {'polymers' if 'system' in root else 'a system'} there are no bonds to sweep"
         )
         for axis in root.get("model", "bond").axes():
             problems.add_unused(axis.place, f"{cause}; give one value")
@@ -158,7 +166,8 @@ def _check_unused(root: Setting, specs: PolymerSpecs, problems: Problems) -> Non
 def _all_known(root: Setting, specs: PolymerSpecs) -> bool:
     lists = root.members.get("molecules"), *map(root.get("system").members.get, ("polymers", "bodies"))
     return (
-        ("system" not in root or bool(specs.parts or specs.bodies))
+        ("system" not in root or bool(specs.parts or specs.bodies or root["system"].get("walls").value))
+        and all(sites.value for sites in specs.on_walls)
         and all(entries is None or entries.value is not None for entries in lists)
         and all(spec.beads for spec in specs)
         and all(body.beads for body in specs.bodies)

@@ -10,6 +10,7 @@ from grxmpi.sweep.checks.interactions import check_interactions
 from grxmpi.sweep.checks.methods import check_methods
 from grxmpi.sweep.checks.molecules import check_molecules
 from grxmpi.sweep.checks.references import check_uses
+from grxmpi.sweep.checks.walls import check_walls
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.masses import check_concentration
 from grxmpi.sweep.polymers import PolymerSpecs
@@ -29,7 +30,9 @@ def check_rules(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
     check_interactions(root, problems)
     check_molecules(root, specs, problems)
     check_bodies(root, specs, problems)
-    check_concentration(root, specs, problems)
+    check_walls(root, specs, problems)
+    if "walls" not in root.get("system"):
+        check_concentration(root, specs, problems)
     _check_system(root.get("system"), specs, problems)
     _check_lengths(root, problems)
 

@@ -18,6 +18,7 @@ from grxmpi.sweep.fields.text_fields import Keyword, Text
 from grxmpi.sweep.schema.bodies import BODY
 from grxmpi.sweep.schema.file_keys import HOW_READ, TYPES
 from grxmpi.sweep.schema.model import term_sections
+from grxmpi.sweep.schema.walls import GRAFT, WALLS
 from grxmpi.sweep.syntax.units import AMOUNT, CONCENTRATION, LENGTH
 
 _FASTA: dict[str, Field] = {
@@ -53,7 +54,7 @@ def polymer_section(shapes: list[type[Shape]], **fields: Field) -> Section:
     )
 
 
-POLYMER = polymer_section(SHAPES, **declared(Polymer))
+POLYMER = polymer_section(SHAPES, **declared(Polymer), graft=GRAFT)
 
 
 _GEL = declared(Gel)
@@ -71,6 +72,7 @@ SYSTEM = Section(
         "polymers": ListOf(POLYMER, limits.POLYMERS, help="a list of name, count and sequence"),
         "network": _NETWORK,
         "bodies": ListOf(BODY, limits.BODIES, help="a list of fixed proteins and colloids"),
+        "walls": WALLS,
         "concentration": Number(
             AMOUNT,
             0,
@@ -98,5 +100,5 @@ SYSTEM = Section(
     | declared(System)
     | term_sections("system"),
     either=("monomer_concentration", "box", "concentration"),
-    at_least_one=("polymers", "network", "bodies"),
+    at_least_one=("polymers", "network", "bodies", "walls"),
 )

@@ -134,6 +134,17 @@ MOLAR_MASS = Dimension(
     "g/mol",
     _spell("g/mol", {"_ g/mol gmol-1 da": "1", "kg/mol kda": "1e3", "MDa": "1e6"}),
 )
+_COULOMB_PER_M2 = Fraction("6.241509074")  # e/nm²
+SURFACE_CHARGE = Dimension(
+    "-0.1 C/m^2 or -0.5 e/nm^2",
+    "e/nm²",
+    _spell("e/nm²", {"e/nm2 enm-2": "1", "e/å2 e/a2": "100"})
+    | {
+        spelling: Quantity(_COULOMB_PER_M2 * one.amount, one.unit)
+        for spelling, one in _spell("e/nm²", {"c/m2": "1", "mC/m2": "1e-3", "μc/cm2 uc/cm2": "0.01"}).items()
+    },
+)
+PER_AREA = Dimension("0.1 /nm^2", "1/nm²", _spell("/nm²", {"/nm2 nm-2 1/nm2": "1", "/å2 /a2 å-2": "100"}))
 _CELSIUS = dict.fromkeys(("°c", "oc", "c", "degc", "celsius", "\u030ac"), Fraction("273.15"))
 TEMPERATURE = Dimension(
     "300 K or 37 °C", "K", _spell("K", {" ".join(["_ k kelvin", *_CELSIUS]): "1"}), zeros=_CELSIUS

@@ -13,6 +13,7 @@ from tests.referee.families import (
     shapes,
     slope,
     sticky,
+    walls,
 )
 
 FAMILIES = {
@@ -30,5 +31,6 @@ FAMILIES = {
         bodies,
         binding,
         answers,
+        walls,
     )
 }

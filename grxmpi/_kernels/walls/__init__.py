@@ -1,0 +1,1 @@
+"""The terms and meters of a box between two walls."""

@@ -1,0 +1,109 @@
+"""Whether a finished box between walls stands for surfaces in bulk solution."""
+
+import math
+from collections.abc import Iterator
+
+from grxmpi import flags
+from grxmpi.analysis.point_results import PointResults
+from grxmpi.flags import Note
+from grxmpi.results.observables.surfaces import Height, MiddleConcentration
+
+WORST_GAP, SIGNIFICANT = 0.03, 3
+"""The middle is not bulk if a concentration there is off by this share, and by so many errors more."""
+FEWEST_COUNTED = 2.0
+"""Species with fewer particles in the box, were it bulk, are left out of that comparison."""
+LEAST_LENGTHS = 8
+"""The Debye lengths of implicit salt in the gap, below which 2% of a wall's potential reaches the middle."""
+STRAY_BEADS = 0.01
+"""The share of a brush's beads that may lie in the middle of the gap, and a tenth of it at the other wall."""
+LINEAR = 2.0
+"""The potential of a layer, in kT/e, up to which implicit salt overstates it by less than a sixth."""
+WIDTHS_IN_EDGE = 2
+"""A grafted polymer meets its own image in a box of fewer rms distances from its anchor."""
+
+
+def notes(results: PointResults) -> list[Note]:
+    if not results.boxes["system"].layout.terms.walls:
+        return []
+    found = [Note((flags.BRUSH_REACH,), text) for text in _reaches(results)]
+    found += [Note((flags.LITTLE_SALT,), text) for text in _saturated(results)]
+    if cause := next(_not_bulk(results), ""):
+        text = (
+            f"The middle of the box is not bulk: {cause}. The results are those of a slit of this width. "
+            "For single surfaces in the reservoir's solution, lengthen system.box.z."
+        )
+        found.append(Note((flags.NOT_BULK,), text))
+    return found
+
+
+def _not_bulk(results: PointResults) -> Iterator[str]:
+    box = results.boxes["system"]
+    layout, sheets = box.layout, box.layout.terms.walls and box.layout.terms.walls.sheets
+    for group in layout.groups.grafted:
+        midway = box.mean[box.columns[MiddleConcentration.name]][group.kinds].sum()
+        if (share := midway / (group.count * group.length)) > STRAY_BEADS:
+            yield f"it holds {share:.0%} of the beads of {group.name}"
+    if sheets and sheets.kappa and (lengths := sheets.kappa * sheets.gap) < LEAST_LENGTHS:
+        carriers = (*layout.groups.grafted, *(group for group in layout.groups.bodies if not group.compact))
+        if sheets.of_walls.any() or any(layout.kinds.charges[group.kinds].any() for group in carriers):
+            yield f"the gap is {lengths:.2g} Debye lengths"
+    if any(group.loose for group in layout.groups.polymers) or any(
+        one.compact for one in layout.groups.bodies
+    ):
+        return  # the middle is then meant to be their solution
+    for name, wanted, own_error in _bulk(results):
+        found, error = results.by_path.get(("system", MiddleConcentration.name, name), (wanted, 0))
+        if abs(found - wanted) > WORST_GAP * wanted + SIGNIFICANT * math.hypot(error, own_error):
+            yield f"it has {found:.3g} M of {name}, where the bulk has {wanted:.3g} M"
+
+
+def _bulk(results: PointResults) -> Iterator[tuple[str, float, float]]:
+    """The species to compare, with their concentrations and errors. A closed box has only its salt."""
+    layout = results.boxes["system"].layout
+    if not layout.ensemble.exchanged.any():
+        if layout.ensemble.free.any() and not layout.solution.solutes:
+            yield from ((name, layout.solution.salt, 0.0) for name in ("Na+", "Cl-"))
+        return
+    ions = [(one, *results.at("reservoir", "concentration", one.name)) for one in layout.solution.species]
+    most = max(mean for _, mean, _ in ions)
+    for species, mean, error in ions:
+        if mean == most or mean * layout.ensemble.molar >= FEWEST_COUNTED:
+            yield species.name, mean, error
+
+
+def _saturated(results: PointResults) -> Iterator[str]:
+    """An even layer of the height h has the potential of a plane, times (1 − exp(−κh)) / κh at its wall."""
+    box = results.boxes["system"]
+    layout, term = box.layout, box.layout.terms.walls
+    if not (term and term.sheets and term.sheets.kappa):
+        return
+    charges = box.mean[: len(layout.kinds)] * layout.kinds.charges
+    for side, wall in enumerate(term.walls.both):
+        charge = wall.charge + (charges[layout.groups[wall.name].kinds].sum() if wall.sites else 0)
+        for i, group in enumerate(layout.groups.grafted):
+            lengths = 2 * term.sheets.kappa * box.mean[box.columns[Height.name][3 * i]]
+            charge += (group.side == side) * charges[group.kinds].sum() * -math.expm1(-lengths) / lengths
+        if (potential := abs(2 * term.sheets.strength * charge)) > LINEAR:
+            yield (
+                f"The potential at the {wall.name} wall is {potential:.2g} kT/e, where implicit salt "
+                "overstates it, and with it the shift of each pKa. Use 'electrostatics: ewald'."
+            )
+
+
+def _reaches(results: PointResults) -> Iterator[str]:
+    box = results.boxes["system"]
+    layout, nm = box.layout, box.layout.model.sigma_nm
+    for i, group in enumerate(layout.groups.grafted):
+        _, squared, at_wall = box.mean[box.columns[Height.name]][3 * i : 3 * i + 3]
+        if at_wall > STRAY_BEADS / 10:
+            yield (
+                f"{group.name} reaches the other wall, which has {at_wall:.1%} of its beads, so it is "
+                "compressed. For a free brush, lengthen system.box.z."
+            )
+        if (
+            least := WIDTHS_IN_EDGE * math.sqrt(squared)
+        ) > layout.cell.shortest and layout.terms.between_particles:
+            yield (
+                f"{group.name} meets its own image, so its neighbours move with it. "
+                f"Widen the box to {math.ceil(least * nm)} nm along x and y."
+            )
