@@ -19,6 +19,8 @@ from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation,
 from grxmpi.statistics.blocks import Blocks
 
 SETTLING_CYCLES = 30
+OPPOSING_CYCLES = 100
+"""So many cycles tell which state a site prefers. One site misjudged can tip the second start back."""
 COMPACTING_CYCLES, COMPACTING_COST = 1000, 3.0
 """Sticky polymers draw together for so many cycles, or if that is less, for so many counted seconds."""
 AGREEING, DISAGREEING = 3.5, 6.0
@@ -50,7 +52,7 @@ def _opposite_sites(first: Sampler) -> Ints:
     """For each site of the bodies, the kind whose charge is farthest from its mean in a few more cycles."""
     layout, seen = first.box.layout, []
     slots = slots_of(layout.groups.bodies)
-    for _ in range(SETTLING_CYCLES):
+    for _ in range(OPPOSING_CYCLES):
         first.run(1)
         seen.append(layout.kinds.charges[first.box.configuration["kind"][slots]])
     means, sites = np.mean(seen, axis=0), layout.groups.site_of_slot[slots]

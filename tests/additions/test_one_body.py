@@ -66,7 +66,7 @@ def installed(install):
 
 def with_terms(terms, *overrides, text=CHAINS):
     plain = layout_of(text, *overrides)
-    return Layout(plain.reservoir, dataclasses.replace(plain.system, terms=tuple(terms)))
+    return Layout(plain.reservoir, dataclasses.replace(plain.system, terms=(*plain.system.terms, *terms)))
 
 
 def sampler_for(layout, with_dynamics=False):
@@ -215,6 +215,7 @@ def test_the_reservoir_knows_nothing_of_a_field_and_the_system_has_no_pressure()
         ({"energy": lambda _, state, z, top: np.where(z < 1, np.inf, 0)}, [], "not finite"),
         ({"particle_parameters": lambda _, state: None}, [], "do not tell Na. apart"),
         ({}, ["system.box=equilibrium"], "give system.box a length"),
+        ({}, ["system.walls=soft"], "cannot act between walls"),
     ],
 )
 def test_a_field_that_would_be_sampled_wrongly_is_refused(methods, overrides, cause):

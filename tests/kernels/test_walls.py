@@ -179,7 +179,7 @@ def test_a_gaussian_trimer_has_the_heights_of_a_quadrature(repulsion, moves, gra
     first = np.exp(-STIFFNESS / 2 * (HEIGHTS - 0.5) ** 2) if grafted else bond @ weights
     second, third = first * weights * (bond @ weights), weights * (bond @ (first * weights))
     exact = [np.average(HEIGHTS, weights=one) for one in (second, third)]
-    assert_mean(mean_heights(sampler, 3000, 3)[:, 1:], exact, sharper_than=0.02)
+    assert_mean(mean_heights(sampler, 3000 if grafted else 9000, 3)[:, 1:], exact, sharper_than=0.02)
 
 
 @pytest.mark.parametrize("repulsion", ["soft", "hard"])

@@ -25,7 +25,8 @@ def record(score, flags=(), kind="statistical", bulk=False):
 
 
 def normal(scale=1.0, flags=()):
-    return [record(score, flags) for score in scale * np.random.default_rng(0).normal(size=600)]
+    scores = np.random.default_rng(0).normal(size=600)
+    return [record(score, flags) for score in scale * scores / np.sqrt(np.mean(scores**2))]
 
 
 def test_errors_must_be_neither_too_small_nor_too_large():

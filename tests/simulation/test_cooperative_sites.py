@@ -34,7 +34,8 @@ def test_the_case_is_right_or_flagged(tmp_path):
     found = results(tmp_path, "cooperative-sites", "run.cycles=30000")
     assert_within_errors(found, "ionization/A", 0.992)
     error = found["results/system/ionization/A/error"][0]
-    assert error < 0.1 or flags.has(found["flags"][0], flags.TWO_STATES)
+    # A run that crosses by itself has sampled both states, if not often enough.
+    assert error < 0.1 or flags.has(found["flags"][0], flags.NOT_CONVERGED)
 
 
 def test_two_states_that_never_meet_are_flagged_and_each_site_has_their_gap_as_its_error(tmp_path):

@@ -126,6 +126,11 @@ def test_the_samplers_agree_on_a_brush_and_its_profiles_add_up(tmp_path):
          flags.NOT_BULK, "where the bulk has"),
         ([*IMPLICIT, "system.box.z=6.5 nm"], flags.NOT_BULK, "Debye lengths"),
         ([*IMPLICIT, "system.walls={top: {charge: 0.1 C/m^2}}"], flags.LITTLE_SALT, "top wall is"),
+        # One such plane has 0.86 kT/e, and two have coth(κD/2) times that.
+        ([*IMPLICIT, "system.walls={both: {charge: -0.1 e/nm^2}}", "system.box.z=0.8 nm",
+          "system.polymers.0.sequence=A", "species.A.pKa=30"], flags.LITTLE_SALT, "wall is 2.2 kT/e"),
+        (["system.ensemble=constant-pH", "reservoir={pH: 7, salt: 0.1 M}", "system.pH_scale=activity"],
+         flags.PH_SHIFT, "the middle of the gap lies +0."),
     ],
 )  # fmt: skip
 def test_a_box_that_is_no_single_surface_says_so(tmp_path, changes, flag, words):
@@ -154,6 +159,14 @@ def test_a_slab_without_walls_is_centred_for_its_profile(tmp_path):
     found = run(tmp_path, BRUSH, chain, *IMPLICIT, "run.cycles=200")
     beads = at(found, "profiles/system/z/A")[0]
     assert beads[10:14].sum() == pytest.approx(beads.sum()) == pytest.approx(8 / (0.602214 * 25))
+
+
+@pytest.mark.parametrize("density", [0.2, 0.28, 4.8])
+def test_no_anchor_overlaps_a_site(density):
+    box = replica_of(BRUSH, f"system.walls={{bottom: {{sites: A, density: {density} /nm^2}}}}").box
+    position, groups = box.particles.save()["position"], box.layout.groups
+    anchors, sites = position[groups.grafted[0].spans[:, :1]], position[groups["bottom"].slots]
+    assert box.layout.cell.distances(anchors, sites).min() > (3 if density == 0.2 else 0.999)
 
 
 def test_a_density_that_whole_chains_cannot_meet_is_warned_of(tmp_path):

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from grxmpi import flags
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.flags import Note
+from grxmpi.model.walls import SIDES
 from grxmpi.results.observables.surfaces import Height, MiddleConcentration
 
 WORST_GAP, SIGNIFICANT = 0.03, 3
@@ -18,6 +21,10 @@ STRAY_BEADS = 0.01
 """The share of a brush's beads that may lie in the middle of the gap, and a tenth of it at the other wall."""
 LINEAR = 2.0
 """The potential of a layer, in kT/e, up to which implicit salt overstates it by less than a sixth."""
+LAYERS = 50
+"""The planes that stand for a brush in that potential."""
+WORST_PH = 0.02
+"""The pH units by which the middle of a closed box may differ from the whole."""
 WIDTHS_IN_EDGE = 2
 """A grafted polymer meets its own image in a box of fewer rms distances from its anchor."""
 
@@ -27,6 +34,7 @@ def notes(results: PointResults) -> list[Note]:
         return []
     found = [Note((flags.BRUSH_REACH,), text) for text in _reaches(results)]
     found += [Note((flags.LITTLE_SALT,), text) for text in _saturated(results)]
+    found += [Note((flags.PH_SHIFT,), text) for text in _closed_ph(results)]
     if cause := next(_not_bulk(results), ""):
         text = (
             f"The middle of the box is not bulk: {cause}. The results are those of a slit of this width. "
@@ -72,21 +80,45 @@ def _bulk(results: PointResults) -> Iterator[tuple[str, float, float]]:
 
 
 def _saturated(results: PointResults) -> Iterator[str]:
-    """An even layer of the height h has the potential of a plane, times (1 − exp(−κh)) / κh at its wall."""
+    """In implicit salt. A brush counts as an even layer of its height."""
     box = results.boxes["system"]
     layout, term = box.layout, box.layout.terms.walls
     if not (term and term.sheets and term.sheets.kappa):
         return
-    charges = box.mean[: len(layout.kinds)] * layout.kinds.charges
-    for side, wall in enumerate(term.walls.both):
-        charge = wall.charge + (charges[layout.groups[wall.name].kinds].sum() if wall.sites else 0)
-        for i, group in enumerate(layout.groups.grafted):
-            lengths = 2 * term.sheets.kappa * box.mean[box.columns[Height.name][3 * i]]
-            charge += (group.side == side) * charges[group.kinds].sum() * -math.expm1(-lengths) / lengths
-        if (potential := abs(2 * term.sheets.strength * charge)) > LINEAR:
+    of_kind, ends = box.mean[: len(layout.kinds)] * layout.kinds.charges, np.array([0, term.sheets.gap])
+    planes = list(ends)
+    charges = [
+        wall.charge + (of_kind[layout.groups[wall.name].kinds].sum() if wall.sites else 0)
+        for wall in term.walls.both
+    ]
+    for i, group in enumerate(layout.groups.grafted):
+        height = min(2 * box.mean[box.columns[Height.name][3 * i]], term.sheets.gap)
+        planes += list(np.abs(ends[group.side] - height * (np.arange(LAYERS) + 0.5) / LAYERS))
+        charges += [of_kind[group.kinds].sum() / LAYERS] * LAYERS
+    potentials = np.abs(term.sheets.between_planes(ends, np.array(planes)) @ charges)
+    if potentials.max() > LINEAR:
+        yield (
+            f"The potential at the {SIDES[np.argmax(potentials)]} wall is {potentials.max():.2g} kT/e, where "
+            "implicit salt overstates it, and with it the shift of each pKa. Use 'electrostatics: ewald'."
+        )
+
+
+def _closed_ph(results: PointResults) -> Iterator[str]:
+    """A closed box's pH is that at its mean potential, which lies off the potential of the middle."""
+    layout = results.boxes["system"].layout
+    if not (layout.ensemble.ph_ions and any(group.titrates for group in layout.groups.carriers)):
+        return
+    (sodium, chloride), (sodium_midway, chloride_midway) = (
+        [results.at("system", name, ion)[0] for ion in ("Na+", "Cl-")]
+        for name in ("concentration", MiddleConcentration.name)
+    )
+    if sodium_midway > 0 and chloride_midway > 0:
+        shift = math.log10(sodium / sodium_midway * chloride_midway / chloride) / 2
+        if abs(shift) > WORST_PH:
             yield (
-                f"The potential at the {wall.name} wall is {potential:.2g} kT/e, where implicit salt "
-                "overstates it, and with it the shift of each pKa. Use 'electrostatics: ewald'."
+                f"At constant pH the middle of the gap lies {shift:+.2g} pH units from the pH of the whole "
+                "box, which the walls' counterions shift. For the pH of the bulk, use "
+                "'ensemble: grand-reaction'."
             )
 
 

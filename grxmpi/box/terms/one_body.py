@@ -39,6 +39,10 @@ class FieldTable(BoxTerm):
         self._field, self._top = field, self.cell.edges[2]
         if contents.volume.isobaric:
             raise refusal(field, "a box in a field has no one pressure to follow; give system.box a length")
+        if self.cell.walled:
+            raise refusal(
+                field, "a field repeats along z, and so cannot act between walls; remove one of them"
+            )
         self._first_intervals = int(np.clip(self._top / SPACING, *FIRST_INTERVALS))
         kinds = self.kinds
         held = np.flatnonzero(contents.ensemble.held & kinds.real[kinds.of_state])

@@ -51,7 +51,7 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
     corners = cell.at_shares(np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ TURN[:2].T
     shares, whole = last.places - 0.5, last.places + last.images - 0.5
     half, width = corners.max(), f"box of {box_size(cell, nm, 3)}"
-    if sum(group.count for group in groups.carriers) == 1:
+    if sum(group.count for group in groups.carriers) == 1 and not cell.walled:
         centre = (whole[:fixed].min(axis=0) + whole[:fixed].max(axis=0)) / 2
         shares = np.vstack([whole[:fixed] - centre, (last.places[fixed:] - centre) % 1 - 0.5])
         reach = 1.25 * np.max(np.linalg.norm(cell.at_shares(shares[:fixed]), axis=1) + radii[:fixed])

@@ -86,6 +86,8 @@ class Adsorbed(Observable):
 
 
 class MiddleConcentration(Observable):
+    """It is NaN for a species that was never seen there."""
+
     name, units, label, rank = "middle_concentration", "mol/L", "concentration in the middle", None
     watched, plotted, changed_by = False, False, "reactions"
 
@@ -107,7 +109,8 @@ class MiddleConcentration(Observable):
         c = means[self.name][:, kinds.of_state] * shares / (MIDDLE * layout.ensemble.molar)
         moving = layout.ensemble.held & layout.groups.mobile[kinds.of_state]
         names = np.array([state.species for state in kinds.states])
-        return {name: c @ (moving & (names == name)) for name in dict.fromkeys(names[moving].tolist())}
+        sums = {name: c @ (moving & (names == name)) for name in dict.fromkeys(names[moving].tolist())}
+        return {name: np.where(one > 0, one, np.nan) for name, one in sums.items()}
 
 
 def stretched_layer(layout: Layout) -> tuple[float, float] | None:
