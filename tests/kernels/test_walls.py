@@ -191,7 +191,7 @@ def test_exchanged_molecules_and_ions_fill_the_gap_by_their_weights(repulsion):
     sampler = sampler_of(text, edges(12, 12, GAP), model, f"system.walls.repulsion={repulsion}")
     weights, counts = wall_weights(repulsion), []
     bond = np.exp(-STIFFNESS / 2 * np.subtract.outer(HEIGHTS, HEIGHTS) ** 2) * np.sqrt(STIFFNESS / 2 / np.pi)
-    for _ in range(2000):
+    for _ in range(10_000):
         sampler.run(1)
         counts.append(sampler.box.molecules.count)
     exact = 0.5 * sampler.box.layout.model.molar * 144 * (weights @ bond @ weights) / 400**2
