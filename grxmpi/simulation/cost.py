@@ -15,7 +15,7 @@ TRIALS, STILL, DYNAMICS = 3e-6, 4e-7, 1e-5
 """For each particle of a cycle: its trials, those without forces or without motion, and its trajectory."""
 LARGE_BOX, GROWTH = 1000, 0.3
 """The particles at which trials cost twice that, and the power with which the excess grows."""
-LEAST_TAU, SQUARES_PER_CYCLE, PIVOTED = 2.0, 200, 20
+LEAST_TAU, SQUARES_PER_CYCLE, PIVOTED = 2.0, 200, 2
 """Cycles: τ without polymers; a polymer adds its beads squared over the second, or with pivots its beads
 times the third over the second."""
 CROSS_LINKED = 3

@@ -21,4 +21,9 @@ job.advance()
 job.worker.sampler.schedule({"reaction": 20_000}, steps=40)
 job.worker.sampler.run(1)
 job.report(with_state=True)
-print(job.worker.box.particles.count, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+status = Path("/proc/self/status")
+if status.exists():  # Linux's ru_maxrss is at least that of the parent process
+    kilobytes = int(status.read_text().split("VmHWM:")[1].split()[0])
+else:
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+print(job.worker.box.particles.count, kilobytes / 1024)
