@@ -16,6 +16,8 @@ ROUNDING = 1e-6
 """As a share of the truth. Pair terms are in single precision."""
 ASPECTS = (0.8, 1, 1.25), (0.5, 1, 2), (0.5, 0.5, 4), (0.25, 2, 2), (0.25, 0.25, 16), (1 / 16, 1, 16)
 """Three edges over that of the cube with their volume."""
+LONGEST = 3e5
+"""An edge that a sweep file allows, in σ or in nm."""
 MESH_RATIO = 64
 """The most of one edge over another where dynamics may need a mesh. A flatter box is refused."""
 CUBES = 0.4
@@ -143,6 +145,7 @@ def edge_for(number, concentration, least=3.0):
 def any_edges(rng, edge, thinnest, ratio=math.inf):
     """Three edges with the volume of this cube, in any order. A truth holds down to an edge of `thinnest`."""
     fitting = [one for one in ASPECTS if min(one) * edge >= thinnest and max(one) <= ratio * min(one)]
+    fitting = [one for one in fitting if max(one) * edge <= LONGEST]
     aspect = pick(rng, *fitting) if fitting and rng.random() > CUBES else (1, 1, 1)
     return edge * rng.permutation(aspect)
 
