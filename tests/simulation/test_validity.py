@@ -39,7 +39,7 @@ def test_implicit_salt_with_more_counterions_than_salt(tmp_path):
     assert "ewald" in found["message"][2]
 
 
-FREE = "system.box=equilibrium", "reservoir.salt=0.7 M", *(f"system.polymers.{i}.count=3" for i in (0, 1))
+FREE = "system.box=equilibrium", "reservoir.salt=0.2 M", *(f"system.polymers.{i}.count=3" for i in (0, 1))
 
 
 @pytest.mark.parametrize("changes", [(), pytest.param(FREE, marks=pytest.mark.long)])

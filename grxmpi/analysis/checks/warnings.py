@@ -24,7 +24,7 @@ DISSOLVED = Note(
     (flags.DISSOLVED,),
     "No stable dense phase: at the reservoir's pressure the polymers dissolved, so the system has no "
     "results. Less salt, longer polymers or a pH that balances their charges favour one. "
-    "A fixed system.box always runs.",
+    "A phase of few chains can also dissolve by chance, so try more. A fixed system.box always runs.",
 )
 LATE_PROFILE = Note(
     (flags.EMPTY_PROFILE,),
