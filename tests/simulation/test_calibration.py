@@ -139,6 +139,18 @@ def test_the_calibration_knows_its_own_error():
     assert np.all(np.abs(np.log(ratio)) < SIGMAS / np.sqrt(2 * 39))
 
 
+@pytest.mark.long
+def test_a_salt_whose_ions_pair_is_calibrated_to_its_tolerance():
+    text = "reservoir: {pH: 8, solutes: {Mg2+: 10 mM, sulfate: 10 mM}, particles: 100}"
+    reservoir, means = layout_of(text, "reservoir.calibration.tolerance=0.02").reservoir, []
+    for seed in range(80):
+        calibrator = Calibrator(reservoir, f"{seed:x}")
+        while not calibrator.done:
+            calibrator.advance()
+        means.append(calibrator.result.ln_a[[4, 6]].mean())  # of Mg2+ and SO4²⁻
+    assert np.log(np.std(means, ddof=1) / 0.02) < SIGMAS / np.sqrt(2 * 79)
+
+
 def test_the_box_shift_joins_its_two_limits():
     assert box_shift(0, Cell(20)) == pytest.approx(WIGNER / 40)
     assert box_shift(0.49999, Cell(20)) == pytest.approx(box_shift(0.50001, Cell(20)), rel=0.03)

@@ -39,6 +39,8 @@ DAMPING = 0.7
 FRESH_SHARE = 0.15
 """The share of the ions whose surroundings change from one sample to the next."""
 LEAST_SAMPLES = 64
+LEAST_WITH_PAIRS = 512
+"""The number of ion pairs changes slowly. Fewer samples can miss that mode, and with it most of the error."""
 MOST_ROUNDS = 12
 TRACE_LENIENCE = 5
 """The factor by which the tolerance is wider for a trace."""
@@ -235,7 +237,7 @@ class FixedPoint:
         if (moved or off_centre) and len(self.history) < MOST_ROUNDS:
             damping = DAMPING if self.open and len(self.history) > 1 else 1
             self._start_round(self.guess + damping * (ln_gamma - self.guess) if damping < 1 else ln_gamma)
-        elif shortfall <= 1:
+        elif shortfall <= 1 and self.samples.count >= LEAST_WITH_PAIRS * self.paired.any():
             scatter = (self.samples.blocks - self.samples.moments.mean) @ weights
             scatter *= errors / np.maximum(np.linalg.norm(scatter, axis=0), 1e-300)
             if self.molecules:
