@@ -18,6 +18,8 @@ LITTLE_SALT = "little-salt"
 FEW_CHAINS = "few-chains"
 NOT_BULK = "not-bulk"
 BRUSH_REACH = "brush-reach"
+THIN_SLAB = "thin-slab"
+NO_SLAB = "no-slab"
 
 _OLD_MESSAGES = {
     "Not converged": NOT_CONVERGED,

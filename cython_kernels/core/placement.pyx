@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 
 from .cell cimport Cell, anywhere, dot, fit_ball, in_sphere, square, step_between, stepped
 from .memory cimport address
-from .stream cimport Bits, Stream, direction
+from .stream cimport Bits, Stream, direction, uniform
 from .structs cimport Point
 from .system cimport System
 
@@ -21,15 +21,18 @@ cdef struct Ball:
     double radius  # in σ, or 0 for no ball
     double fitted  # the radius and the factors of `fit_ball`
     double[3] stretch
+    bint flat  # whether it is a layer across z, with the radius as half its thickness
 
 
-def place(System system, Stream stream, parents, lengths, drawn, confinement=0, centre=(0, 0, 0)):
+def place(
+    System system, Stream stream, parents, lengths, drawn, confinement=0, centre=(0, 0, 0), bint flat=False
+):
     """Gives each particle a place. A bead lies at its length from its parent, ANYWHERE, or as GIVEN.
 
     A polymer whose beads are AS_DRAWN goes anywhere as a whole, with the places of `drawn`, which are in σ.
     For a bead with a parent, `drawn` is added to the random direction of its bond, which has the length 1.
     `confinement` has, for each particle, the radius of a ball about `centre` that holds it, or 0.
-    `centre` is in ticks.
+    `centre` is in ticks. If `flat`, only the distance along z counts.
     """
     confinement = np.array(np.broadcast_to(confinement, system.particles.count), float)
     parents, lengths = np.array(parents, np.int32), np.array(lengths, float)
@@ -42,7 +45,7 @@ def place(System system, Stream stream, parents, lengths, drawn, confinement=0, 
     steps = np.array(np.broadcast_to(drawn, (len(slots), 3)) / system.cell.tick, float, order="C")
     cdef const double* offset = <double*>address(steps)
     cdef Ball ball
-    ball.centre = Point(centre[0], centre[1], centre[2], 0)
+    ball.centre, ball.flat = Point(centre[0], centre[1], centre[2], 0), flat
     cdef int slot, given = GIVEN, free = ANYWHERE, as_drawn = AS_DRAWN
     with nogil:
         if system.pairs is not None:
@@ -80,8 +83,14 @@ cdef double overlap(System system, int slot, const Point* place) noexcept nogil:
 cdef Point inside(System system, Bits* bits, const Ball* ball) noexcept nogil:
     cdef double[3] step
     cdef int axis
+    cdef Point place
     if not ball.radius:
         return anywhere(system.cell, bits)
+    if ball.flat:
+        step[0], step[1], step[2] = 0, 0, (2 * uniform(bits) - 1) * ball.radius / system.cell.tick
+        place = anywhere(system.cell, bits)
+        place.z = stepped(system.cell, &ball.centre, step).z
+        return place
     in_sphere(bits, ball.fitted, step)
     for axis in range(3):
         step[axis] *= ball.stretch[axis]
@@ -95,8 +104,11 @@ cdef double wall(System system, const Ball* ball, const Point* place) noexcept n
     if not ball.radius:
         return 0
     step_between(system.cell, &ball.centre, place, step)
-    for axis in range(3):
-        step[axis] /= ball.stretch[axis]
+    if ball.flat:
+        step[0] = step[1] = 0
+    else:
+        for axis in range(3):
+            step[axis] /= ball.stretch[axis]
     return 2 * max(sqrt(square(step)) * system.cell.tick - ball.radius, 0.0)
 
 

@@ -15,6 +15,7 @@ cdef extern from "vector/structs.h" nogil:
         Y
         Z
         AT_OFFSET
+        NEUTRAL
         ROWS
         SIZE
         OFFSET
@@ -105,7 +106,7 @@ cdef extern from "vector/structs.h" nogil:
         int32_t[3] sides
         float[3] aspect, unit
         int moving, particles, stride, terms, in_rows
-        float reach, inner2, listed2, level, tilt, strength
+        float reach, neutral_reach, inner2, listed2, level, tilt, strength
         float[12] slope, smooth
         double virial
         float* sorted

@@ -21,15 +21,17 @@ cdef class Forces:
     cdef Mesh mesh
     cdef PairSweep sweep
     cdef ClosePairs* rows  # for each distance up to ROW_REACH, the beads that are so many slots apart
-    cdef float inner, listed, skin, bjerrum_length
+    cdef float inner, listed, skin, neutral_reach, bjerrum_length
     cdef double cutoff  # in mean ticks
+    cdef double screened_cutoff  # in σ, or 0
     cdef readonly int lifetime
     cdef int sweeps  # since `hold`
     cdef public float deepest  # (diameter/r)⁶ past which a repulsion of ε = kT stops growing
-    cdef readonly double virial  # of the last `total`, with all particles moving and no screening
+    cdef readonly double virial  # of the last `total`, with all particles moving and no screened waves
     cdef int moving
     cdef int32_t* place  # scratch for sorting
     cdef bint by_table  # whether the pairs have parameters of their own, in place of a diameter
+    cdef int bonded_within  # the most slots between the ends of a bond
     cdef float diameter2  # that of every pair, or 0 if they differ
 
     # From now on only the first slots move, and only their forces are right.
@@ -52,3 +54,4 @@ cdef class Forces:
     cdef void sort(self, int first, int last, int32_t* start) noexcept nogil
     cdef int list_rows(self) except -1 nogil
     cdef void describe(self, const ClosePairs* pairs) noexcept nogil
+    cdef void look_up(self, const ClosePairs* shared) noexcept nogil

@@ -1,12 +1,13 @@
 """Forces for Langevin dynamics."""
 
-from libc.math cimport cbrt, sqrt
+from libc.math cimport cbrt, sqrtf
 from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
 from ..core.cell cimport bin_of
 from ..core.memory cimport address
-from ..core.structs cimport AT_OFFSET, GROUP, LANES, MAX_TERMS, ROW_REACH, ROWS, X, Y, Z
+from ..core.structs cimport AT_OFFSET, GROUP, LANES, MAX_TERMS, NEUTRAL, ROW_REACH, ROWS, X, Y, Z
 from ..core.structs cimport DEEPEST, EPSILON, PAIR_FIELDS, ClosePairs, Point, Source
 from ..vector.paths cimport find
 
@@ -17,11 +18,13 @@ cdef class Forces:
     def __init__(
         self, str path, System system, double inner, double listed, double skin, int lifetime,
         double bjerrum_length=0, double cutoff=0, smooth=(), bint screened=False, Mesh mesh=None,
+        double neutral_reach=np.inf,
     ):
         """The fast Coulomb force ends at `inner`, and pairs within `listed` are close. At 0 only bonds act.
 
-        The lists of neighbours reach a `skin` past the cutoff, and serve `lifetime` sweeps. `smooth` is as
-        for `CellList`, but need not be the same. The cutoff keeps its share of the edge.
+        The lists of neighbours reach a `skin` past the cutoff, or in implicit salt to `neutral_reach` for
+        a neutral bead, and serve `lifetime` sweeps. `smooth` is as for `CellList`, but need not be the same.
+        The Ewald cutoff keeps its share of the edge, and a screened one its length.
         """
         self.memory, self.path, self.mesh = Memory(), find(path), mesh
         self.system, self.particles, self.cell = system, system.particles, system.cell
@@ -37,17 +40,16 @@ cdef class Forces:
         for axis in range(3):
             self.sweep.aspect[axis] = self.cell.aspect[axis]
             self.sweep.stretched |= self.cell.aspect[axis] != 1
-            self.sweep.unit[axis] = self.cell.aspect[axis] / self.cutoff
         self.sweep.terms = max(len(smooth) - 1, 0)
         for power, coefficient in enumerate(smooth):
             self.sweep.smooth[power] = coefficient
         for power, coefficient in enumerate(smooth[1:MAX_TERMS], 1):
             self.sweep.slope[power - 1] = 2 * power * coefficient
         if screened:
-            self.sweep.screened, self.sweep.terms = True, MAX_TERMS
+            self.sweep.screened, self.sweep.terms, self.screened_cutoff = True, MAX_TERMS, cutoff
             for power, (own, higher) in enumerate(zip(smooth, [*smooth[1:], 0])):  # Q + (1 − t) Q′
                 self.sweep.slope[power] = (1 - power) * own + (1 + power) * higher
-        self.deepest = np.inf
+        self.deepest, self.neutral_reach = np.inf, neutral_reach
         self.reserve()
         self.reserve_pairs(&self.sweep.close, "close", 0)
         self.rows = <ClosePairs*>self.memory.new("rows", (<int>ROW_REACH, sizeof(ClosePairs)), np.uint8)
@@ -65,6 +67,11 @@ cdef class Forces:
         return result[:self.moving, :3]
 
     cdef int hold(self, int moving) except -1 nogil:
+        cdef const int32_t* ends = self.system.graph.ends
+        cdef int bond
+        self.bonded_within = 0
+        for bond in range(self.system.graph.count if self.by_table else 0):
+            self.bonded_within = max(self.bonded_within, abs(ends[2 * bond] - ends[2 * bond + 1]))
         self.moving, self.particles.moving, self.sweeps = moving, moving, 0
         self.sweep.moving, self.sweep.particles = moving, self.particles.count
         self.follow_edge()
@@ -81,8 +88,14 @@ cdef class Forces:
         return 0
 
     cdef void follow_edge(self) noexcept nogil:
+        cdef int axis
+        if self.screened_cutoff:
+            self.cutoff = self.screened_cutoff / self.cell.edge * 2.0**32
+        for axis in range(3):
+            self.sweep.unit[axis] = self.cell.aspect[axis] / self.cutoff
         cdef double tick = self.cell.tick, ratio = self.cutoff * tick / self.inner
         self.sweep.reach = max(self.cutoff + self.skin / tick, self.listed / tick)
+        self.sweep.neutral_reach = min(self.neutral_reach / tick, self.sweep.reach)
         self.sweep.inner2, self.sweep.listed2 = 1 / (ratio * ratio), (self.listed / tick / self.cutoff) ** 2
         self.sweep.level, self.sweep.tilt = 2.5 * ratio**3, 1.5 * ratio**5
 
@@ -108,7 +121,7 @@ cdef class Forces:
         self.sweeps += 1
         self.refresh(0, self.moving)
         cdef double cutoff = self.cutoff * self.cell.tick
-        self.sweep.with_virial = virial != NULL and not self.sweep.screened
+        self.sweep.with_virial = virial != NULL
         self.sweep.strength = factor * self.bjerrum_length / cutoff**2
         self.path.pair_sweep(&self.sweep, <float*>force)
         if virial != NULL:
@@ -244,24 +257,38 @@ cdef class Forces:
             column[Y * stride] = position[slot].y
             column[Z * stride] = position[slot].z
             column[AT_OFFSET * stride] = 4 * slot
+            if self.sweep.screened and self.particles.charge[self.particles.kind[slot]] == 0:
+                column[AT_OFFSET * stride] += NEUTRAL
 
     cdef void describe(self, const ClosePairs* pairs) noexcept nogil:
         """Fills in each pair's contact."""
         cdef const int32_t* kind = self.particles.kind
         cdef const float* radius = self.particles.radius
-        cdef const float* pair
-        cdef float diameter, softness
+        cdef float diameter
         cdef Py_ssize_t i
-        cdef int field
         if self.by_table:
-            for i in range(pairs.count):
-                pair = self.system.pairs.between(pairs.firsts[i] >> 2, pairs.seconds[i] >> 2)
-                for field in range(PAIR_FIELDS):
-                    pairs.contact[field * pairs.stride + i] = pair[field]
-                # A softer pair must overlap more deeply for the same energy.
-                softness = 1 / sqrt(pair[<int>EPSILON]) if 0 < pair[<int>EPSILON] < 1 else 1
-                pairs.contact[DEEPEST * pairs.stride + i] = 0.5 + (self.deepest - 0.5) * softness
+            self.look_up(pairs)
         elif not self.diameter2:
             for i in range(pairs.count):
                 diameter = radius[kind[pairs.firsts[i] >> 2]] + radius[kind[pairs.seconds[i] >> 2]]
                 pairs.contact[i] = diameter * diameter
+
+    cdef void look_up(self, const ClosePairs* shared) noexcept nogil:
+        """Copies each pair's row of the table. Only beads in nearby slots can be bonded, and so differ."""
+        cdef ClosePairs pairs = shared[0]  # no store can change a copy, so it stays in registers
+        cdef const int32_t* kind = self.particles.kind
+        cdef const float* table = self.system.pairs.cell_list.grid.table
+        cdef const float* pair
+        cdef float softness, deepest = self.deepest
+        cdef Py_ssize_t i, kinds = self.particles.kinds
+        cdef int field, a, b, bonded = self.bonded_within
+        for i in range(pairs.count):
+            a, b = pairs.firsts[i] >> 2, pairs.seconds[i] >> 2
+            pair = table + (kind[a] * kinds + kind[b]) * PAIR_FIELDS
+            if <unsigned>(a - b + bonded) <= 2 * bonded:
+                pair = self.system.pairs.between(a, b)
+            for field in range(PAIR_FIELDS):
+                pairs.contact[field * pairs.stride + i] = pair[field]
+            # A softer pair must overlap more deeply for the same energy.
+            softness = 1 / sqrtf(pair[<int>EPSILON]) if 0 < pair[<int>EPSILON] < 1 else 1
+            pairs.contact[DEEPEST * pairs.stride + i] = 0.5 + (deepest - 0.5) * softness

@@ -10,6 +10,7 @@ cdef class CellList:
     cdef int blocks, capacity
     cdef double max_diameter, max_contact  # the latter is the longest range of the short-ranged potential
     cdef double coupling  # the Bjerrum length over the cutoff, times the edge
+    cdef double screened_cutoff, bjerrum_length  # in σ
     cdef float ticks  # mean ticks in one σ
     cdef float strength  # the Bjerrum length over the cutoff
     cdef float reach  # the longest range of any pair force, in mean ticks
@@ -20,7 +21,8 @@ cdef class CellList:
     cdef float* contact  # how far its short-ranged potential reaches, in mean ticks
 
     cdef int reserve(self, int capacity) except -1
-    # Follows a new edge, of which the cutoff keeps its share. The particles must then be added anew.
+    # Follows a new edge. The Ewald cutoff keeps its share of that, and a screened one its length. The
+    # particles must then be added anew.
     cdef void scale(self, double edge) noexcept nogil
     cdef void clear(self) noexcept nogil
     # Returns the lane that the particle got.

@@ -41,6 +41,7 @@ cdef class CellList:
                 raise ValueError("the bins are too small, or the polynomial is too short")
             cutoff, self.grid.screened = screened_cutoff, True
         self.memory, self.path = Memory(), find(path)
+        self.screened_cutoff, self.bjerrum_length = screened_cutoff, bjerrum_length
         self.max_diameter, self.coupling = max_diameter, bjerrum_length / cutoff * edge
         self.grid.bins, self.grid.terms, self.grid.rough = np.prod(sides), len(smooth), rough
         self.grid.alike, self.grid.kinds = np.min(diameters) == max_diameter, len(diameters)
@@ -81,6 +82,9 @@ cdef class CellList:
     cdef void scale(self, double edge) noexcept nogil:
         cdef int kind
         self.ticks, self.strength = 2.0**32 / edge, self.coupling / edge
+        if self.grid.screened:
+            self.grid.cutoff = self.screened_cutoff / edge * 2.0**32
+            self.strength = self.bjerrum_length / self.screened_cutoff
         self.grid.max_radius = self.max_diameter / 2 * self.ticks
         self.grid.tick = edge / 2.0**32
         self.reach = max(self.grid.cutoff, <float>(self.max_contact * self.ticks))

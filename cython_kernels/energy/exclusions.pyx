@@ -119,7 +119,7 @@ cdef class UnbondedPairs(Pairs):
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil:
         """Takes back the Coulomb force along each bond, which dynamics sums over all pairs."""
         cdef double cutoff = self.cell_list.grid.cutoff * self.cell.tick, product, r, work
-        cdef double bjerrum_length = self.cell_list.coupling * self.cell_list.grid.cutoff / 2.0**32
+        cdef double bjerrum_length = self.cell_list.bjerrum_length
         cdef const float* charge = self.particles.charge
         cdef quad apart
         cdef int bond, a, b

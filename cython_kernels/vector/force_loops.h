@@ -57,18 +57,23 @@ INLINE int OWN(find_candidates)(const PairSweep *sweep, int x, int y, int first,
 }
 
 /* Appends to the `listed` pairs those of candidate i with the later ones within its reach. Returns their number. */
-INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int64_t listed, int stretched) {
+INLINE int64_t OWN(list_one)(const PairSweep *sweep, int i, int candidates, int64_t listed, int stretched,
+                             int marked) {
     const float *x = sweep->candidates, *y = x + sweep->stride, *z = y + sweep->stride, *offset = z + sweep->stride;
     const uint32_t own_x = TICKS(x + i)[0], own_y = TICKS(y + i)[0], own_z = TICKS(z + i)[0];
-    const ints own = (int32_t)TICKS(offset + i)[0] + (ints){0};
+    const int32_t unmarked = marked ? ~(int32_t)NEUTRAL : -1;
+    const ints own_mark = (int32_t)TICKS(offset + i)[0] + (ints){0}, own = own_mark & unmarked;
+    const floats far = ALL(sweep->reach * sweep->reach), close = ALL(sweep->neutral_reach * sweep->neutral_reach);
     int64_t bundle = listed / BUNDLE;
     for (int j = i + 1; j < candidates; j += WIDTH) {
         floats dx = OWN(apart)(own_x, x + j, sweep->aspect[0], stretched);
         floats dy = OWN(apart)(own_y, y + j, sweep->aspect[1], stretched);
         floats dz = OWN(apart)(own_z, z + j, sweep->aspect[2], stretched);
         floats r2 = dx * dx + dy * dy + dz * dz;
-        const unsigned near = BELOW(r2, ALL(sweep->reach * sweep->reach)) & OWN(first_lanes)(candidates - j);
-        AT(sweep->partners + listed) = PACK(near, AT(offset + j));
+        const ints others = (ints)AT(offset + j);
+        const floats limit = marked ? EITHER(((others | own_mark) & ~unmarked) != 0, close, far) : far;
+        const unsigned near = BELOW(r2, limit) & OWN(first_lanes)(candidates - j);
+        AT(sweep->partners + listed) = PACK(near, (floats)(others & unmarked));
         listed += __builtin_popcount(near);
     }
     AT(sweep->partners + listed) = (floats)own;
@@ -90,8 +95,9 @@ static TARGET int OWN(list_pairs)(PairSweep *shared) {
                 const int candidates = OWN(find_candidates)(sweep, x, y, group[0], group[GROUP]);
                 for (int i = 0; i < group[GROUP] - group[0]; i++) {
                     if (listed + candidates + BUNDLE > sweep->list_room) return 0;
-                    listed = sweep->stretched ? OWN(list_one)(sweep, i, candidates, listed, 1)
-                                              : OWN(list_one)(sweep, i, candidates, listed, 0);
+                    if (sweep->screened) listed = OWN(list_one)(sweep, i, candidates, listed, sweep->stretched, 1);
+                    else if (sweep->stretched) listed = OWN(list_one)(sweep, i, candidates, listed, 1, 0);
+                    else listed = OWN(list_one)(sweep, i, candidates, listed, 0, 0);
                 }
             }
     if (listed) AT(sweep->partners + listed) = AT(sweep->owners + listed / BUNDLE) = ALL(0.f);
@@ -104,7 +110,11 @@ INLINE floats OWN(slow_law)(const PairSweep *sweep, floats r2, int terms, int sc
     const floats s = OWN(rsqrt)(r2, screened ? FINE : ROUGH), cube = s * s * s;
     const floats slow = EITHER(r2 < sweep->inner2, sweep->level - sweep->tilt * r2, cube);
     const ints acts = (r2 < 1) & (r2 > 0);
-    if (screened) return WHERE(acts, slow - cube * (1 - OWN(polynomial)(sweep->slope, terms, 1 - r2 * s)));
+    if (screened) {
+        const floats law = WHERE(acts, slow - cube * (1 - OWN(polynomial)(sweep->slope, terms, 1 - r2 * s)));
+        if (virial) *virial = law * r2;
+        return law;
+    }
     if (virial) *virial = WHERE(acts, slow * r2 - OWN(polynomial)(sweep->smooth, terms + 1, 1 - r2));
     return WHERE(acts, slow - OWN(polynomial)(sweep->slope, terms, 1 - r2));
 }
@@ -176,7 +186,7 @@ INLINE void OWN(leave_out_rows)(PairSweep *sweep) {
 /* Adds the slow real-space Coulomb forces, and lists the close pairs. The usual settings get their own loop. */
 static TARGET void OWN(pair_sweep)(PairSweep *sweep, float *force) {
     if (!sweep->terms) OWN(sweep_all)(sweep, force, 0, 0, 0);
-    else if (sweep->screened) OWN(sweep_all)(sweep, force, MAX_TERMS, 1, 0);
+    else if (sweep->screened) OWN(sweep_all)(sweep, force, MAX_TERMS, 1, sweep->with_virial);
     else if (sweep->terms != 5) OWN(sweep_all)(sweep, force, sweep->terms, 0, sweep->with_virial);
     else if (sweep->with_virial) OWN(sweep_all)(sweep, force, 5, 0, 1);
     else OWN(sweep_all)(sweep, force, 5, 0, 0);

@@ -98,6 +98,7 @@ typedef struct {
 
 /* The rows of a table of particles: X, Y, Z and the offset. Each is padded by LANES. */
 enum { X, Y, Z, AT_OFFSET, ROWS };
+enum { NEUTRAL = 1 }; /* in implicit salt, this bit of an offset marks a bead without a charge */
 
 /* The neighbours, and the forces between them. To list them, particles are sorted by column, and within it by
  * layer: first those that move, then those held still. The list serves several sweeps. */
@@ -110,6 +111,7 @@ typedef struct {
     float *candidates;       /* scratch, as `sorted` */
     int32_t *start, *held;   /* where each layer's moving or still particles start in `sorted`, then the end */
     float reach;             /* how far pairs are listed */
+    float neutral_reach;     /* the same, if either is marked as NEUTRAL */
     int32_t *owners;         /* the first particle of each bundle of pairs: four of them, or one in plain C */
     int32_t *partners;       /* the second particle of each pair. An owner fills up its last bundle itself. */
     int64_t listed, list_room;
@@ -122,7 +124,7 @@ typedef struct {
     float slope[MAX_TERMS];  /* twice the derivative of the smooth polynomial */
     float smooth[MAX_TERMS]; /* that polynomial, with one term more */
     int with_virial;
-    double virial;           /* in 1/cutoff, as the cutoff scales with the cell */
+    double virial;           /* in 1/cutoff. An Ewald cutoff scales with the cell. */
     ClosePairs close;
     int64_t close_room;      /* a count above the room means that close pairs were left out */
     int in_rows;             /* no close pair is listed for so many first slots with the next ROW_REACH */

@@ -25,6 +25,8 @@ POOR_SOLVENT = 0.25
 """The mean well depth, in kT, from which a polymer may collapse. Lennard-Jones chains do so near 0.3."""
 STICKY_BLOCK = 1.0
 """The mean well depth, in kT, from which a minority of the beads may collapse by themselves."""
+LONG_BOX, SLAB_PACKING = 2.0, 0.2
+"""A box is meant for a slab if z is this many times its other edges; and that slab's packing at the start."""
 PAIR_RADIUS = 1.6
 """In diameters: the sphere that holds most of a pair's weight."""
 
@@ -133,11 +135,33 @@ class Binding:
         """Whether loose polymers can attract each other, or have a body to find or a field to cross."""
         groups = self._groups
         loose = any(group.loose for group in groups.polymers)
-        if loose and (groups.bodies or any(term.deepest_place() is not None for term in self._terms)):
+        if loose and (groups.bodies or self._in_a_field):
             return True
-        opposite = self._coupling > 0 and bool(most_charges(groups.polymers).all())
-        several = loose and len(groups.topology.spans) > 1 and not self._volume.isobaric
-        return several and (opposite or self.sticky or bool(self.bridging.any()))
+        return loose and not self._volume.isobaric and self._attract_each_other
+
+    @property
+    def _in_a_field(self) -> bool:
+        return any(term.deepest_place() is not None for term in self._terms)
+
+    @property
+    def _attract_each_other(self) -> bool:
+        if len(self._groups.topology.spans) < 2:
+            return False
+        opposite = self._coupling > 0 and bool(most_charges(self._groups.polymers).all())
+        return opposite or self.sticky or bool(self.bridging.any())
+
+    @functools.cached_property
+    def slab(self) -> float:
+        """The first thickness of a dense layer of polymers across a long box, or 0 if they form none.
+
+        One thinner than 1/π of the box's width has more surface than a cylinder, and would break up.
+        """
+        groups, (width, depth, length) = self._groups, self._volume.cell.edges
+        alone = not (groups.walls or groups.bodies or self._volume.filled or self._in_a_field)
+        if not (alone and length >= LONG_BOX * max(width, depth) and self._attract_each_other):
+            return 0.0
+        thickness = groups.bead_volume / SLAB_PACKING / (width * depth)
+        return thickness if max(width, depth) / np.pi < thickness < length / 2 else 0.0
 
     @functools.cached_property
     def cooperative(self) -> bool:
@@ -153,8 +177,8 @@ class Binding:
     def complexes(self) -> bool:
         """Whether both a bound or collapsed state and a dispersed one may be long-lived."""
         groups, percolates = self._groups, any(group.percolates for group in self._groups.polymers)
-        if not groups.beads or percolates != self._volume.isobaric:
-            return False  # a fixed box holds a gel open, and a coacervate starts dense
+        if not groups.beads or percolates != self._volume.isobaric or self.slab:
+            return False  # a fixed box holds a gel open, and a coacervate or a slab starts dense
         diameter = min(site.species.diameter for group in groups.polymers for site in group.sites)
         energy = self._coupling * most_charges(groups.polymers).min() / diameter
         complexes = groups.beads > 1 and energy >= COMPLEXING

@@ -68,7 +68,8 @@ class Box:
             position[own], drawn[own] = relaxed_shapes(
                 layout, shaped, start.kind[own], edge, self.path, self.stream, self.random
             )
-            start.parents[own] = AS_DRAWN if groups.on_lattice or edge < cell.edge or cell.walled else GIVEN
+            placed_anew = groups.on_lattice or edge < cell.edge or cell.walled or layout.binding.slab
+            start.parents[own] = AS_DRAWN if placed_anew else GIVEN
         graft(layout, start, position, drawn, gathered is not None)
         if self.molecules:
             self.molecules.load(start.sorts)
@@ -76,6 +77,9 @@ class Box:
         ball: tuple[Any, ...] = ()
         if gathered is not None:
             ball = confinement(groups, start, gathered), cell.to_ticks(layout.binding.deepest_place)
+        elif groups.beads and (thickness := layout.binding.slab):
+            middle = cell.to_ticks(np.multiply(cell.edges, 0.5))
+            ball = thickness / 2 * (np.arange(len(start.kind)) < groups.beads), middle, True
         place(self.system, self.stream, start.parents, start.lengths, drawn, *ball)
         if cell.walled and not np.isfinite(self.system.energy):
             raise InputError("a polymer does not fit between the walls; lengthen system.box.z")

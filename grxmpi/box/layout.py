@@ -13,6 +13,7 @@ from grxmpi.box.ensembles.volume import FreeVolume, Volume
 from grxmpi.box.ideal import CROWDED, IdealBox
 from grxmpi.box.makeup import makeup_of
 from grxmpi.box.terms.bond_table import BondTable
+from grxmpi.box.terms.electrostatics import least_screened_edge
 from grxmpi.box.terms.pair_table import PairTable
 from grxmpi.box.terms.term import Contents
 from grxmpi.box.terms.terms import Terms
@@ -55,7 +56,8 @@ class Layout:
     def volume(self) -> Volume:
         if self.system and self.system.equilibrium:
             self.ensemble.check_free_volume()
-            return FreeVolume(self.cell, self.groups, self.bonds.tightest_box)
+            screened = least_screened_edge(self.system, self.model, self.groups, self.ideal)
+            return FreeVolume(self.cell, self.groups, max(self.bonds.tightest_box, screened))
         return Volume(self.cell, self.groups)
 
     @property

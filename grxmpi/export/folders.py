@@ -39,7 +39,7 @@ def write_trajectories(saved: Saved, results: Path, folder: Path | None = None) 
             "set: set it, and for finished points tighten run.precision or raise run.cycles."
             + (
                 " A point with no stable dense phase has none."
-                if saved.sweep.points[0].reservoir.sets_pressure
+                if (system := saved.sweep.points[0].system) and system.equilibrium
                 else ""
             )
         )

@@ -137,7 +137,7 @@ class Reservoir:
     molecules: tuple[Molecule, ...] = ()
     """One molecule for each solute that has beads, in the solutes' order."""
     sets_pressure: bool = False
-    """Whether its calibration also finds its pressure, for an isobaric box."""
+    """Whether its calibration also finds its pressure, for an isobaric box. Implicit salt has none."""
 
 
 @dataclass(frozen=True)

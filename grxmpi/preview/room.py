@@ -32,12 +32,13 @@ def long_polymers(layout: Layout) -> Found:
     nm = layout.model.sigma_nm
     for group in (group for group in layout.groups.polymers if group.loose):
         key, (steps, bond) = f"system.polymers.{group.index}", contour(group.polymer, layout)
-        if layout.volume.isobaric:
+        if layout.volume.isobaric or layout.binding.slab:
+            sized, wider = ("of", " in a wider box") if layout.binding.slab else ("that starts at", "")
             if (size := COIL * bond * math.sqrt(steps)) > layout.cell.shortest:
                 yield (
                     key,
-                    f"{group.name} is a coil of about {size * nm:.3g} nm in a box that starts at "
-                    f"{_size(layout)}, so it can meet its own periodic image; take {_more(layout)}",
+                    f"{group.name} is a coil of about {size * nm:.3g} nm in a box {sized} {_size(layout)}, "
+                    f"so it can meet its own periodic image; take {_more(layout)}{wider}",
                 )
         elif (length := bond * steps) > layout.cell.shortest:
             yield (

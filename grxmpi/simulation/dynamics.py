@@ -90,7 +90,7 @@ def _listed(box: Box) -> float:
 
 
 def _sum_of(box: Box) -> ForceSum:
-    least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.terms.margin)
+    least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.layout.volume.margin)
     joined = sum(group.count * group.joined * group.length**2 for group in box.layout.groups.polymers)
     steepest = STEEPEST_WITH_PISTON if box.layout.volume.isobaric else STEEPEST
     load = mesh.Load(least, max(moving_count(box), 1), joined, steepest)
@@ -106,9 +106,11 @@ def forces_of(box: Box) -> Any:
     waves = None
     if len(split.spectrum):
         waves = Mesh(box.path, box.particles, mesh.exact_axis(charges.cell), mesh.bands_of(split, charges))
-    room = (split.cutoff / box.terms.margin - box.layout.pairs.reach) / widest + LIST_SKIN
+    room = (split.cutoff / box.layout.volume.margin - box.layout.pairs.reach) / widest + LIST_SKIN
     lifetime = min(max(int(room / APPROACH), 1), LIST_LIFETIME)
-    coulomb = model.coupling, split.cutoff, split.smooth, screened, waves
+    touching = max(pair._replace(stickiness=0).reach for pair in box.layout.pairs.distinct)
+    neutral_reach = max(listed + LIST_SKIN * widest, touching + lifetime * APPROACH * widest)
+    coulomb = model.coupling, split.cutoff, split.smooth, screened, waves, neutral_reach
     return Forces(
         box.path, box.system, min(inner, split.cutoff), listed, LIST_SKIN * widest, lifetime, *coulomb
     )

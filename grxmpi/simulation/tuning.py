@@ -207,6 +207,8 @@ def _schedule(sampler: Sampler, mix: str) -> None:
         if can_balance(sampler):
             wanted_steps = min(STEPS_PER_SQUARE * square, max(wanted_steps, LONG_STEPS))
             wanted_steps = max(wanted_steps, sampler.rebuild_cost / REBUILD_SHARE / sampler.step_cost)
+        elif layout.binding.slab:  # its density changes slowly
+            wanted_steps = max(wanted_steps, LONG_STEPS)
         steps = _whole_steps(min(layout.volume.steps(wanted_steps), MOST_PER_SQUARE * square))
     if can_balance(sampler) and layout.ensemble.exchanged.any():
         relaxation = min(relaxation, max(LOCAL_TRIALS * layout.groups.beads, LEAST_LOCAL))

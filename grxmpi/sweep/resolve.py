@@ -210,8 +210,12 @@ class _Builder:
             self._shared(self._calibration, reservoir["calibration"]),
             **self.declared(Reservoir, reservoir),
             molecules=tuple(molecules),
-            sets_pressure=self._root.get("system", "box").written == "equilibrium",
+            sets_pressure=self._at_equilibrium and model.electrostatics != "debye-huckel",
         )
+
+    @property
+    def _at_equilibrium(self) -> bool:
+        return bool(self._root.get("system", "box").written == "equilibrium")
 
     def _molecule(self, name: str, species: dict[str, Species], bond: Bond) -> tuple[Species, Molecule]:
         spec = self._specs.molecules[name]
@@ -298,7 +302,7 @@ class _Builder:
             box=0.0,
             bond=bond,
             network=self._shared(self._network, section["network"]) if "network" in section else None,
-            equilibrium=reservoir.sets_pressure,
+            equilibrium=self._at_equilibrium,
             terms=self._terms("system"),
             **self.declared(System, section),
         )

@@ -33,6 +33,7 @@ CHECKS = {
         walls.double_layers,
         walls.plates,
         walls.brush,
+        attraction.condensates,
     )
 }
 

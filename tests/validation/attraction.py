@@ -1,4 +1,4 @@
-"""The Lennard-Jones fluid, CALVADOS 2 and titrating α-synuclein, against published tables."""
+"""The Lennard-Jones fluid, CALVADOS 2, its condensates and titrating α-synuclein, against published tables."""
 
 import json
 import math
@@ -11,7 +11,7 @@ from tests import synuclein as model
 from tests.benchmarks.workloads import calibrated
 from tests.kernels import reference
 from tests.support import layout_of, mean_and_error, sampler_of
-from tests.validation.harness import SIGMA, near
+from tests.validation.harness import JOBS, SIGMA, near
 
 FLUID = """
 species: {{X: {{stickiness: 1}}}}
@@ -84,6 +84,18 @@ def calvados(bench):
             sizes.append(SIGMA * np.average(squares, 0, weights) ** 0.5)
         what, published = f"{row['name']}: Rg / nm", row["Rg_sim_nm"]
         yield near(what, published, *mean_and_error(sizes), slack=0.03 * published, sigmas=0)
+
+
+def condensates(bench):
+    """The published phases are slabs of 100 chains. Ours are smaller, and one is the dense phase alone."""
+    rows = {row["name"]: row for row in bench.table("proteins/condensates.csv")}
+    alone = "system.box=equilibrium", "system.polymers.0.count=24", "profiles=null"
+    for name, how, changes in [("P23GM23S", "alone", alone), ("A1", "as a slab", ())] * bool(rows):
+        row, job = rows[name], (JOBS / "condensate.yaml").read_text(encoding="utf-8")
+        found = bench.run(f"condensate-{name}", job, f"system.polymers.0.peptide={row['sequence']}", *changes)
+        mean, error = np.multiply(found.at("system/dense_concentration/A1"), 1e3)
+        published = row["cdense_C2_mM"]
+        yield near(f"the dense phase of {name} {how}, mM", published, mean, error, 0.05 * published, 0)
 
 
 def synuclein(bench):

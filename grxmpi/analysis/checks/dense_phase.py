@@ -33,7 +33,7 @@ def collapse(layout: Layout) -> list[Note]:
     cure = "Take more polymers or cells."
     if not layout.terms.potentials:
         cure = "Without interactions only counterions hold it open: lower the salt, or fix system.box."
-    text = f"The box has shrunk to the least edge that its bonds and its attraction allow. {cure}"
+    text = f"The box has shrunk to the least edge that its bonds and the range of its forces allow. {cure}"
     return [Note((flags.LEAST_BOX,), text)]
 
 
@@ -78,7 +78,7 @@ def _missing_pressure(results: PointResults) -> list[Note]:
     That of a dense phase is a small difference of large terms, and decides whether the phase exists.
     """
     layout, path = results.boxes["system"].layout, ("system", "pressure", "total")
-    if layout.volume.filled or path not in results.found.keys:
+    if layout.volume.filled or layout.binding.slab or path not in results.found.keys:
         return []
     if layout.groups.bead_volume < DENSE * layout.cell.volume or not may_cohere(layout):
         return []

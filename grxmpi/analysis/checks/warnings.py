@@ -6,7 +6,7 @@ import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis import mixing, ph_scale
-from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt, surfaces
+from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt, slabs, surfaces
 from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples
@@ -47,6 +47,7 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
             implicit_salt.notes(results.boxes["system"])
             + dense_phase.notes(results)
             + surfaces.notes(results)
+            + slabs.notes(results, diagnostics["system"])
         )
     return notes + _of_calibration(results, diagnostics, run)
 

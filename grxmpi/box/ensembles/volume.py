@@ -46,6 +46,11 @@ class Volume:
         self.may_dissolve = False
         """Whether only the polymers' attraction holds it together."""
 
+    @property
+    def margin(self) -> float:
+        """How much longer than it need be a cutoff is, so that the box can shrink."""
+        return self.cell.edge / self.smallest.edge
+
     def around(self, volume: float) -> Cell:
         """The cell of samples with this mean volume."""
         return self.cell

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,12 +12,17 @@ import numpy as np
 from grxmpi._kernels.energy.reciprocal_ewald import ReciprocalEwald
 from grxmpi._kernels.energy.site_couplings import SiteCouplings
 from grxmpi.arrays import Floats
+from grxmpi.box.ensembles.volume import SQUEEZE
 from grxmpi.box.groups.group import Group
+from grxmpi.box.groups.groups import Groups
+from grxmpi.box.ideal import IdealBox
 from grxmpi.box.terms import ewald, mesh, screening, slab, springs
 from grxmpi.box.terms.cooperativity import are_cooperative
 from grxmpi.box.terms.term import BoxTerm, Contents
 from grxmpi.chemistry.kinds import Kinds
+from grxmpi.errors import InputError
 from grxmpi.memo import remembered
+from grxmpi.model.point import Model, System
 from grxmpi.model.terms.coulomb import Coulomb
 
 POLYMER_CORRELATION = 3
@@ -137,8 +143,7 @@ class Electrostatics(BoxTerm):
 class EwaldSum(Electrostatics):
     @functools.cached_property
     def split(self) -> ewald.Ewald:
-        margin = self.cell.edge / self.contents.volume.smallest.edge
-        return ewald.design(self.charges, self.reach * margin, ewald.trial_cost)
+        return ewald.design(self.charges, self.reach * self.contents.volume.margin, ewald.trial_cost)
 
     def trial_ns(self) -> float:
         return self.split.cost
@@ -166,7 +171,8 @@ class ScreenedSum(EwaldSum):
 
     @functools.cached_property
     def split(self) -> ewald.Ewald:
-        return screening.design(self.charges, self.kappa, self.reach, self.contents.model.screening_cutoff)
+        cut_at, margin = self.contents.model.screening_cutoff, self.contents.volume.margin
+        return screening.design(self.charges, self.kappa, self.reach, cut_at, margin)
 
     def real_space(self) -> tuple[Any, tuple[Any, ...]]:
         return self.split.side, (self.coupling, self.split.smooth, False, self.split.cutoff)
@@ -207,6 +213,24 @@ def are_tabulated(contents: Contents) -> bool:
     """Whether nothing moves in the box, and a table has the couplings of its sites."""
     fits = contents.model.interactions == "full" and contents.groups.residents <= MOST_COUPLED
     return fits and contents.ensemble.sites_alone
+
+
+def least_screened_edge(system: System, model: Model, groups: Groups, ideal: IdealBox) -> float:
+    """That of a free volume, which must hold the whole screened potential: its waves could not follow."""
+    charged = any(groups.kinds.charges[site.kinds].any() for site in groups.sites)
+    if not (model.electrostatics == "debye-huckel" and model.coupling and charged):
+        return 0.0
+    reach = min(screening.reach(ideal.kappa, model.accuracy), model.screening_cutoff or math.inf)
+    least = 2 * ROUNDING * reach
+    if (lack := least / SQUEEZE**0.5 / system.box) > 1:
+        nm = model.sigma_nm
+        raise InputError(
+            f"a box at equilibrium must hold the screened potential, which reaches {reach * nm:.3g} nm, and "
+            f"this one starts at {system.box * nm:.3g} nm; take {math.ceil(2 * lack**3):,} times the "
+            f"{groups.leading.units}, or set model.screening_cutoff to some Debye lengths of "
+            f"{nm / ideal.kappa:.2g} nm, or use 'electrostatics: ewald'"
+        )
+    return least
 
 
 def kappa_of(contents: Contents) -> float:

@@ -28,16 +28,24 @@ TILE = 192
 """The sites along each edge of the part of a table of couplings that is worked out at once."""
 
 
-def design(charges: Charges, kappa: float, least_width: float, cut_at: float | None = None) -> Ewald:
+def reach(kappa: float, accuracy: float) -> float:
+    """The distance beyond which the potential may be left out."""
+    return min(EXTRA_LENGTHS - math.log(accuracy), MOST_LENGTHS) / kappa
+
+
+def design(
+    charges: Charges, kappa: float, least_width: float, cut_at: float | None = None, margin: float = 1.0
+) -> Ewald:
     """The screened sum, with an empty spectrum if it needs no waves. No bin is below `least_width`.
 
-    With `cut_at`, which is below half the shortest edge, the potential is cut and shifted there.
+    With `cut_at`, which is below half the shortest edge, the potential is cut and shifted there. The bins
+    are wider by the `margin` by which the box may shrink.
     """
-    cell, strength = charges.cell, charges.bjerrum_length
-    needed = min(EXTRA_LENGTHS - math.log(charges.accuracy), MOST_LENGTHS) / kappa
+    cell, strength, needed = charges.cell, charges.bjerrum_length, reach(kappa, charges.accuracy)
     cutoff = min(needed, cut_at or math.inf, cell.shortest / 2)
     most_across = min(max(charges.count ** (1 / 3) / PARTICLES_PER_BIN ** (1 / 3), 1), MOST_SIDE)
-    sides, x = bins_of(cell, min(cell.edge / max(1.001 * cutoff, least_width), most_across)), kappa * cutoff
+    width = margin * max(1.001 * cutoff, least_width)
+    sides, x = bins_of(cell, min(cell.edge / width, most_across)), kappa * cutoff
     if cutoff < cell.shortest / 2:
         smooth = _shifted(x) if cutoff < needed else _split(x, 0)[0]
         return Ewald(sides, cutoff, smooth, np.empty((0, 0, 0)), 0, trial_cost(charges, sides, 0))

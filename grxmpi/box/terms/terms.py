@@ -41,9 +41,7 @@ class Terms:
     """The terms that act, and the sums of what they say. `BoxTerm` describes each attribute."""
 
     def __init__(self, contents: Contents, of_system: Sequence[Term]) -> None:
-        model, volume = contents.model, contents.volume
-        self.margin = volume.cell.edge / volume.smallest.edge
-        """How much longer than it need be a cutoff is, so that the box can shrink."""
+        model = contents.model
         self.electrostatics = Electrostatics(contents)
         self.between_particles: list[BoxTerm] = []
         """The terms that an ideal model lacks."""

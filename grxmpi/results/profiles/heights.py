@@ -7,6 +7,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.model.cell import TICKS
 from grxmpi.model.keys import Key
 from grxmpi.model.point import Profiles, physics_key
+from grxmpi.results.observables.condensates import centred
 from grxmpi.results.profile import SAMPLE_COST, Configuration, Profile
 
 ENTRY = Key(
@@ -36,8 +37,7 @@ class ByHeight(Profile):
         shares = now.position[:, 2] / TICKS
         if now.cell.walled:
             return np.asarray(np.minimum(shares / now.cell.filling, 1))
-        centre = np.angle(np.exp(2j * np.pi * shares[: now.groups.beads]).sum()) / (2 * np.pi)
-        return np.asarray((shares + 0.5 - centre) % 1 if now.groups.beads else shares)
+        return centred(shares, now.groups.beads) if now.groups.beads else shares
 
     def counted(self, now: Configuration, of_kind: Floats) -> Floats:
         """The sum in each layer of a value for each kind."""

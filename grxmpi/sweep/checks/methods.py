@@ -84,12 +84,11 @@ def _check_constant_ph(root: Setting, problems: Problems) -> None:
 
 def _check_fixed_box(root: Setting, problems: Problems) -> None:
     box = root.get("system", "box")
-    if box.written == "equilibrium":
-        implicit = root.get("model", "electrostatics").value == "debye-huckel"
+    if box.written == "equilibrium" and root.get("model", "electrostatics").value != "debye-huckel":
         problems.add(
             box.place,
-            "'equilibrium' needs a reservoir's pressure, and so the grand-reaction ensemble; give a length, "
-            + ("or use that with 'electrostatics: ewald'" if implicit else "or use that ensemble"),
+            "among explicit ions 'equilibrium' needs a reservoir's pressure, and so the grand-reaction "
+            "ensemble; give a length, or use that ensemble",
         )
 
 
