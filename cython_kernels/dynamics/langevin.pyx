@@ -14,7 +14,7 @@ bead's velocity and keeps the kinetic energy, and its neighbours share in it.
 """
 
 from libc.math cimport exp, fabs, isnan, log, sqrt
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from ..core.cell cimport bin_of, ticks_in, volume
@@ -25,7 +25,7 @@ from ..core.trial cimport Trial
 from ..moves.move cimport Move
 from ..volume.piston cimport Piston
 from ..volume.strain cimport Strain
-from ..walls.contacts cimport WallContacts, overshoot
+from ..walls.contacts cimport WallContacts, level, overshoot
 from .forces cimport Forces
 from .region cimport Region
 
@@ -295,10 +295,15 @@ cdef class Langevin(Move):
         cdef bint bounced = True
         cdef int32_t beyond
         cdef int slot, passes = 0
+        cdef const Point* position = self.particles.position
+        cdef uint32_t gap = self.cell.gap
+        cdef int32_t low = self.walls.lowest_clear, high = self.walls.highest_clear
         while bounced and passes < MOST_BOUNCES:
             bounced, passes = False, passes + 1
             for slot in range(self.particles.first_free):
-                beyond = overshoot(self.walls, self.particles.kind[slot], self.particles.position + slot)
+                if low <= level(position + slot, gap) <= high:
+                    continue
+                beyond = overshoot(self.walls, self.particles.kind[slot], position + slot)
                 if beyond:
                     bounced = True
                     self.bounce(slot, beyond)

@@ -33,6 +33,7 @@ cdef class Mesh:
     cdef int hold(self, int moving) except -1 nogil
     cdef void add_forces(self, quad* force, float factor) noexcept nogil
     cdef Charges list_charges(self, int first, int last) noexcept nogil
+    cdef size_t rows_of(self, const Band* band, const Charges* charges) noexcept nogil
     cdef void forwards(self, const Band* band, const Charges* charges, float* amplitudes) noexcept nogil
     cdef double weigh(self, const Band* band, const Waves* waves) noexcept nogil
     cdef void backwards(self, const Band* band) noexcept nogil

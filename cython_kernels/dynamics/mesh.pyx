@@ -7,6 +7,7 @@ they go.
 """
 
 from libc.math cimport M_PI
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
 from ..core.cell cimport edge_along
@@ -34,8 +35,13 @@ cdef class Mesh:
         self.bands = <Band*>self.memory.new("bands", (self.count, sizeof(Band)), np.uint8)
         self.waves = <Waves*>self.memory.new("waves", (self.count, sizeof(Waves)), np.uint8)
         cdef int i
+        nodes = 0
         for i, (sides, spectrum) in enumerate(bands):
-            self.bands[i].axes = [*sorted({0, 1, 2} - {exact_axis}), exact_axis]
+            axes = sorted({0, 1, 2} - {exact_axis})
+            if particles.cell.aspect[axes[1]] > particles.cell.aspect[axes[0]]:
+                # The long axis comes first, so that its costly transform meets only the other's few waves.
+                axes, sides, spectrum = axes[::-1], sides[::-1], spectrum.swapaxes(0, 1)
+            self.bands[i].axes = [*axes, exact_axis]
             self.bands[i].first_wave, self.bands[i].modes = i * (LANES // 2), 2 * spectrum.shape[2]
             numbers = [self.lay_out(i, axis, sides[axis], spectrum.shape[axis] - 1) for axis in range(2)]
             padded = np.pad(spectrum, [(0, 1), (0, 1), (0, LANES // 2 - spectrum.shape[2])])
@@ -44,7 +50,7 @@ cdef class Mesh:
                 weight[..., 0], weight[..., 1], weight[0, 0, 0] = weight[..., 0] / 2, 0, 0
             self.waves[i].weight = self.table(f"weight {i}", weight)
             self.waves[i].held = <float*>self.memory.new(f"held {i}", weight.shape, "f4")
-        nodes = np.max([sides for sides, _ in bands], axis=0) + 3
+            nodes = np.maximum(nodes, np.add(sides, 3))
         modes = np.max([self.memory[f"weight {i}"].shape[:2] for i in range(self.count)], axis=0)
         self.planes = <float*>self.memory.new("planes", (nodes[0], modes[1] + 1, <int>LANES), "f4")
         self.amplitudes = <float*>self.memory.new("amplitudes", (*modes, <int>LANES), "f4")
@@ -113,13 +119,25 @@ cdef class Mesh:
                 )
             self.path.interpolate(band, &self.moving, quad_of(scale[0], scale[1], scale[2], 0), <float*>force)
 
+    cdef size_t rows_of(self, const Band* band, const Charges* charges) noexcept nogil:
+        """The nodes along the first axis that these charges reach. Between walls, most lie beyond them."""
+        if not (self.cell.gap and band.axes[0] == 2):
+            return nodes_along(band, 0)
+        cdef uint32_t highest = 0
+        cdef int i
+        for i in range(charges.count):
+            highest = max(highest, charges.places[charges.offsets[i] >> 2].z)
+        return (<uint64_t>highest * band.along[0].side >> 32) + 4
+
     cdef void forwards(self, const Band* band, const Charges* charges, float* amplitudes) noexcept nogil:
         """Spreads the charges, and transforms them along the second axis and then the first."""
         cdef size_t row = nodes_along(band, 1) * LANES, modes = modes_along(band, 1) * LANES, i
         cdef size_t plane = modes + LANES  # an odd number of cache lines
-        memset(band.values, 0, nodes_along(band, 0) * row * sizeof(float))
+        cdef size_t rows = self.rows_of(band, charges)
+        memset(band.values, 0, rows * row * sizeof(float))
+        memset(self.planes + rows * plane, 0, (nodes_along(band, 0) - rows) * plane * sizeof(float))
         self.path.spread(band, charges)
-        for i in range(nodes_along(band, 0)):
+        for i in range(rows):
             self.path.to_waves(
                 band.along + 1, self.planes + i * plane, LANES, band.values + i * row, LANES, band.modes
             )
@@ -153,7 +171,7 @@ cdef class Mesh:
             self.path.to_nodes(
                 band.along, self.amplitudes + i * LANES, modes, self.planes + i * LANES, plane, band.modes
             )
-        for i in range(nodes_along(band, 0)):
+        for i in range(self.rows_of(band, &self.moving)):
             self.path.to_nodes(
                 band.along + 1, self.planes + i * plane, LANES, band.values + i * row, LANES, band.modes
             )

@@ -1,5 +1,7 @@
 """The meters of a box as a whole, and one that calls Python."""
 
+from cpython.object cimport PyObject
+
 from ..core.cell cimport volume
 from ..core.memory cimport address
 
@@ -92,6 +94,25 @@ cdef class Thermodynamics(Meter):
         else:
             row[0] = volume(self.cell)
             row[1], row[2] = self.trial.system.energy, self.trial.system.pressure * row[0]
+        return 0
+
+
+cdef class Joined(Meter):
+    """The columns of several meters in turn. None of them may average over a cycle's rounds."""
+    cdef list meters
+    cdef PyObject** meter
+    cdef int count
+
+    def __init__(self, Trial trial, meters):
+        self.meters, self.count = [<Meter?>meter for meter in meters], len(meters)
+        super().__init__(trial, sum([meter.width for meter in meters]))
+        self.meter = <PyObject**>self.memory.copy("meters", list(map(id, self.meters)), np.uintp)
+
+    cdef int measure(self, double* row) except -1 nogil:
+        cdef int i
+        for i in range(self.count):
+            (<Meter>self.meter[i]).measure(row)
+            row += (<Meter>self.meter[i]).width
         return 0
 
 

@@ -88,7 +88,11 @@ static TARGET void OWN(interpolate)(const Band *shared, const Charges *charges, 
                 sums[0] += along[0] * cosine, sums[1] += along[1] * cosine;
                 sums[2] -= along[2] * sine * SIGNED(number);
             }
-            /* The first two axes are in order, so the third comes first, between them or last. */
+            /* With the first two axes in order, the third comes first, between them or last. */
+            if (band->axes[0] > band->axes[1]) {
+                const floats swapped = sums[0];
+                sums[0] = sums[1], sums[1] = swapped;
+            }
             const quad gradient = band->axes[2] == 2   ? OWN(sum_three)(sums[0], sums[1], sums[2])
                                   : band->axes[2] == 1 ? OWN(sum_three)(sums[0], sums[2], sums[1])
                                                        : OWN(sum_three)(sums[2], sums[0], sums[1]);

@@ -10,6 +10,7 @@ cdef class WallContacts(Term):
     # For each kind, as `level`s: the lowest and highest that it can reach, and those that feel no wall.
     cdef int32_t* reachable
     cdef int32_t* clear
+    cdef int32_t lowest_clear, highest_clear  # between which no kind feels a wall
 
     # The distance that a wall's potential takes; the bottom is wall 0.
     cdef double distance(self, const float* pair, int wall, const Point* place) noexcept nogil

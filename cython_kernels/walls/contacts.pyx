@@ -25,6 +25,8 @@ cdef class WallContacts(Term):
         self.hard, self.table = hard, <float*>self.memory.copy("table", table, np.float32)
         self.reachable = <int32_t*>self.memory.copy("reachable", self._levels(closest), np.int32)
         self.clear = <int32_t*>self.memory.copy("clear", self._levels(reach), np.int32)
+        self.lowest_clear = self.memory["clear"][:, 0].max()
+        self.highest_clear = self.memory["clear"][:, 1].min()
 
     def _levels(self, distances):
         from_middle = np.floor(self.cell.gap // 2 - distances * (self.cell.gap / gap_of(self.cell)))
@@ -81,9 +83,13 @@ cdef class WallContacts(Term):
         cdef double push
         cdef int32_t own
         cdef int slot, kind, wall
+        cdef uint32_t gap = self.cell.gap
+        cdef const Point* position = self.particles.position
         for slot in range(self.particles.moving):
-            place, kind = self.particles.position + slot, self.particles.kind[slot]
-            own = level(place, self.cell.gap)
+            own = level(position + slot, gap)
+            if self.lowest_clear <= own <= self.highest_clear:
+                continue
+            place, kind = position + slot, self.particles.kind[slot]
             for wall in range(own >= self.clear[2 * kind], 1 + (own > self.clear[2 * kind + 1])):
                 pair = self.table + (2 * kind + wall) * PAIR_FIELDS
                 push = pair_push(pair, self.distance(pair, wall, place), HARDEST)

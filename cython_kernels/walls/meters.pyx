@@ -1,10 +1,10 @@
 """The pressure between two walls, what lies midway, and how far grafted polymers reach."""
 
 from cpython.object cimport PyObject
-from libc.math cimport fabs, llrint
-from libc.stdint cimport int32_t, uint32_t
+from libc.math cimport INFINITY, fabs, llrint, sqrt
+from libc.stdint cimport uint32_t
 
-from ..core.cell cimport gap_of, height_of
+from ..core.cell cimport gap_of, height_of, square
 from ..core.stream cimport below
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -82,33 +82,77 @@ cdef class Midway(Averaging):
 
 
 cdef class Reach(Meter):
-    """For each sort of grafted polymer, three means over its beads: the distance from its wall, the squared
-    distance from the anchor along that wall, and whether it is within `near` of the other wall.
-    """
-    cdef int32_t* groups
-    cdef double near
+    """Three means over the beads of one sort of grafted polymer. The first is the distance from its surface."""
+    cdef int first, copies, length
 
-    def __init__(self, Trial trial, groups, double near):
-        """Each of the `groups` has its first slot, its copies, their length, and 1 for the top wall."""
-        super().__init__(trial, 3 * len(groups))
-        self.groups, self.near = <int32_t*>self.memory.copy("groups", groups, np.int32), near
+    def __init__(self, Trial trial, int first, int copies, int length):
+        super().__init__(trial, 3)
+        self.first, self.copies, self.length = first, copies, length
+
+    cdef void add(self, int copy, int slot, const double* arm, double* row) noexcept nogil:
+        """`arm` leads from the anchor to the bead, in σ."""
 
     cdef int measure(self, double* row) except -1 nogil:
-        cdef const int32_t* own
-        cdef const double* offset
-        cdef double gap = gap_of(self.cell), distance, weight
-        cdef int group, copy, first, slot
-        for group in range(self.width // 3):
-            own = self.groups + 4 * group
-            weight = 1.0 / (own[1] * own[2])
-            for copy in range(own[1]):
-                first = own[0] + copy * own[2]
-                self.trial.system.graph.unwrap(first, first + own[2] - 1)
-                for slot in range(first, first + own[2]):
-                    distance = height_of(self.cell, self.particles.position + slot)
-                    distance = gap - distance if own[3] else distance
-                    offset = self.trial.system.graph.offset + 3 * slot
-                    row[3 * group] += weight * distance
-                    row[3 * group + 1] += weight * (offset[0] ** 2 + offset[1] ** 2) * self.cell.tick ** 2
-                    row[3 * group + 2] += weight * (gap - distance < self.near)
+        cdef double[3] arm
+        cdef int copy, first, slot, i
+        for copy in range(self.copies):
+            first = self.first + copy * self.length
+            self.trial.system.graph.unwrap(first, first + self.length - 1)
+            for slot in range(first, first + self.length):
+                for i in range(3):
+                    arm[i] = self.trial.system.graph.offset[3 * slot + i] * self.cell.tick
+                self.add(copy, slot, arm, row)
+        for i in range(3):
+            row[i] /= self.copies * self.length
         return 0
+
+
+cdef class FromWall(Reach):
+    """Then the squared distance from the anchor along the wall, and whether it is `near` the other wall."""
+    cdef bint top
+    cdef double near
+
+    def __init__(self, Trial trial, int first, int copies, int length, bint top, double near):
+        super().__init__(trial, first, copies, length)
+        self.top, self.near = top, near
+
+    cdef void add(self, int copy, int slot, const double* arm, double* row) noexcept nogil:
+        cdef double gap = gap_of(self.cell), distance = height_of(self.cell, self.particles.position + slot)
+        distance = gap - distance if self.top else distance
+        row[0] += distance
+        row[1] += arm[0] ** 2 + arm[1] ** 2
+        row[2] += gap - distance < self.near
+
+
+cdef class FromBody(Reach):
+    """Then the squared distance from the body's centre, and whether it is nearer to another copy or image."""
+    cdef double* anchors
+    cdef double* spheres
+    cdef int each, count
+    cdef double[3] half
+
+    def __init__(self, Trial trial, int first, int copies, int length, anchors, spheres, half):
+        """From the centre: the `anchors` of one body, its `spheres` with their radii, and `half` the way to
+        the next body along each axis.
+        """
+        super().__init__(trial, first, copies, length)
+        self.each, self.anchors = len(anchors), <double*>self.memory.copy("anchors", anchors, float)
+        self.count, self.spheres = len(spheres), <double*>self.memory.copy("spheres", spheres, float)
+        self.half = half
+
+    cdef void add(self, int copy, int slot, const double* arm, double* row) noexcept nogil:
+        cdef const double* sphere
+        cdef double[3] place
+        cdef double least = INFINITY, squared
+        cdef bint beyond = False
+        cdef int i
+        for i in range(3):
+            place[i] = self.anchors[3 * (copy % self.each) + i] + arm[i]
+            beyond |= fabs(place[i]) > self.half[i]
+        for i in range(self.count):
+            sphere = self.spheres + 4 * i
+            squared = (place[0] - sphere[0]) ** 2 + (place[1] - sphere[1]) ** 2 + (place[2] - sphere[2]) ** 2
+            least = min(least, sqrt(squared) - sphere[3])
+        row[0] += least
+        row[1] += square(place)
+        row[2] += beyond

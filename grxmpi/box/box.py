@@ -14,7 +14,7 @@ from grxmpi._kernels.core.system import System
 from grxmpi._kernels.core.trial import Trial
 from grxmpi._kernels.measure.sites import Chances
 from grxmpi.arrays import Arrays, Floats, Ints
-from grxmpi.box.brush import graft
+from grxmpi.box.grafts.start import graft
 from grxmpi.box.groups.group import slots_of
 from grxmpi.box.layout import Layout
 from grxmpi.box.pressing import relaxed_gel, relaxed_shapes
@@ -61,7 +61,7 @@ class Box:
         own = slots_of(groups.bodies)
         position[own] = cell.to_ticks(groups.rigid.places(cell)[groups.rigid.particles])
         start.parents[own] = GIVEN
-        if shaped := [group for group in groups.polymers if group.polymer.positions]:
+        if shaped := [group for group in groups.polymers if group.loose and group.polymer.positions]:
             dense = max((groups.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
             edge, own = cell.edge if gathered is None else min(dense, cell.edge), slots_of(shaped)
             edge = min(edge, cell.shortest) if cell.walled else edge

@@ -110,7 +110,7 @@ def relaxed_shapes(
     topology = Topology(polymers, layout.system.bond)
     bonds = [springs.likeliest(*bond) for bond in layout.bonds.of(topology, kinds)]
     places = np.concatenate([np.tile(one.positions, (one.count, 1)) for one in polymers]).astype(float)
-    places = _with_bond_lengths(places, topology, np.array([bond.length for bond in bonds]))
+    places = with_bond_lengths(places, topology, np.array([bond.length for bond in bonds]))
     shapes = np.split(places, topology.spans[1:, 0])
     cell = Cell(edge) if edge <= layout.cell.shortest else layout.cell
     across = _lattice_for(len(shapes), cell)
@@ -141,7 +141,7 @@ def _lattice_for(count: int, cell: Cell) -> float:
     return next(edge for edge in wide if math.prod(cell.sides(edge * (1 + ROUNDING))) >= count)
 
 
-def _with_bond_lengths(places: Floats, topology: Topology, lengths: Floats) -> Floats:
+def with_bond_lengths(places: Floats, topology: Topology, lengths: Floats) -> Floats:
     """Branches keep the direction of each bond. Polymers with rings are scaled, and then adjusted."""
     (first, second), result = topology.bonds.T, places * np.median(lengths)
     has_rings = np.array([bool(one.closures) for one in topology.polymers])[topology.groups]

@@ -162,17 +162,19 @@ class Sphere(Body):
     """The species of each site, along a spiral from pole to pole."""
 
     def lay_out(self) -> tuple[Bead, ...]:
-        return (*_spiral(self.surface, self.diameter_nm / 2), Bead(self.core, (0, 0, 0), self.diameter_nm))
+        return (*_on_spiral(self.surface, self.diameter_nm / 2), Bead(self.core, (0, 0, 0), self.diameter_nm))
 
 
 @functools.lru_cache(16)
-def _spiral(species: tuple[str, ...], radius: float) -> tuple[Bead, ...]:
-    """Fibonacci's lattice gives each site the same area."""
-    beads = []
-    for i, name in enumerate(species):
-        height = radius * (1 - (2 * i + 1) / len(species))
+def _on_spiral(species: tuple[str, ...], radius: float) -> tuple[Bead, ...]:
+    return tuple(map(Bead, species, spiral(len(species), radius)))
+
+
+def spiral(count: int, radius: float = 1.0) -> list[Position]:
+    """Fibonacci's lattice on a sphere, which gives each point the same area."""
+    places = []
+    for i in range(count):
+        height = radius * (1 - (2 * i + 1) / count)
         ring = math.sqrt(radius**2 - height**2)
-        beads.append(
-            Bead(name, (ring * math.cos(i * GOLDEN_ANGLE), ring * math.sin(i * GOLDEN_ANGLE), height))
-        )
-    return tuple(beads)
+        places.append((ring * math.cos(i * GOLDEN_ANGLE), ring * math.sin(i * GOLDEN_ANGLE), height))
+    return places

@@ -90,7 +90,9 @@ def _listed(box: Box) -> float:
 
 
 def _sum_of(box: Box) -> ForceSum:
-    least = max(LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.layout.volume.margin)
+    least = max(
+        LEAST_CUTOFF * box.layout.kinds.diameters.max(), ROUNDING * _listed(box) * box.layout.volume.margin
+    )
     joined = sum(group.count * group.joined * group.length**2 for group in box.layout.groups.polymers)
     steepest = STEEPEST_WITH_PISTON if box.layout.volume.isobaric else STEEPEST
     load = mesh.Load(least, max(moving_count(box), 1), joined, steepest)

@@ -13,6 +13,7 @@ from grxmpi.model.point import Sweep
 from grxmpi.sweep import limits, text_axes
 from grxmpi.sweep.checks.bodies import check_places
 from grxmpi.sweep.checks.geometry import check_geometry, check_trajectory
+from grxmpi.sweep.checks.grafts import check_anchors
 from grxmpi.sweep.checks.interactions import check_pairs
 from grxmpi.sweep.checks.methods import check_calibrations, check_strength
 from grxmpi.sweep.checks.profiles import check_profiles
@@ -137,6 +138,7 @@ def _validated(
 def _resolved(root: Setting, specs: PolymerSpecs, problems: Problems, merged_ends: bool) -> Variant:
     points, axes = resolve_points(root, specs, merged_ends)
     check_gaps(root, points, problems)
+    check_anchors(root, points, problems)
     check_geometry(root, specs, points, problems)
     check_places(root, points, problems)
     check_pairs(root, points, problems)

@@ -1,10 +1,11 @@
 """The size of a box from `system.concentration`, which counts whole polymers and bodies."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from grxmpi.model.residues import MASSES, WATER_MASS
 from grxmpi.model.shapes.peptide import Peptide
+from grxmpi.model.shapes.shape import Polymer
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpecs
 from grxmpi.sweep.syntax.problems import Problems
@@ -58,15 +59,18 @@ def check_concentration(root: Setting, specs: PolymerSpecs, problems: Problems) 
             )
 
 
-def molarity(root: Setting, specs: PolymerSpecs, number: Callable[[Setting], float]) -> tuple[float, float]:
-    """The mol/L of the polymers and bodies together, and their number in the box."""
+def molarity(
+    root: Setting, specs: PolymerSpecs, polymers: Sequence[Polymer], number: Callable[[Setting], float]
+) -> tuple[float, float]:
+    """The mol/L of the polymers and bodies together, and their number. A graft is part of its body."""
     concentration, entries = root["system"]["concentration"], masses(root, specs)
-    count = sum(number(entry["count"]) for entry, _ in entries)
+    copies = [one.count for one in polymers] + [number(body.entry["count"]) for body in specs.bodies]
+    count = sum(copies) - sum(one.count for one in polymers if one.graft)
     if concentration.value[0].unit != BY_MASS:
         return number(concentration), count
     total = sum(
-        number(entry["count"]) * factor * (number(setting) if setting else 1)
-        for entry, terms in entries
+        own * factor * (number(setting) if setting else 1)
+        for own, (_, terms) in zip(copies, entries, strict=True)
         for factor, setting in terms
     )
     return number(concentration) * count / total, count

@@ -37,6 +37,7 @@ from grxmpi.sweep.bodies import BodySpec
 from grxmpi.sweep.fields.declared import DIMENSIONS
 from grxmpi.sweep.fields.edges import EDGES
 from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.grafts import on_bodies
 from grxmpi.sweep.masses import molarity
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
 from grxmpi.sweep.salts import components
@@ -296,8 +297,9 @@ class _Builder:
     def _system(
         self, section: Setting, species: dict[str, Species], bond: Bond, reservoir: Reservoir
     ) -> System:
+        polymers = self._shared(self._polymers, section["polymers"]) if "polymers" in section else ()
         system = System(
-            polymers=self._shared(self._polymers, section["polymers"]) if "polymers" in section else (),
+            polymers=on_bodies(polymers, section, self.number),
             species=tuple(species[name] for name in self._beads),
             box=0.0,
             bond=bond,
@@ -343,7 +345,7 @@ class _Builder:
         if "box" in section:
             return self._length(section["box"])
         if "concentration" in section:
-            concentration, count = molarity(self._root, self._specs, self.number)
+            concentration, count = molarity(self._root, self._specs, system.polymers, self.number)
             return float((count / (concentration * reservoir.model.molar)) ** (1 / 3))
         beads = sum(part.count * len(part.sequence) for part in system.parts)
         volume = beads / (self.number(section["monomer_concentration"]) * reservoir.model.molar)

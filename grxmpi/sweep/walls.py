@@ -8,6 +8,7 @@ from grxmpi.chemistry.species import Species
 from grxmpi.model.point import Model, System
 from grxmpi.model.walls import SIDES, Wall, Walls, WallSites
 from grxmpi.sweep.fields.setting import Setting
+from grxmpi.sweep.grafts import grafted
 from grxmpi.sweep.schema.walls import BOTH
 
 
@@ -61,9 +62,8 @@ def between_walls(
     )
     polymers = list(system.polymers)
     for i, graft in enumerate(entry.get("graft") for entry in section.get("polymers").members.values()):
-        if graft.value:
+        if graft.value and not polymers[i].graft:
             copies = count(graft["density"]) if "density" in graft else polymers[i].count
-            # It grows from its anchor, so it needs no first configuration.
-            polymers[i] = replace(polymers[i], graft=graft["to"].value, count=copies, positions=())
+            polymers[i] = grafted(polymers[i], graft, copies)
     walls = Walls(bottom, top, **declared, rounding=round(max(roundings), 3))
     return replace(system, polymers=tuple(polymers), terms=(*system.terms, walls))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import against_peers, against_release, bodies, growth, proteins
+from tests.benchmarks import against_peers, against_release, bodies, growth, proteins, walls
 from tests.benchmarks.size import SMALLEST, Size
 
 BUNDLE = Path(__file__).parents[2] / "jobs" / "helix-bundle.pdb"
@@ -30,7 +30,7 @@ def main():
     parser.add_argument(
         "part",
         nargs="?",
-        choices=("peers", "proteins", "bodies", "growth", "release"),
+        choices=("peers", "proteins", "bodies", "walls", "growth", "release"),
         help="run only this part",
     )
     parser.add_argument("--peers", type=Path, help="the environment with the peers, which else are left out")
@@ -56,6 +56,10 @@ def main():
             found = bodies.measure(options.peers, Path(folder), size, options.pdb)
             show(bodies.rows(found), size)
             differing += bodies.disagreements(found)
+        if options.part in (None, "walls"):
+            found = walls.measure(options.peers, Path(folder), size)
+            show(walls.rows(found), size)
+            differing += against_peers.disagreements(found, walls.SHARED)
         if options.part in (None, "growth"):
             show(list(growth.rows(Path(folder), size)), size)
         if options.part in (None, "release"):

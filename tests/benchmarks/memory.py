@@ -1,4 +1,7 @@
-"""Prints the beads and the peak megabytes of a worker rank with this many polymers of the dilute workload."""
+"""Prints the beads and the peak megabytes of a worker rank.
+
+The argument is a sweep file, or a number of polymers for the dilute workload.
+"""
 
 import resource
 import sys
@@ -12,7 +15,8 @@ from grxmpi.sweep.load import load_sweep
 
 overrides = ["reservoir.pH=8", "reservoir.calibration=davies", "system.monomer_concentration=0.01 M"]
 sweep = Path(__file__).parents[2] / "jobs" / "polybase.yaml"
-point = load_sweep(sweep, [*overrides, f"system.polymers.0.count={sys.argv[1]}"]).points[0]
+arguments = (sweep, [*overrides, f"system.polymers.0.count={sys.argv[1]}"])
+point = load_sweep(*(arguments if sys.argv[1].isdigit() else (Path(sys.argv[1]), []))).points[0]
 calibration = Job(Assignment(Task("a", point.reservoir), None, None, 0))
 calibration.advance()
 task = Task("b", point.reservoir, point.system, "auto", StoppingRule(0.01))

@@ -78,7 +78,6 @@ def test_a_fixed_box_of_the_starting_size_is_other_physics(parse):
         (["system.box=equilibrum"], "is not a number", "or as 'equilibrium'"),
         (["system.box=[9 nm, equilibrium]"], "cannot be on an axis", "a sweep of its own"),
         (["system.ensemble=constant-pH"], "needs a reservoir's pressure", "or use that ensemble"),
-        (["model.electrostatics=debye-huckel"], "needs a reservoir's pressure", "'electrostatics: ewald'"),
         (
             ["system.network.strand=N*4", "system.network.node=A", "profiles.ionization=[gel]"],
             "has a pKa",

@@ -58,7 +58,6 @@ def test_the_reservoir_has_no_walls(parse):
         (["system.polymers.0.count=3"], "cannot be given with the graft's 'density'"),
         (["system.polymers.0.graft.density=8 /nm^2"], "graft fewer polymers for each area"),
         (["system.polymers.0.name=top"], "'top' is the name of a wall"),
-        (["system.polymers.0={name: p, ring: A*9, graft: top}"], "take a row, a star or a comb"),
         (["system.box.z=0.3 nm", "system.polymers=null"], "has no room for its particles"),
         (["system.box=equilibrium"], "walls need a fixed box"),
         (["system.monomer_concentration=0.1"], "cannot size a box with walls"),

@@ -1,4 +1,4 @@
-"""The Lennard-Jones fluid, CALVADOS 2, its condensates and titrating α-synuclein, against published tables."""
+"""The Lennard-Jones fluid, CALVADOS 2, its condensates and α-synuclein, against published tables."""
 
 import json
 import math

@@ -23,7 +23,7 @@ LEAST_CONTRAST = 5.0
 THICKNESS_IN_RADII = 4.0
 """In radii of gyration. In a thinner slab, every polymer touches a surface."""
 WORST_SLOPE, SIGNIFICANT = 0.03, 3
-"""The middle of a slab is not flat if a layer twice as thick is less dense by this share, and so many errors."""
+"""A slab's middle is not flat if a layer twice as thick is less dense by this share and so many errors."""
 MOST_OF_BOX = 0.5
 """The share of the box from which a slab's surfaces reach into what counts as the dilute phase."""
 LEAST_RENEWALS = 20
@@ -90,7 +90,7 @@ def _seldom_dilute(diagnostics: Diagnostics) -> Iterator[str]:
     ]
     if names:
         yield (
-            f"{' and '.join(names)} left the slab too seldom, so the dilute phase's concentration is a guess. "
-            "That of the dense phase does not rest on it. Lengthen system.box.z, and name "
+            f"{' and '.join(names)} left the slab too seldom, so the dilute concentration is a guess. "
+            "The dense one does not rest on it. Lengthen system.box.z, and name "
             f"{DiluteConcentration.name} in run.targets or raise run.cycles."
         )

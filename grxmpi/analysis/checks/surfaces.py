@@ -1,16 +1,21 @@
-"""Whether a finished box between walls stands for surfaces in bulk solution."""
+"""Whether a finished box with walls or grafts stands for single surfaces in bulk solution."""
 
 import math
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis.point_results import PointResults
+from grxmpi.analysis.samples import Samples
+from grxmpi.arrays import Floats
+from grxmpi.box.groups.polymers import Grafted, OnBody, OnWall
 from grxmpi.flags import Note
 from grxmpi.model.walls import SIDES
 from grxmpi.results.observables.surfaces import Height, MiddleConcentration
 
+Sort = TypeVar("Sort", bound=Grafted)
 WORST_GAP, SIGNIFICANT = 0.03, 3
 """The middle is not bulk if a concentration there is off by this share, and by so many errors more."""
 FEWEST_COUNTED = 2.0
@@ -30,9 +35,10 @@ WIDTHS_IN_EDGE = 2
 
 
 def notes(results: PointResults) -> list[Note]:
+    found = [Note((flags.BRUSH_REACH,), text) for text in _coronas(results)]
     if not results.boxes["system"].layout.terms.walls:
-        return []
-    found = [Note((flags.BRUSH_REACH,), text) for text in _reaches(results)]
+        return found
+    found += [Note((flags.BRUSH_REACH,), text) for text in _reaches(results)]
     found += [Note((flags.LITTLE_SALT,), text) for text in _saturated(results)]
     found += [Note((flags.PH_SHIFT,), text) for text in _closed_ph(results)]
     if cause := next(_not_bulk(results), ""):
@@ -44,10 +50,27 @@ def notes(results: PointResults) -> list[Note]:
     return found
 
 
+def _brushes(box: Samples, sort: type[Sort]) -> Iterator[tuple[Sort, Floats]]:
+    """The grafted groups of one sort, each with the means of its three columns."""
+    for i, group in enumerate(box.layout.groups.grafted):
+        if isinstance(group, sort):
+            yield group, box.mean[box.columns[Height.name][3 * i : 3 * i + 3]]
+
+
+def _coronas(results: PointResults) -> Iterator[str]:
+    box = results.boxes["system"]
+    for group, (_, _, beyond) in _brushes(box, OnBody) if box.layout.terms.between_particles else ():
+        if beyond > STRAY_BEADS / 10:
+            yield (
+                f"{beyond:.1%} of the beads of {group.name} lie nearer to the next {group.body.name} or "
+                "its image than to their own, so the layers meet. For a lone one, enlarge the box."
+            )
+
+
 def _not_bulk(results: PointResults) -> Iterator[str]:
     box = results.boxes["system"]
     layout, sheets = box.layout, box.layout.terms.walls and box.layout.terms.walls.sheets
-    for group in layout.groups.grafted:
+    for group, _ in _brushes(box, OnWall):
         midway = box.mean[box.columns[MiddleConcentration.name]][group.kinds].sum()
         if (share := midway / (group.count * group.length)) > STRAY_BEADS:
             yield f"it holds {share:.0%} of the beads of {group.name}"
@@ -91,8 +114,8 @@ def _saturated(results: PointResults) -> Iterator[str]:
         wall.charge + (of_kind[layout.groups[wall.name].kinds].sum() if wall.sites else 0)
         for wall in term.walls.both
     ]
-    for i, group in enumerate(layout.groups.grafted):
-        height = min(2 * box.mean[box.columns[Height.name][3 * i]], term.sheets.gap)
+    for group, (distance, *_) in _brushes(box, OnWall):
+        height = min(2 * distance, term.sheets.gap)
         planes += list(np.abs(ends[group.side] - height * (np.arange(LAYERS) + 0.5) / LAYERS))
         charges += [of_kind[group.kinds].sum() / LAYERS] * LAYERS
     potentials = np.abs(term.sheets.between_planes(ends, np.array(planes)) @ charges)
@@ -125,8 +148,7 @@ def _closed_ph(results: PointResults) -> Iterator[str]:
 def _reaches(results: PointResults) -> Iterator[str]:
     box = results.boxes["system"]
     layout, nm = box.layout, box.layout.model.sigma_nm
-    for i, group in enumerate(layout.groups.grafted):
-        _, squared, at_wall = box.mean[box.columns[Height.name]][3 * i : 3 * i + 3]
+    for group, (_, squared, at_wall) in _brushes(box, OnWall):
         if at_wall > STRAY_BEADS / 10:
             yield (
                 f"{group.name} reaches the other wall, which has {at_wall:.1%} of its beads, so it is "

@@ -11,7 +11,7 @@ from grxmpi.arrays import Flags, Floats, Ints
 from grxmpi.box.groups.bodies import BodyGroup, RigidBeads, species_in
 from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.box.groups.molecules import MoleculeGroup
-from grxmpi.box.groups.polymers import Grafted, Nodes, PolymerGroup, Strands, species_on
+from grxmpi.box.groups.polymers import Grafted, Nodes, OnBody, OnWall, PolymerGroup, Strands, species_on
 from grxmpi.box.groups.topology import Topology
 from grxmpi.box.groups.walls import WallGroup
 from grxmpi.chemistry.kinds import Kinds
@@ -43,9 +43,9 @@ class Groups:
         sites = [one for own in carried for one in own]
         self.kinds = Kinds(solution.species, sites, identity if merged else None)
         self.all: list[Group] = []
-        classes: list[Callable[..., PolymerGroup]] = [
-            Grafted if one.graft else PolymerGroup for one in system.polymers
-        ]
+        by_surface: dict[str, Callable[..., PolymerGroup]] = {"": PolymerGroup}
+        by_surface |= {body.name: functools.partial(OnBody, body=body) for body in system.bodies}
+        classes = [by_surface.get(one.graft, OnWall) for one in system.polymers]
         if gel := system.network:
             classes += [functools.partial(part, gel=gel) for part in (Strands, Nodes)]
         self.polymers = [
@@ -99,7 +99,7 @@ class Groups:
 
     @property
     def counted(self) -> list[Group]:
-        """The carriers that do not belong to a wall, whose area would set their number."""
+        """The carriers that do not belong to a surface, whose area would set their number."""
         polymers = [group for group in self.polymers if group not in self.grafted]
         return [*polymers, *(group for group in self.bodies if group.compact)]
 

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.chemistry.species import Species
+from grxmpi.model.body import Body
 from grxmpi.model.cell import Cell
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.model.shapes.shape import Polymer
@@ -39,16 +40,31 @@ class PolymerGroup(Group):
 
 
 class Grafted(PolymerGroup):
-    """A wall holds the first bead of each copy."""
+    """A surface holds the first bead of each copy."""
 
     loose = False
 
+
+class OnWall(Grafted):
     @property
     def side(self) -> int:
         return SIDES.index(self.polymer.graft)
 
     def outline(self, entry: Mapping[str, Any]) -> list[str]:
         return [f"{line}, grafted to the {self.polymer.graft} wall" for line in super().outline(entry)]
+
+
+class OnBody(Grafted):
+    """Its copies are listed body by body."""
+
+    def __init__(self, start: Numbering, polymer: Polymer, species: Sequence[Species], body: Body) -> None:
+        super().__init__(start, polymer, species)
+        self.body, self.joined = body, polymer.count // body.count
+
+    def outline(self, entry: Mapping[str, Any]) -> list[str]:
+        place = f"{self.polymer.graft_at} of " * bool(self.polymer.graft_at)
+        each = f", {self.joined} on each" * (self.body.count > 1)
+        return [f"{line}, grafted to {place}{self.body.name}{each}" for line in super().outline(entry)]
 
 
 class GelPart(PolymerGroup):

@@ -15,6 +15,7 @@ from grxmpi.arrays import Floats
 from grxmpi.box.ensembles.volume import SQUEEZE
 from grxmpi.box.groups.group import Group
 from grxmpi.box.groups.groups import Groups
+from grxmpi.box.groups.polymers import OnWall
 from grxmpi.box.ideal import IdealBox
 from grxmpi.box.terms import ewald, mesh, screening, slab, springs
 from grxmpi.box.terms.cooperativity import are_cooperative
@@ -86,9 +87,8 @@ class Electrostatics(BoxTerm):
         squares[self.kinds.free :] *= POLYMER_CORRELATION
         chains = _charged_polymers(self.contents)
         layer = _most_on_a_wall(self.contents) / self.cell.area
-        brushes = (
-            squares[one.kinds].sum() / (1 + BRUSH_RISE * one.polymer.contour) for one in self.groups.grafted
-        )
+        on_walls = (one for one in self.groups.grafted if isinstance(one, OnWall))
+        brushes = (squares[one.kinds].sum() / (1 + BRUSH_RISE * one.polymer.contour) for one in on_walls)
         return ewald.Charges(
             self.cell,
             particles.sum(),

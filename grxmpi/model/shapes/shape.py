@@ -59,7 +59,8 @@ class Polymer:
     tip: int = -1
     """`parents`, `closures`, `positions` and `tip` are as in `Shape`."""
     graft: str = ""
-    """The wall that holds its first bead, if any does."""
+    graft_at: str = ""
+    """The wall or the body that holds its first bead, if any does; and the label of that body's residue."""
 
     @property
     def contour(self) -> int:

@@ -380,7 +380,11 @@ def _exchange(settings: Settings, composition: Composition) -> list[str]:
             f"Molecules of {listed(names)} were inserted and deleted whole, by configurational-bias growth "
             "[@siepmann] in a sampled charge state, together with the ions that kept the box neutral."
         )
-    if composition.isobaric:
+    if composition.isobaric and settings["model"]["electrostatics"] == "debye-huckel":
+        sentences.append(
+            "Changes of the logarithm of the volume held the system at an osmotic pressure of 0."
+        )
+    elif composition.isobaric:
         ideal = settings["model"]["interactions"] == "ideal"
         found = "that of an ideal gas" if ideal else "measured beforehand in the reservoir's own box"
         sentences.append(

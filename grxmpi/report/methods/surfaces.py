@@ -15,10 +15,15 @@ SUMS = {
 
 def counted(entry: Mapping[str, Any], polymer: str) -> str:
     """So many of a polymer, from its settings."""
-    graft = entry.get("graft")
-    if graft and "density" in graft:
-        return f"{polymer} grafted to the {graft['to']} wall at {value(graft['density'])}"
-    return f"{value(entry['count'])} × {polymer}" + (f" grafted to the {graft['to']} wall" if graft else "")
+    if not (graft := entry.get("graft")):
+        return f"{value(entry['count'])} × {polymer}"
+    to = graft["to"].lower()
+    surface = f"the {to} wall" if to in SIDES else f"each {graft['to']}"
+    if "at" in graft:
+        surface = f"{graft['at']} of {surface}"
+    if "density" in graft:
+        return f"{polymer} grafted to {surface} at {value(graft['density'])}"
+    return f"{value(entry['count'])} × {polymer} grafted to {surface}"
 
 
 def sentences(settings: Mapping[str, Any]) -> list[str]:

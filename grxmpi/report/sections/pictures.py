@@ -10,6 +10,7 @@ from grxmpi.export.snapshot import types_of
 from grxmpi.model.labels import box_size
 from grxmpi.report.plot import Picture, Section
 from grxmpi.report.reading.grid import Grid, spread
+from grxmpi.results.observables.condensates import centred
 from grxmpi.storage.reading import StatesInFile
 
 MOST_PICTURES, MOST_BEADS, MOST_IONS, PIXELS = 4, 3000, 500, 300
@@ -17,6 +18,8 @@ COLOURS = {-1: "#d1342f", 0: "#c9ccd1", 1: "#2a62c9"}
 TURN = np.array([[0.906, 0.423, 0.0], [-0.145, 0.31, 0.94], [0.397, -0.852, 0.342]])
 """The view's right, up and forwards: turned by 25° and tilted by 20°, so that a lattice does not hide itself.
 """
+FROM_THE_SIDE = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+"""The same for layers, whose heights are to be seen."""
 CLOSE_UP = 0.5
 """A lone polymer or body that spans less than this share of the box is shown from close by."""
 RESIDUE_MARGIN_NM = 0.12
@@ -48,19 +51,23 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
     if any(group.body.beads[0].label for group in groups.bodies):
         radii[groups.beads : fixed] += RESIDUE_MARGIN_NM / nm
     first_ion = fixed + sum(sort.length * n for sort, n in zip(groups.molecules, last.molecules, strict=True))
-    corners = cell.at_shares(np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ TURN[:2].T
+    layers = cell.walled or replica.layout.binding.slab
+    turn = FROM_THE_SIDE if layers else TURN
+    corners = cell.at_shares(np.array(list(np.ndindex(2, 2, 2))) - 0.5) @ turn[:2].T
     shares, whole = last.places - 0.5, last.places + last.images - 0.5
-    half, width = corners.max(), f"box of {box_size(cell, nm, 3)}"
-    if sum(group.count for group in groups.carriers) == 1 and not cell.walled:
+    half, width = corners.max(), f"box of {box_size(cell, nm, 3)}" + ", from the side" * bool(layers)
+    if sum(group.count for group in groups.counted) == 1 and not cell.walled:
         centre = (whole[:fixed].min(axis=0) + whole[:fixed].max(axis=0)) / 2
         shares = np.vstack([whole[:fixed] - centre, (last.places[fixed:] - centre) % 1 - 0.5])
         reach = 1.25 * np.max(np.linalg.norm(cell.at_shares(shares[:fixed]), axis=1) + radii[:fixed])
         if reach < CLOSE_UP * half or reach > half:
             half, width, corners = reach, f"{2 * reach * nm:.3g} nm across", corners[:0]
+    elif replica.layout.binding.slab:
+        shares[:, 2] = centred(last.places[:, 2], groups.beads) - 0.5
     else:  # each loose polymer whole, with its middle in the box
         for first, final in (span for group in groups.polymers if group.loose for span in group.spans):
             shares[first : final + 1] = whole[first : final + 1] - np.rint(whole[first : final + 1].mean(0))
-    seen = cell.at_shares(shares) @ TURN.T / half
+    seen = cell.at_shares(shares) @ turn.T / half
     inside = np.flatnonzero(np.abs(seen).max(axis=1) < (np.inf if len(corners) else 1))
     beads, ions = inside[inside < first_ion], inside[inside >= first_ion]
     if len(beads) > MOST_BEADS:

@@ -7,6 +7,7 @@ import numpy as np
 from grxmpi.report.plot import Plot, Section, section
 from grxmpi.report.reading.grid import Grid
 from grxmpi.report.sections.equilibrium import general, pressures
+from grxmpi.results.observables.condensates import Thickness
 
 SIZE_KEYS = ("system.box", "system.monomer_concentration")
 CLOSE_UP = 0.25
@@ -20,6 +21,11 @@ def swelling(grid: Grid) -> Section:
         text += (
             " The box followed the reservoir's pressure, and its edge is the cube root of its mean volume. "
             "Elsewhere on this page, the ideal theory is for that volume."
+        )
+        plots = general([grid], "Swelling")
+    elif f"results/system/{Thickness.name}" in source.file:
+        text = (
+            "The polymers formed a slab. These are the concentrations of whole chains in it and far from it."
         )
         plots = general([grid], "Swelling")
     if count := int(source.dissolved.sum()):

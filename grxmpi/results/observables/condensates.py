@@ -45,7 +45,7 @@ def _molar(layout: Layout, beads: Floats, share: float) -> dict[str, Floats]:
 
 
 class DenseConcentration(Observable):
-    """Of whole polymers: in the middle of a slab, or in all of a box at equilibrium that they hold together."""
+    """Of whole polymers: in the middle of a slab, or in a box at equilibrium that they hold together."""
 
     name, units, label, rank = "dense_concentration", "mol/L", "concentration in the dense phase", 3
     changed_by, section, apart = "motion", "Swelling", True

@@ -1,4 +1,4 @@
-"""The results of a box between walls."""
+"""The results of walls and of grafted polymers."""
 
 import math
 from typing import Any, ClassVar
@@ -6,11 +6,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from grxmpi._kernels.energy.bodies import BodyContacts
+from grxmpi._kernels.measure.meter import Joined
 from grxmpi._kernels.walls.contacts import WallContacts
-from grxmpi._kernels.walls.meters import Midway, Reach, Thrust
+from grxmpi._kernels.walls.meters import FromBody, FromWall, Midway, Thrust
 from grxmpi.arrays import Floats
 from grxmpi.box.box import Box
+from grxmpi.box.grafts.on_bodies import anchors_on
+from grxmpi.box.groups.polymers import Grafted, OnBody, OnWall
 from grxmpi.box.layout import Layout
+from grxmpi.model.body import Sphere
 from grxmpi.results.observable import Means, Observable, Ranks
 from grxmpi.results.result import TOTAL
 
@@ -39,7 +43,7 @@ class SurfaceCharge(Observable):
 
 
 class Height(Observable):
-    """Twice the mean distance of a grafted polymer's beads from their wall: the height of an even layer."""
+    """Twice the mean distance of a grafted polymer's beads from their surface: an even layer's height."""
 
     name, units, label, rank = "height", "nm", "brush height", 4
     changed_by, section, apart, watched = "motion", "Chain size", True, False
@@ -52,8 +56,7 @@ class Height(Observable):
         return 3 * len(layout.groups.grafted)
 
     def meter(self, box: Box) -> Any:
-        groups = [(one.slots.start, one.count, one.length, one.side) for one in box.layout.groups.grafted]
-        return Reach(box.trial, groups, NEAR * box.layout.kinds.diameters[box.layout.groups.mobile].max())
+        return Joined(box.trial, [_reach(box, group) for group in box.layout.groups.grafted])
 
     def values(self, means: Means) -> dict[str, Floats]:
         return {
@@ -63,6 +66,20 @@ class Height(Observable):
 
     def scale(self, layout: Layout, of: str, value: float) -> float:
         return value if value > 0 else math.inf
+
+
+def _reach(box: Box, group: Grafted) -> Any:
+    layout, beads = box.layout, (box.trial, group.slots.start, group.count, group.length)
+    if isinstance(group, OnWall):
+        return FromWall(*beads, group.side, NEAR * layout.kinds.diameters[layout.groups.mobile].max())
+    assert isinstance(group, OnBody) and layout.system
+    body, nm = group.body, layout.model.sigma_nm
+    radii = [one.diameter / 2 for one in body.sized(nm)]
+    spheres = np.column_stack([np.array([bead.place for bead in body.beads]) / nm, radii])
+    half = np.divide(layout.cell.edges, 2 * len(body.planes[0]))
+    half[2] = math.inf if layout.cell.walled and body.count == 1 else half[2]
+    anchors = anchors_on(body, layout.system, layout.model)[group.name].places
+    return FromBody(*beads, anchors, spheres[-1:] if isinstance(body, Sphere) else spheres, half)
 
 
 class Adsorbed(Observable):

@@ -6,6 +6,7 @@ from grxmpi.chemistry.species import BUILT_IN_CHARGES
 from grxmpi.model.shapes.gel import Gel
 from grxmpi.sweep import limits
 from grxmpi.sweep.checks.bodies import check_bodies
+from grxmpi.sweep.checks.grafts import check_grafts
 from grxmpi.sweep.checks.interactions import check_interactions
 from grxmpi.sweep.checks.methods import check_methods
 from grxmpi.sweep.checks.molecules import check_molecules
@@ -30,7 +31,8 @@ def check_rules(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
     check_interactions(root, problems)
     check_molecules(root, specs, problems)
     check_bodies(root, specs, problems)
-    check_walls(root, specs, problems)
+    check_walls(root, problems)
+    check_grafts(root, problems)
     if "walls" not in root.get("system"):
         check_concentration(root, specs, problems)
     _check_system(root.get("system"), specs, problems)

@@ -1,4 +1,4 @@
-"""What walls and grafts ask of the rest of the sweep, and of their box."""
+"""What walls ask of the rest of the sweep, and of their box."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,29 +7,17 @@ from grxmpi.model.walls import SIDES, lattice
 from grxmpi.sweep import limits
 from grxmpi.sweep.checks.bodies import CLOSEST_SITES
 from grxmpi.sweep.fields.setting import Setting
-from grxmpi.sweep.polymers import PolymerSpecs
 from grxmpi.sweep.schema.walls import BOTH
 from grxmpi.sweep.sizes import largest_diameter
 from grxmpi.sweep.syntax.problems import Problems
 
 LEAST_GAP = 1.1
 """In the largest diameter: the narrowest gap in which a particle can still move."""
-LEAST_SPACING = 1.3
-"""In its largest diameter: the least distance between a brush's anchors."""
 
 
-def check_walls(root: Setting, specs: PolymerSpecs, problems: Problems) -> None:
+def check_walls(root: Setting, problems: Problems) -> None:
     """The rules that need no point. Each skips what is already known to be invalid."""
     system = root.get("system")
-    for entry, spec in zip(system.get("polymers").members.values(), specs.polymers, strict=True):
-        if "graft" not in entry:
-            continue
-        if "walls" not in system:
-            problems.add(entry["graft"].place, "needs a wall; add 'walls: soft' under 'system'")
-        if spec.shape.closures:
-            problems.add(entry["graft"].place, "cannot hold a shape with rings; take a row, a star or a comb")
-        if "density" in entry["graft"] and any(one.amount != 1 for one in entry.get("count").value or ()):
-            problems.add(entry["count"].place, "cannot be given with the graft's 'density'; keep one of them")
     if "walls" not in system:
         return
     walls = system["walls"]
@@ -57,7 +45,7 @@ def _misfits(point: Point) -> Iterator[tuple[tuple[str, ...], str]]:
     system, model = point.system, point.reservoir.model
     if not (system and system.walls):
         return
-    (width, depth, gap), nm = system.cell.edges, model.sigma_nm
+    gap, nm = system.cell.edges[2], model.sigma_nm
     if not (point.species or any(body.sites for body in system.rigid)):
         yield ("walls",), "implicit salt has no ions, so nothing is left to simulate; add sites or polymers"
     sites = [wall.sites for wall in system.walls.both if wall.sites]
@@ -75,17 +63,6 @@ def _misfits(point: Point) -> Iterator[tuple[tuple[str, ...], str]]:
         )
     for own in (one for one in sites if lattice(one.number, *one.edges_nm)[1] < CLOSEST_SITES):
         yield ("walls",), f"the {own.name} wall has sites within {CLOSEST_SITES} nm of each other; take fewer"
-    diameters = {one.name: one.diameter for one in system.species}
-    for side in SIDES if model.interactions == "full" else ():
-        if brush := [(i, one) for i, one in enumerate(system.polymers) if one.graft == side]:
-            spacing = lattice(sum(one.count for _, one in brush), width, depth)[1]
-            needed = LEAST_SPACING * max(diameters[name] for _, one in brush for name in one.sequence)
-            if spacing < needed:
-                yield (
-                    ("polymers", str(brush[0][0]), "graft"),
-                    f"the anchors would lie {spacing * nm:.3g} nm apart, and these beads need "
-                    f"{needed * nm:.3g} nm; graft fewer polymers for each area",
-                )
     for index, body in enumerate(system.bodies):
         radii = (one.diameter / 2 for one in body.sized(nm))
         reaches = [(bead.place[2] / nm, radius) for bead, radius in zip(body.beads, radii, strict=True)]

@@ -7,7 +7,7 @@ from grxmpi.model.walls import SIDES, Walls
 from grxmpi.sweep.fields.declared import declared, field_of
 from grxmpi.sweep.fields.numeric import Number
 from grxmpi.sweep.fields.sections import Section
-from grxmpi.sweep.fields.text_fields import Keyword
+from grxmpi.sweep.fields.text_fields import Text
 from grxmpi.sweep.syntax.units import NUMBER, PER_AREA, SURFACE_CHARGE
 
 BOTH = "both"
@@ -26,7 +26,14 @@ _WALL = Section(
 WALLS = Section(declared(Walls) | dict.fromkeys((*SIDES, BOTH), _WALL), selector="repulsion")
 GRAFT = Section(
     {
-        "to": Keyword(SIDES, required=True, help="the wall that holds the polymer's first bead"),
+        "to": Text(
+            lambda text: text.lower() if text.lower() in SIDES else text,
+            "`bottom`, `top` or a body's name",
+            required=True,
+            help="the wall or the body that holds the polymer's first bead",
+            more="On a body, the polymer's `count` is for each copy. See [Grafts](surfaces.md#grafts).",
+        ),
+        "at": Text(str, "text", help="the residue of a protein that holds it, such as A:GLY100"),
         "density": replace(_DENSITY, help="the polymers for each area, in place of count"),
     },
     selector="to",

@@ -56,9 +56,13 @@ class System:
         rng: np.random.Generator,
         stickiness: float = 0.0,
         accuracy: float = model.ACCURACY,
+        gap: float = 0.0,
     ) -> None:
-        """`stickiness`, from 0 to 1, is the Ashbaugh–Hatch λ between beads. Ions only repel."""
-        self.box = start.box
+        """`stickiness`, from 0 to 1, is the Ashbaugh–Hatch λ between beads. Ions only repel.
+
+        With a `gap`, the box has that height, and does not repeat along z.
+        """
+        self.box, self._edges = start.box, np.array([start.box, start.box, gap or start.box])
         self._polymer_length = start.polymer_length
         self._stickiness = stickiness
         self._accuracy = accuracy
@@ -70,7 +74,8 @@ class System:
         self._do(f"""
             units lj
             atom_style {"full" if start.monomers else "charge"}
-            region cube block 0 {self.box} 0 {self.box} 0 {self.box}
+            boundary p p {"f" if gap else "p"}
+            region cube block 0 {self.box} 0 {self.box} 0 {gap or self.box}
             create_box 3 cube {bond_slots}
             mass * 1
             dielectric {1 / model.BJERRUM_LENGTH}
@@ -88,7 +93,7 @@ class System:
         types = np.where(start.charges > 0, CATION, ANION)
         types[: start.monomers] = MONOMER
         self._lammps.create_atoms(
-            count, list(range(1, count + 1)), types.tolist(), (start.positions % self.box).ravel().tolist()
+            count, list(range(1, count + 1)), types.tolist(), (start.positions % self._edges).ravel().tolist()
         )
         self._per_particle("q")[:] = start.charges[self._per_particle("id") - 1]
         self._do(f"velocity all create 1 {self._seed()} dist gaussian")
@@ -175,7 +180,14 @@ class System:
         velocities = self._per_particle("v")
         lost = settings.friction * model.TIME_STEP * settings.mesh_every
         velocities += self._rng.normal(scale=lost**0.5, size=velocities.shape)
-        self._do(f"run {steps // settings.mesh_every} post no")
+        self._run(steps // settings.mesh_every)
+
+    def _run(self, steps: int) -> None:
+        self._do(f"run {steps} post no")
+
+    def _end_dynamics(self) -> None:
+        self._do("unfix newton\nunfix thermostat")
+        self._dynamics = None
 
     def react(self, settings: Trials, trials: int, chemistry: str) -> int:
         """Make reaction trials among particles at rest, and return how many were accepted.
@@ -184,8 +196,7 @@ class System:
         whole pair energy rather than one level of r-RESPA.
         """
         if self._dynamics:
-            self._do("unfix newton\nunfix thermostat")
-            self._dynamics = None
+            self._end_dynamics()
         self._use_verlet(settings.cutoff)
         self._use_kspace(settings, settings.diff)
         self._do(f"""

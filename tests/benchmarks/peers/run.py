@@ -11,7 +11,14 @@ import math
 import os
 from pathlib import Path
 
-JOBS_WITH_START = ("lammps-salt", "faunus-salt", "lammps-polyacid", "lammps-polybase", "faunus-protein")
+JOBS_WITH_START = (
+    "lammps-salt",
+    "faunus-salt",
+    "lammps-polyacid",
+    "lammps-polybase",
+    "lammps-brush",
+    "faunus-protein",
+)
 JOBS = (*JOBS_WITH_START, "lammps-sticky", "faunus-synuclein", "openmm-calvados")
 
 

@@ -18,7 +18,7 @@ QUADRATURE = 1e-3
 
 
 def draw(rng):
-    ph, screened = pick(rng, 5, 7, 9), rng.random() < 0.6
+    ph, screened = pick(rng, 5, 7, 9), rng.random() < 0.8
     species = {
         "A": {"type": "acid", "pKa": ph - pick(rng, 0, 0.5)},
         "B": {"type": "base", "pKa": ph + pick(rng, 0, -1)},
@@ -26,7 +26,7 @@ def draw(rng):
     }
     unit, repeats = pick(rng, ("A", 3), ("A", 8), ("B", 5), ("AN", 3), ("AB", 2), ("AAB", 2))
     count, salt = pick(rng, 1, 1, 2), pick(rng, 1e-3, 0.01, 0.1)
-    pairs = pick(rng, 5, 1000) if screened else pick(rng, 0.2, 5, 15)
+    pairs = pick(rng, 5, 1000, 1000, 1000) if screened else pick(rng, 0.2, 5, 15)
     sweep = {
         "species": species,
         "reservoir": {"pH": [round(ph + i * STEP, 2) for i in (-1, 0, 1)], "salt": salt},

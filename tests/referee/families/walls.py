@@ -13,7 +13,8 @@ SHARE = 3
 
 
 def draw(rng):
-    return pick(rng, _sites, _gaussian_graft, _charged_graft, _ideal_slit, _lone_counterion)(rng)
+    grafts = _gaussian_graft, _gaussian_graft, _charged_graft, _on_a_sphere, _on_a_sphere
+    return pick(rng, _sites, _sites, *grafts, _ideal_slit, _lone_counterion)(rng)
 
 
 def _box(width, depth, gap):
@@ -27,7 +28,12 @@ def _per_area(amount, width, depth, unit=""):
 def _sites(rng):
     """One site or a row of them, on one wall or on each, beside an even charge in implicit salt."""
     salt, count, both = pick(rng, 0.02, 0.1, 1), pick(rng, 1, 1, 2, 4), pick(rng, True, False)
-    width, depth, gap, even = pick(rng, 12, 40) * count, 6, pick(rng, 3, 10, 200), pick(rng, 0, 0.3, -1)
+    width, depth, gap, even = (
+        pick(rng, 12, 40) * count,
+        6,
+        pick(rng, 3, 10, *[200] * 5),
+        pick(rng, 0, 0.3, -1),
+    )
     species, kappa = site(rng, 7), kappa_of(7, salt, 2)
     wall = {"sites": "A", "density": _per_area(count, width, depth)}
     charged = wall | {"charge": _per_area(even, width, depth, "e")}
@@ -69,10 +75,13 @@ def _heights(gap, repulsion, stickiness):
 
 
 def _gaussian_graft(rng):
-    """Ideal chains, whose heights follow from a product of transfer matrices."""
-    length, gap, k = pick(rng, 2, 3, 10), pick(rng, 1.5, 4, 15), pick(rng, 2, 10)
+    """Ideal chains and rings, whose heights follow from a product of transfer matrices."""
+    length, gap, k = pick(rng, 2, 3, 10), pick(rng, 1.5, 4, *[40] * 5), pick(rng, 2, 10)
+    ring = length > 2 and gap > 4 and rng.random() < 0.5
     repulsion, side, stickiness = pick(rng, "soft", "hard"), pick(rng, "bottom", "top"), pick(rng, 0, 0, 1, 3)
     chains = polymer("p", pick(rng, 1, 1, 7), "N", length) | {"graft": side}
+    if ring:
+        chains["ring"] = chains.pop("sequence")
     sweep = {
         "species": {"N": {"stickiness": stickiness}},
         "reservoir": {"pH": 7},
@@ -87,22 +96,71 @@ def _gaussian_graft(rng):
     }
 
     def checks(run):
-        z, weights = _heights(gap, repulsion, stickiness)
-        bond = np.exp(-k / 2 * np.subtract.outer(z, z) ** 2)
-        forwards, backwards = [np.exp(-k / 2 * (z - 0.5) ** 2) * weights], [np.ones(len(z))]
-        for _ in range(length - 2):
-            forwards.append(bond @ forwards[-1] * weights)
-            backwards.append(bond @ (backwards[-1] * weights))
-        means = [np.average(z, weights=a * b) for a, b in zip(forwards, backwards[::-1], strict=True)]
-        truth = 2 * np.mean([0.5, *means]) * ideal.SIGMA
+        truth = gaussian_height(length, k, ring, *_heights(min(gap, 15), repulsion, stickiness))
         yield Check(run("system/height/p"), truth, doubt=1e-4 * truth)
 
-    return Draw(f"{length} ideal beads on a {repulsion} wall", [sweep], checks)
+    return Draw(f"{length} ideal beads{' in a ring' * ring} on a {repulsion} wall", [sweep], checks)
+
+
+def gaussian_height(length, k, ring, z, weights):
+    bond, to_anchor = np.exp(-k / 2 * np.subtract.outer(z, z) ** 2), np.exp(-k / 2 * (z - 0.5) ** 2)
+    forwards, backwards = [to_anchor * weights], [to_anchor if ring else np.ones(len(z))]
+    for _ in range(length - 2):
+        forwards.append(bond @ forwards[-1] * weights)
+        backwards.append(bond @ (backwards[-1] * weights))
+    means = [np.average(z, weights=a * b) for a, b in zip(forwards, backwards[::-1], strict=True)]
+    return 2 * np.mean([0.5, *means]) * ideal.SIGMA
+
+
+def _fene(r):
+    return np.exp(-beads.wca(r)) * (1 - (r / 1.5) ** 2) ** (30 * 1.5**2 / 2)
+
+
+def dimer_on_a_sphere(diameter, charge, kappa, ladder):
+    """The height, and the ionization of the free bead. The sphere's `charge` lies at its centre."""
+    contact = (diameter + 1) / 2
+    (r, along), (cosine, across) = (
+        beads.gauss(np.linspace(0.6, 1.5, 60), 4),
+        beads.gauss(np.linspace(-1, 1, 99), 4),
+    )
+    distance = np.sqrt(contact**2 + r[:, None] ** 2 + 2 * contact * np.outer(r, cosine))
+    weights = np.outer(along * r**2 * _fene(r), across) * np.exp(-beads.wca(distance / contact))
+    potential = 2 * charge * np.exp(-kappa * distance) / distance
+    states = {q: p * weights * np.exp(-q * potential) for q, p in ladder.items()}
+    whole = sum(states.values())
+    height = (0.5 + np.average(distance, weights=whole) - diameter / 2) * ideal.SIGMA
+    return height, 1 - states[0].sum() / whole.sum()
+
+
+def _on_a_sphere(rng):
+    """A titrating dimer on each of some charged spheres, far apart in implicit salt."""
+    salt, diameter, charge = pick(rng, 0.03, 0.3), pick(rng, 1, 3, 20), pick(rng, 0, 1, -2)
+    species, copies = site(rng, 7, "acid", "base"), pick(rng, 1, 1, 8)
+    sphere = {"diameter": f"{diameter} sigma", "core": "C"}
+    sweep = {
+        "species": {"N": {}, "A": species, "C": {"charge": charge}},
+        "reservoir": {"pH": 7, "salt": salt},
+        "system": {
+            "bodies": [{"name": "b", "sphere": sphere, "count": copies}],
+            "polymers": [polymer("p", 1, "NA") | {"graft": "b"}],
+            "box": _box(200, pick(rng, 200, 3000), 200),
+        },
+        "model": {"electrostatics": "debye-huckel"},
+        "run": effort(rng, (0.003, 0.005), (4000,)),
+    }
+
+    def checks(run):
+        height, share = dimer_on_a_sphere(diameter, charge, kappa_of(7, salt, 2), ideal.ladder(species, 7))
+        variance = share * (1 - share)
+        yield Check(run("system/ionization/A"), share, doubt=ENERGY * variance, variance=variance)
+        yield Check(run("system/height/p"), height, doubt=3e-4 * height)
+
+    return Draw(f"a titrating dimer on {copies} spheres of {diameter}σ", [sweep], checks)
 
 
 def _charged_graft(rng):
     """A dimer whose free bead titrates in the field of an even charge, in implicit salt."""
-    salt, gap, density = pick(rng, 0.3, 1), pick(rng, 3, 30), pick(rng, -0.01, 0.01, 0.025)
+    salt, gap, density = pick(rng, 0.3, 1), pick(rng, 3, 30, 30, 30), pick(rng, -0.01, 0.01, 0.025)
     species, repulsion, edge = site(rng, 7, "acid", "base"), pick(rng, "soft", "hard"), 300
     kappa, area = kappa_of(7, salt, 2), edge**2
     sweep = {
@@ -120,7 +178,7 @@ def _charged_graft(rng):
     def checks(run):
         z, weights = _heights(min(gap, 4), repulsion, 0)
         r, along = beads.gauss(np.linspace(0.6, 1.5, 200), 4)
-        bond = along * r * np.exp(-beads.wca(r)) * (1 - (r / 1.5) ** 2) ** (30 * 1.5**2 / 2)
+        bond = along * r * _fene(r)
         weights = weights * ((r > np.abs(z - 0.5)[:, None]) @ bond)
         potential = 2 * slab_reference.screened_walls(z, (edge, edge, gap), kappa, density * area, 0)
         odds = {q: p * weights @ np.exp(-q * potential) for q, p in ideal.ladder(species, 7).items()}

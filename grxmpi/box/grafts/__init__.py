@@ -1,0 +1,1 @@
+"""Where grafted polymers are anchored, and how they start."""
