@@ -82,7 +82,7 @@ cdef class Midway(Averaging):
 
 
 cdef class Reach(Meter):
-    """Three means over the beads of one sort of grafted polymer. The first is the distance from its surface."""
+    """Three means over the beads of a sort of grafted polymer. The first is the distance from its surface."""
     cdef int first, copies, length
 
     def __init__(self, Trial trial, int first, int copies, int length):
