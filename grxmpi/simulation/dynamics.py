@@ -52,9 +52,8 @@ BEAD_NS, PARTICLE_NS = 15, 10
 """Nanoseconds of a step, beside what the terms add: for each bead, and for each moving particle."""
 
 
-def region_radii(box: Box) -> Floats:
+def region_radii(layout: Layout) -> Floats:
     """The radius of each polymer's region: room for a swollen coil and its ion cloud. Any value is exact."""
-    layout = box.layout
     bond = max((springs.likeliest(*bond).length for bond in layout.bonds.distinct), default=1.0)
     squares = (layout.ideal.numbers * layout.kinds.charges**2)[: layout.kinds.free].sum()
     kappa2 = 4 * math.pi * layout.model.coupling * squares / layout.cell.volume
@@ -64,19 +63,19 @@ def region_radii(box: Box) -> Floats:
     )
 
 
-def moving_count(box: Box) -> float:
+def moving_count(layout: Layout) -> float:
     """How many particles dynamics moves: all, unless the regions hold less than half of the free ones."""
-    layout, count = box.layout, box.terms.charges.count
+    count = layout.terms.charges.count
     if layout.volume.filled or not layout.ensemble.free.any():
         return count
-    share = -math.expm1(-4 / 3 * math.pi * np.sum(region_radii(box) ** 3) / layout.cell.volume)
+    share = -math.expm1(-4 / 3 * math.pi * np.sum(region_radii(layout) ** 3) / layout.cell.volume)
     return count if share > 0.5 else layout.groups.residents + share * (count - layout.groups.residents)
 
 
 def region_of(box: Box) -> Any:
-    if moving_count(box) == box.terms.charges.count:
+    if moving_count(box.layout) == box.terms.charges.count:
         return None
-    radii, cell = region_radii(box), box.layout.cell
+    radii, cell = region_radii(box.layout), box.layout.cell
     sides = cell.sides(min(6 * cell.edge / radii.min(), 128))
     return Region(
         box.graph, box.layout.groups.topology.spans, radii, min(radii.min() / 8, cell.shortest / 20), sides
@@ -95,7 +94,7 @@ def _sum_of(box: Box) -> ForceSum:
     )
     joined = sum(group.count * group.joined * group.length**2 for group in box.layout.groups.polymers)
     steepest = STEEPEST_WITH_PISTON if box.layout.volume.isobaric else STEEPEST
-    load = mesh.Load(least, max(moving_count(box), 1), joined, steepest)
+    load = mesh.Load(least, max(moving_count(box.layout), 1), joined, steepest)
     return box.terms.electrostatics.for_forces(_listed(box), load)
 
 
@@ -133,7 +132,9 @@ def step_cost(box: Box) -> float:
     particle_ns = (
         PARTICLE_NS + box.terms.particle_ns + (_sum_of(box).cost if box.layout.model.coupling else 0)
     )
-    return 1e-9 * ((BEAD_NS + box.terms.bead_ns) * box.layout.groups.beads + particle_ns * moving_count(box))
+    return 1e-9 * (
+        (BEAD_NS + box.terms.bead_ns) * box.layout.groups.beads + particle_ns * moving_count(box.layout)
+    )
 
 
 def cooling(box: Box, move: Any, ions: float) -> float:

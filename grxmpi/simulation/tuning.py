@@ -152,7 +152,7 @@ def _tune_trials(sampler: Sampler, energies: Accumulator | None) -> None:
 
 def _tune_time_step(sampler: Sampler) -> None:
     """Shortens the time step if a trajectory heats the box. A smaller box needs a longer one to show it."""
-    move, moving = sampler.langevin, dynamics.moving_count(sampler.box)
+    move, moving = sampler.langevin, dynamics.moving_count(sampler.box.layout)
     move.length = _whole_steps(TEST_STEPS * min(1, TEST_PARTICLES / moving) ** 0.5)
     excess = _excess_temperature(sampler)
     if excess > SUSPECT * HOTTEST and move.step < dynamics.safe_step(sampler.box):
@@ -257,7 +257,7 @@ def shorten_if_hot(sampler: Sampler, lenience: float = 1.0) -> bool:
     """Shortens the time step if the heat summed so far is significantly above its limit, times `lenience`."""
     if not sampler.steps_run:
         return False
-    move, ions = sampler.langevin, dynamics.moving_count(sampler.box) - sampler.box.layout.groups.beads
+    move, ions = sampler.langevin, dynamics.moving_count(sampler.box.layout) - sampler.box.layout.groups.beads
     allowed = HOTTEST * dynamics.cooling(sampler.box, move, ions) * sampler.steps_run * move.step
     if move.heat <= lenience * allowed + 2 * math.sqrt(HEAT_NOISE * (lenience * allowed + 1)):
         return False

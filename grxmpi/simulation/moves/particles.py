@@ -42,7 +42,7 @@ class Jump(OfFreeParticles):
     def trials(self, budget: Budget) -> float:
         if budget.dynamics and not self.layout.ensemble.exchanged.any():
             # No reaction renews the ions that dynamics holds still.
-            return self.box.terms.charges.count - dynamics.moving_count(self.box)
+            return self.box.terms.charges.count - dynamics.moving_count(self.box.layout)
         return super().trials(budget)
 
     def approaches(self, guest: Guest, numbers: Floats) -> list[Approach]:
