@@ -4,9 +4,9 @@ from cpython.object cimport PyObject
 from libc.math cimport INFINITY, fabs, llrint, sqrt
 from libc.stdint cimport uint32_t
 
-from ..core.cell cimport gap_of, height_of, square
+from ..core.cell cimport gap_of, height_of, separation, square
 from ..core.stream cimport below
-from ..core.structs cimport Point
+from ..core.structs cimport Point, norm2
 from ..core.trial cimport Trial
 from ..energy.term cimport Term, Totals
 from ..measure.meter cimport Averaging, Meter
@@ -125,20 +125,29 @@ cdef class FromWall(Reach):
 
 
 cdef class FromBody(Reach):
-    """Then the squared distance from the body's centre, and whether it is nearer to another copy or image."""
+    """Then the squared distance from the body's centre; and whether it is `near` a wall, or nearer to another
+    body, copy or image than to its own.
+    """
     cdef double* anchors
     cdef double* spheres
-    cdef int each, count
+    cdef Point* others
+    cdef double* radii
+    cdef int each, count, neighbours
+    cdef double near
     cdef double[3] half
 
-    def __init__(self, Trial trial, int first, int copies, int length, anchors, spheres, half):
+    def __init__(
+        self, Trial trial, int first, int copies, int length, anchors, spheres, half, others, radii, near
+    ):
         """From the centre: the `anchors` of one body, its `spheres` with their radii, and `half` the way to
-        the next body along each axis.
+        its next copy along each axis. The `others` are the centres of other bodies in ticks, with `radii`.
         """
         super().__init__(trial, first, copies, length)
         self.each, self.anchors = len(anchors), <double*>self.memory.copy("anchors", anchors, float)
         self.count, self.spheres = len(spheres), <double*>self.memory.copy("spheres", spheres, float)
-        self.half = half
+        self.others = <Point*>self.memory.copy("others", np.pad(others, [(0, 0), (0, 1)]), np.uint32)
+        self.radii = <double*>self.memory.copy("radii", radii, float)
+        self.half, self.neighbours, self.near = half, len(radii), near
 
     cdef void add(self, int copy, int slot, const double* arm, double* row) noexcept nogil:
         cdef const double* sphere
@@ -153,6 +162,11 @@ cdef class FromBody(Reach):
             sphere = self.spheres + 4 * i
             squared = (place[0] - sphere[0]) ** 2 + (place[1] - sphere[1]) ** 2 + (place[2] - sphere[2]) ** 2
             least = min(least, sqrt(squared) - sphere[3])
+        cdef const Point* bead = self.particles.position + slot
+        for i in range(self.neighbours):
+            beyond |= sqrt(norm2(separation(self.cell, bead, self.others + i))) - self.radii[i] < least
+        if self.cell.gap:
+            beyond |= not self.near < height_of(self.cell, bead) < gap_of(self.cell) - self.near
         row[0] += least
         row[1] += square(place)
         row[2] += beyond

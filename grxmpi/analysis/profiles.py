@@ -12,7 +12,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.model.point import Profiles
 from grxmpi.results.profile import Configuration, Profile
 from grxmpi.results.registry import PROFILES
-from grxmpi.statistics.blocks import Blocks, pooled
+from grxmpi.statistics.blocks import Blocks, pooled, times_spanned
 
 MOST_BLOCKS = 128
 """The block means that a checkpoint keeps of a profile. More would sharpen its errors, but take room."""
@@ -20,6 +20,10 @@ SHARE = 0.25
 """About the most that profiles add to the cost of a replica."""
 EARLY_DOUBLINGS = 9
 """Up to cycle 2⁹ each one is sampled. From there the stride may double as the length does."""
+LEAST_TIMES, SLOW_SHARE = 12, 0.2
+"""A profile is slow if over that share of its values span fewer autocorrelation times. Some will by luck."""
+MODES = " modes"
+"""Ends the key of a profile's `slow_modes` in a checkpoint."""
 
 
 def profiles_of(layout: Layout, ln_a: Floats, asked: Profiles) -> list[Profile]:
@@ -42,6 +46,16 @@ def pooled_profile(
             error = np.hypot(error, _unseen_errors(profile.key, mean, cycles, others))
         columns[1:, : len(profile.x)] = mean, error
     return dict(zip(("x", "mean", "error"), columns, strict=True)) | profile.labels
+
+
+def is_slow(profile: Profile, states: list[Arrays]) -> bool:
+    """Whether these replicas were too short for the profile's own values, or for its `slow_modes`."""
+    for key in () if profile.of_states else (profile.key, profile.key + MODES):
+        if saved := [blocks for state in states if (blocks := unnest(f"profiles/{key}", state))]:
+            times = times_spanned([Blocks.restored(MOST_BLOCKS, blocks) for blocks in saved])
+            if np.count_nonzero(times < LEAST_TIMES) > SLOW_SHARE * len(times):
+                return True
+    return False
 
 
 def _unseen_errors(key: str, means: Floats, cycles: int, others: list[OtherState]) -> Floats:
@@ -82,8 +96,11 @@ class Recorder:
         cell = self.layout.cell.resized(particles.get("edge", self.layout.cell.edge))
         now = Configuration(particles["kind"], particles["position"], cell, self.layout.groups)
         for profile in self.profiles:
-            row = profile.sample(now, random)
-            self.blocks.setdefault(profile.key, Blocks(MOST_BLOCKS, len(row))).add_repeated(row, stride)
+            rows = {profile.key: profile.sample(now, random)}
+            if len(modes := profile.slow_modes(now)):
+                rows[profile.key + MODES] = modes
+            for key, row in rows.items():
+                self.blocks.setdefault(key, Blocks(MOST_BLOCKS, len(row))).add_repeated(row, stride)
 
     def add_metered(self, columns: Floats) -> None:
         """Takes the columns of the `meters`, with a row for each cycle."""

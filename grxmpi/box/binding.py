@@ -60,11 +60,14 @@ class Binding:
 
     @functools.cached_property
     def guests(self) -> list[Guest]:
-        """Those that the beads of a polymer, a molecule or a body attract. States refer to this order."""
+        """Those that the beads of a polymer, a molecule or a body attract. States refer to this order.
+
+        The polymers of a slab are none, since its own results show how seldom they come and go.
+        """
         attracted = np.any(self.energies[:, self.carried] > 0, axis=1)
         return [
             guest
-            for guest in all_guests(self._groups, self.free, self.between_polymers)
+            for guest in all_guests(self._groups, self.free, self.between_polymers and not self.slab)
             if attracted[guest.kinds].any() or self.sticky_beads(guest.kinds).any()
         ]
 
@@ -152,16 +155,24 @@ class Binding:
 
     @functools.cached_property
     def slab(self) -> float:
-        """The first thickness of a dense layer of polymers across a long box, or 0 if they form none.
+        """The first thickness of a dense layer of polymers across a long box, or 0 if they form none."""
+        thinnest, thickest = self.slab_range
+        return self.layer if thinnest < self.layer < thickest else 0.0
 
-        One thinner than 1/π of the box's width has more surface than a cylinder, and would break up.
-        """
+    @property
+    def slab_range(self) -> tuple[float, float]:
+        """A layer below 1/π of the box's width has more surface than a cylinder, and would break up."""
+        width, depth, length = self._volume.cell.edges
+        return max(width, depth) / np.pi, length / 2
+
+    @functools.cached_property
+    def layer(self) -> float:
+        """The thickness that a slab would start with, or 0 if the box is not of the kind for one."""
         groups, (width, depth, length) = self._groups, self._volume.cell.edges
         alone = not (groups.walls or groups.bodies or self._volume.filled or self._in_a_field)
-        if not (alone and length >= LONG_BOX * max(width, depth) and self._attract_each_other):
+        if not (alone and length >= 0.999 * LONG_BOX * max(width, depth) and self._attract_each_other):
             return 0.0
-        thickness = groups.bead_volume / SLAB_PACKING / (width * depth)
-        return thickness if max(width, depth) / np.pi < thickness < length / 2 else 0.0
+        return groups.bead_volume / SLAB_PACKING / (width * depth)
 
     @functools.cached_property
     def cooperative(self) -> bool:

@@ -16,6 +16,7 @@ from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.box.terms import ewald
 from grxmpi.box.terms.electrostatics import FINEST_ACCURACY
+from grxmpi.box.terms.walls import WORST_ROUNDING
 from grxmpi.chemistry import theory
 from grxmpi.chemistry.species import LN10
 from grxmpi.errors import InputError
@@ -40,6 +41,8 @@ def cautions(sweep: Sweep) -> list[str]:
         room.long_polymers,
         room.long_molecules,
         _no_cohesion,
+        functools.partial(room.no_slab, sweep.run),
+        _rounded_grafts,
         _soft_spheres,
         room.rare_solutes,
         _swamped_salt,
@@ -142,6 +145,16 @@ def _of_terms(layout: Layout) -> Found:
     for term, built in layout.terms.optional.items() if layout.system and layout.system.terms else ():
         if built.caution:
             yield f"{term.section or 'system'}.{term.name}", built.caution
+
+
+def _rounded_grafts(layout: Layout) -> Found:
+    for group in layout.groups.grafted:
+        if group.polymer.rounding > WORST_ROUNDING:
+            yield (
+                f"system.polymers.{group.index}.graft",
+                f"a sphere holds whole polymers, so their density is off by {group.polymer.rounding:.0%}; "
+                "give 'count' instead, or take a larger sphere",
+            )
 
 
 def _no_cohesion(layout: Layout) -> Found:

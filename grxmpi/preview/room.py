@@ -8,6 +8,7 @@ from grxmpi.analysis.checks import finite_box
 from grxmpi.arrays import Ints
 from grxmpi.box.layout import Layout
 from grxmpi.model.labels import box_size
+from grxmpi.model.point import Run
 from grxmpi.preview.bonds import contour, is_overstretched, own_length, usual_bond
 from grxmpi.preview.no_effect import Found
 
@@ -47,6 +48,24 @@ def long_polymers(layout: Layout) -> Found:
                 "so it can meet its own periodic image when it stretches; "
                 f"take a larger box, with {_more(layout)} to keep the concentration",
             )
+
+
+def no_slab(run: Run, layout: Layout) -> Found:
+    """For a long box whose profile or targets suggest that it is meant for a slab."""
+    meant = run.profiles.get("z") or any("_concentration" in target for target in run.targets)
+    if not (meant and layout.groups.beads and layout.binding.layer and not layout.binding.slab):
+        return
+    layer, (thinnest, thickest), nm = layout.binding.layer, layout.binding.slab_range, layout.model.sigma_nm
+    cure = (
+        f"take {math.ceil(2 * thinnest / layer):,} times the polymers"
+        if layer <= thinnest
+        else f"lengthen z to {math.ceil(1.5 * layer / thickest * layout.cell.edges[2] * nm):,} nm"
+    )
+    yield (
+        "system.box",
+        f"the polymers would make a layer of {layer * nm:.3g} nm, which is no slab in this box, "
+        f"so they start dispersed, and there is no dense or dilute concentration; for a slab, {cure}",
+    )
 
 
 def long_molecules(layout: Layout) -> Found:

@@ -98,6 +98,8 @@ class Observable(Result, ABC):
     """Its places among the report's time series."""
     synonyms: ClassVar[tuple[str, ...]] = ()
     """Other words for it in a heading of measurements, in lower case."""
+    needs: ClassVar[str] = ""
+    """What a sweep must have for this result, if a user who names it as a target may not know."""
     is_share: ClassVar[bool] = False
     """Whether it runs from 0 to 1."""
 

@@ -97,6 +97,10 @@ class Profile(Result, ABC):
     def sample(self, now: Configuration, random: np.random.Generator) -> Floats:
         """The numbers to average. There must be as many each time."""
 
+    def slow_modes(self, now: Configuration) -> Floats:
+        """Coordinates that it depends on, and that the run does not wait for. They may flag it as slow."""
+        return np.empty(0)
+
     def meter(self, box: Box) -> Any:
         """A kernel that takes those numbers in each round of every cycle, in place of `sample`; or None."""
         return None

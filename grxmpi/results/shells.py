@@ -3,7 +3,9 @@
 import numpy as np
 
 from grxmpi.arrays import Floats, Ints
+from grxmpi.box.groups.groups import FEW
 from grxmpi.box.layout import Layout
+from grxmpi.model.cell import TICKS
 from grxmpi.model.keys import Key
 from grxmpi.model.point import Profiles
 from grxmpi.results.profile import Configuration
@@ -18,6 +20,16 @@ PAIR_COST = 2e-8
 """The counted work of one pair, in seconds of a typical core."""
 ROUNDING = 1e-8
 """The share by which an edge may have been rounded down on its way into σ."""
+
+
+def separations(now: Configuration, weights: Floats) -> Floats:
+    """The longest waves in the places of a few loose polymers, if the `weights` count any of their beads."""
+    loose = [group for group in now.groups.polymers if group.loose]
+    if not (1 < now.groups.loose <= FEW and any(weights[group.kinds].any() for group in loose)):
+        return np.empty(0)
+    centres = np.concatenate([now.centres(group) for group in loose])
+    phases = 2 * np.pi / TICKS * np.diff(centres, axis=0).ravel()
+    return np.concatenate([np.cos(phases), np.sin(phases)])
 
 
 class Shells:

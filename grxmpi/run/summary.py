@@ -10,7 +10,7 @@ from grxmpi import flags
 from grxmpi.analysis.checks import warnings
 from grxmpi.analysis.convergence import Diagnostics
 from grxmpi.analysis.point_results import IdealResults, Path, PointResults, ideal_results, simulated
-from grxmpi.analysis.profiles import pooled_profile, profiles_of
+from grxmpi.analysis.profiles import is_slow, pooled_profile, profiles_of
 from grxmpi.analysis.samples import Samples
 from grxmpi.analysis.targets import SIDES
 from grxmpi.arrays import Arrays, Floats, nest, unnest
@@ -81,13 +81,16 @@ def _measured(
         row |= _blank_row(ideal_results(layouts, at_volume=True))
     results = PointResults(layouts, activities, boxes)
     row |= _results(results)
-    empty_profile = False
+    of_profiles: dict[Note, None] = {}
     for side, layout, states in zip(SIDES, layouts, replicas, strict=False):
         for profile in profiles_of(layout, activities.ln_a, run.profiles) if states else ():
             saved = [blocks for state in states if (blocks := unnest(f"profiles/{profile.key}", state))]
             datasets = pooled_profile(profile, saved, boxes[side].other_states, boxes[side].sweeps)
             row |= nest(f"profiles/{side}/{profile.name}/{profile.of}", datasets)
-            empty_profile |= not saved
+            if not saved:
+                of_profiles[warnings.LATE_PROFILE] = None
+            elif work.status == "done" and is_slow(profile, states):
+                of_profiles[warnings.slow_profile(f"{side}/{profile.name}/{profile.of}")] = None
     for side, box in boxes.items():
         row |= _series(side, box)
     diagnostics = {side: Diagnostics(box, run.targets) for side, box in boxes.items()}
@@ -95,7 +98,7 @@ def _measured(
         row["progress/error"] = max(one.error for one in diagnostics.values())
         row["progress/times"] = min(one.times for one in diagnostics.values())
     if work.status == "done":
-        notes += warnings.warnings(results, diagnostics, run) + [warnings.LATE_PROFILE] * empty_profile
+        notes += warnings.warnings(results, diagnostics, run) + list(of_profiles)
     return row
 
 

@@ -33,6 +33,8 @@ def check_targets(sweep: Sweep) -> None:
         own = sorted({of for _, name, of in results if name == target.observable})
         names = sorted({name for _, name, of in results if OBSERVABLES[name].rests_on(of)})
         cure = suggest(target.of, own) if own and target.of not in ("", *own) else ""
+        if not own and target.observable in OBSERVABLES and OBSERVABLES[target.observable].needs:
+            cure = f"it needs {OBSERVABLES[target.observable].needs}"
         if not cure:
             cure = f"leave out '{target.side}/'" if own else suggest(target.observable, names)
         cause = f"is no result of this sweep; {cure}"

@@ -78,6 +78,8 @@ class Replica(Chain):
         self.box.fill(layout.ideal.at(self.activities.ln_c))
         if layout.binding.collapses and layout.binding.complexes:
             second_start.open_first(self.sampler)
+        if layout.volume.may_dissolve and not layout.ensemble.free.any():
+            second_start.press_first(self.sampler)
         self.start_tuning()
 
     def fork(self) -> None:

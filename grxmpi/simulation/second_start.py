@@ -13,6 +13,7 @@ from grxmpi.analysis.columns import Columns
 from grxmpi.analysis.other_state import OtherState
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.groups.group import slots_of
+from grxmpi.simulation.dynamics import CUSHION
 from grxmpi.simulation.sampler import Sampler
 from grxmpi.statistics.accumulator import Accumulator
 from grxmpi.statistics.autocorrelation import autocorrelation_time, correlation, long_run_variance
@@ -23,6 +24,8 @@ OPPOSING_CYCLES = 100
 """So many cycles tell which state a site prefers. One site misjudged can tip the second start back."""
 COMPACTING_CYCLES, COMPACTING_COST = 1000, 3.0
 """Sticky polymers draw together for so many cycles, or if that is less, for so many counted seconds."""
+PRESSED, PRESSING_CYCLES = 0.25, 3
+"""The packing fraction of a condensate, and the cycles after each small step towards it."""
 AGREEING, DISAGREEING = 3.5, 6.0
 """Standard errors between the two starts: the most at which they agree, and the least that is reported."""
 NEGLIGIBLE = 0.25
@@ -109,6 +112,18 @@ def open_first(sampler: Sampler) -> None:
     trials = sampler.trials
     sampler.schedule({name: trials[name] for name in trials.keys() & {"bead", "pivot", "nudge", "jump"}}, 0)
     sampler.run(SETTLING_CYCLES)
+    sampler.schedule(trials, 0)
+
+
+def press_first(sampler: Sampler) -> None:
+    """Makes a free volume dense before it is let go. Without an outside pressure, a loose one may fly apart."""
+    box, trials, volume = sampler.box, sampler.trials, sampler.box.layout.volume
+    dense = (box.layout.groups.bead_volume / PRESSED) ** (1 / 3)
+    least = min(max(dense, volume.smallest.edge * math.exp(CUSHION)), volume.cell.edge)
+    sampler.schedule({"bead": trials["bead"]}, 0)
+    for edge in np.geomspace(volume.cell.edge, least, SETTLING_CYCLES):
+        box.system.resize(edge)
+        sampler.run(PRESSING_CYCLES)
     sampler.schedule(trials, 0)
 
 

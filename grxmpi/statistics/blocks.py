@@ -89,6 +89,18 @@ def with_disagreement(within: Floats, counts: Sequence[int], gaps: Sequence[Floa
     return np.where(between > chance * within, between, within)
 
 
+def times_spanned(replicas: Sequence[Blocks]) -> Floats:
+    """For each column that varies, the length in autocorrelation times."""
+    means = in_common_size(replicas)[0]
+    joined = np.concatenate(means)
+    if len(joined) < 2:
+        return np.empty(0)
+    varies = np.ptp(joined, axis=0) > 0
+    return np.asarray(
+        len(joined) * joined.var(axis=0)[varies] / correlation(*means).long_run_variance[varies]
+    )
+
+
 def pooled(function: Callable[[Floats], Floats], replicas: Sequence[Blocks]) -> tuple[Floats, Floats]:
     """A function (along the last axis) of the mean sample, and its standard error to first order.
 

@@ -29,10 +29,10 @@ def on_bodies(
     found = list(polymers)
     for i, graft in enumerate(entry.get("graft") for entry in system.get("polymers").members.values()):
         if body := body_of(graft, system):
-            each = found[i].count
+            wanted: float = found[i].count
             if "density" in graft:
-                each = max(
-                    round(number(graft["density"]) * math.pi * number(body["sphere"]["diameter"]) ** 2), 1
-                )
-            found[i] = grafted(found[i], graft, each * int(number(body["count"])))
+                wanted = number(graft["density"]) * math.pi * number(body["sphere"]["diameter"]) ** 2
+            each = max(round(wanted), 1)
+            own = grafted(found[i], graft, each * int(number(body["count"])))
+            found[i] = replace(own, rounding=round(abs(each / wanted - 1), 3))
     return tuple(found)

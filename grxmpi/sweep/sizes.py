@@ -20,8 +20,9 @@ START_PACKING = 0.13
 """An isobaric box's first packing, by judgement: denser is harder to fill, looser slower to shrink."""
 START_EXTENSION = 0.4
 """The extension at which an isobaric gel starts, as a share of a strand's contour length."""
-START_MARGIN = 1.6
-"""The least first edge of an isobaric box, as a multiple of the least edge that holds the polymers."""
+START_MARGIN, SCREENED_MARGIN = 1.6, 1.3
+"""The least first edge of an isobaric box, as a multiple of the least edge that holds the polymers; and the
+same in implicit salt, where no pressure from outside makes up for a loose start."""
 ON_A_SPHERE, FEW_BONDS = 10, 6
 """About the most beads that fit around one, for each squared ratio of the longest bond to their diameter; and
 a number that always fits."""
@@ -98,7 +99,8 @@ class Sizes:
             least_edge(reservoir, system),
             2 * self.longest(reservoir, system).step,
         )
-        edge = max((self.filled(reservoir, system) / START_PACKING) ** (1 / 3), START_MARGIN * least)
+        margin = SCREENED_MARGIN if reservoir.model.electrostatics == "debye-huckel" else START_MARGIN
+        edge = max((self.filled(reservoir, system) / START_PACKING) ** (1 / 3), margin * least)
         if system.network:
             strand = self.of(reservoir, system)[self._specs.network[0]]
             bond = max(system.bond.r0, BOND_IN_DIAMETERS * strand.mean_diameter)

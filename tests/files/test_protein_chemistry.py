@@ -18,6 +18,9 @@ PYROGLUTAMATE = [
     for atom in without(helix("EAK"), 1, "OE2")
 ]
 FORMYL = attached(BASE, 1, "N", {"CN": 1.33, "O1": 1.23})
+_NITROGEN, _ALPHA = (np.array(find(BASE, 1, name).place) for name in ("N", "CA"))
+_CLOSER = tuple(_ALPHA + 1.35 * (_NITROGEN - _ALPHA) / np.linalg.norm(_NITROGEN - _ALPHA))
+CONJUGATED = [atom.but(place=_CLOSER) if (atom.number, atom.name) == (1, "N") else atom for atom in BASE]
 
 
 def less(*names):
@@ -39,6 +42,7 @@ CHANGED = {
     "formyl, within the residue": (FORMYL, less("n"), "blocked"),
     "formyl, under another name": (renamed(FORMYL, 1, "XYZ", record="HETATM"), less("n"), "blocked"),
     "N-methyl": (attached(BASE, 1, "N", {"CM": 1.47}), ALL, r"warning: .*ALA1 \(N-term\) titrate as usual"),
+    "conjugated": (attached(CONJUGATED, 1, "N", {"CX": 1.35}), less("n"), "blocked"),
     "pyroglutamate": (renamed(PYROGLUTAMATE, 1, "PCA"), "K c", "blocked"),
     "pyroglutamate, named GLU": (PYROGLUTAMATE, "K c", "blocked"),
     "an acyl with an α carbon": (renamed(without(BASE, 1, "N"), 1, "MPT"), less("n"), "blocked"),

@@ -1,10 +1,15 @@
 """A free volume in implicit salt."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
+from grxmpi.box.box import Box
+from grxmpi.box.layout import Layout
 from grxmpi.errors import InputError
 from grxmpi.simulation import dynamics
+from grxmpi.simulation.sampler import Sampler
 from tests.kernels import reference
 from tests.support import SIGMAS, assert_mean, layout_of, sampler_of
 
@@ -51,7 +56,10 @@ def test_the_screened_potential_keeps_its_range_as_the_box_changes(path, factor)
 def test_two_screened_charges_give_a_free_volume_its_exact_distribution(with_dynamics):
     """ln V has the weight V (V − b) exp(−PV), where b is the volume that the two keep each other from."""
     pressure, changes = 2.5e-4, ("system.polymers.0.sequence=P", "model.screening_cutoff=8 sigma")
-    sampler = sampler_of(PAIR, *changes, with_dynamics=with_dynamics, pressure=pressure)
+    fixed = layout_of(PAIR, *changes, "system.box=26 sigma")  # no sweep may have so few in a free volume
+    box = Box(Layout(fixed.reservoir, dataclasses.replace(fixed.system, equilibrium=True)), "1")
+    box.fill(box.layout.ideal.numbers)
+    sampler = Sampler(box, box.layout.ideal.ln_c, with_dynamics, pressure)
     sampler.moves["volume"].kernel.step = 0.3
     sampler.schedule({"jump": 0, "bead": 8} | ({} if with_dynamics else {"volume": 8}), 400 * with_dynamics)
     sampler.moves["bead"].kernel.step = 8.0
@@ -69,4 +77,9 @@ def test_two_screened_charges_give_a_free_volume_its_exact_distribution(with_dyn
 
 def test_a_potential_that_outreaches_a_free_box_is_refused_with_its_cures():
     with pytest.raises(InputError, match=r"times the polymers, or set model\.screening_cutoff"):
-        _ = layout_of(PAIR, "model.screening_cutoff=none").volume
+        _ = layout_of(MIXED, "model.screening_cutoff=none").volume
+
+
+def test_too_few_polymers_to_start_dense_are_refused():
+    with pytest.raises(InputError, match="so few polymers would fly apart; take 7 times as many"):
+        layout_of(MIXED, "model.screening_cutoff=4 nm")

@@ -59,6 +59,24 @@ def test_a_slab_that_is_no_bulk_phase_says_so(tmp_path, changes, flag, words):
     assert flags.has(found["flags"][0], flag) and words in found["message"][0]
 
 
+@pytest.mark.parametrize(("stickiness", "flagged"), [(0.6, True), (1, False)])
+def test_two_sorts_that_demix_within_a_slab_are_flagged(tmp_path, stickiness, flagged):
+    changes = (
+        "species.T={stickiness: 1}",
+        "system.polymers=[{name: s, count: 40, sequence: S*5}, {name: t, count: 40, sequence: T*5}]",
+        f"model.pairs=[{{between: S T, stickiness: {stickiness}}}]",
+        "system.box={x: 6.5 sigma, y: 6.5 sigma, z: 60 sigma}",
+    )
+    found = run(tmp_path, MELT, *changes, "run.cycles=600")
+    assert ("The slab is no one phase" in found["message"][0]) == flagged
+
+
+@pytest.mark.parametrize(("count", "cure"), [(8, "take 4 times the polymers"), (150, "lengthen z to 33 nm")])
+def test_a_long_box_that_holds_no_slab_says_why(tmp_path, count, cure):
+    found = run(tmp_path, MELT, f"system.polymers.0.count={count}", "run.cycles=1", "run.sampler=mc")
+    assert f"for a slab, {cure}" in str(found["input/warnings"])
+
+
 @pytest.mark.parametrize(
     "changes",
     [

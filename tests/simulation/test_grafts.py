@@ -166,9 +166,29 @@ def test_an_anchor_within_a_wall_is_refused():
 def test_layers_that_meet_are_flagged_and_the_report_names_the_graft(tmp_path):
     chains = "system.polymers=[{name: p, sequence: A*12, count: 6, graft: b}]"
     found = run(tmp_path, CORONA, chains, "system.box=4 nm", "run.cycles=200")
-    assert flags.has(found["flags"][0], flags.BRUSH_REACH) and "the layers meet" in found["message"][0]
+    assert flags.has(found["flags"][0], flags.BRUSH_REACH) and "give it more room" in found["message"][0]
     assert main(["report", str(tmp_path / "sweep.h5")]) == 0
     assert "grafted to each b" in (tmp_path / "sweep.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("changes", "flagged"),
+    [
+        (["system.walls=soft"], False),
+        (["system.walls=soft", "system.bodies.0.position=[0.5, 0.5, 1.5 nm]"], True),
+        (["system.bodies=[{name: b, sphere: {diameter: 1 nm}, position: [0.5, 0.5, 0.5]},"
+          "{name: c, sphere: {diameter: 4 nm}, position: [0.5, 0.5, 0.62]}]"], True),
+    ],
+)  # fmt: skip
+def test_a_layer_that_meets_a_wall_or_another_body_is_flagged(tmp_path, changes, flagged):
+    chains = "system.polymers=[{name: p, sequence: A*8, count: 4, graft: b}]"
+    found = run(tmp_path, CORONA, chains, *changes, "run.cycles=200")
+    assert flags.has(found["flags"][0], flags.BRUSH_REACH) == flagged
+
+
+def test_a_density_that_whole_chains_on_a_sphere_cannot_meet_is_warned_of(tmp_path):
+    found = run(tmp_path, CORONA, "system.polymers.0.graft={to: b, density: 0.2 /nm^2}", "run.cycles=4")
+    assert "their density is off by 40%" in str(found["input/warnings"])
 
 
 def test_a_corona_in_explicit_salt_goes_on_bit_for_bit_and_its_anchors_stay():

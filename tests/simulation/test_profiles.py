@@ -146,3 +146,30 @@ run: {cycles: 16000, sampler: mc}
         mean, error = (found[f"profiles/system/{name}/{part}"][0] for part in ("mean", "error"))
         assert np.all(np.abs(mean - exact) < SIGMAS * error), name
         assert np.sort(error / mean)[2] < 0.03  # the star's thin outskirts are noisier
+
+
+TWO_STARS = """
+species: {N: {}}
+reservoir: {pH: 7, salt: 0.1 mM}
+system:
+  polymers: [{name: s, count: 2, star: {arm: N*6, arms: 4, core: N}}]
+  box: 40 nm
+  ensemble: constant-pH
+profiles: {radial: [s N], range: 20 nm, bins: 5}
+run: {cycles: 3000, replicas: 1, sampler: mc}
+"""
+
+
+@pytest.mark.parametrize("model", ["interactions: ideal", "electrostatics: debye-huckel", "accuracy: 0.01"])
+def test_the_other_of_two_stars_fills_the_far_shells_evenly(tmp_path, model):
+    found = run(tmp_path, TWO_STARS, f"model={{{model}}}")
+    mean, error = (found[f"profiles/system/radial/s/N/{part}"][0, 2:] for part in ("mean", "error"))
+    even = 25 / 40**3 / 0.602214
+    assert np.all(np.abs(mean - even) < SIGMAS * error) and np.all(error < 0.25 * even)
+    assert "slow-profile" not in found["flags"][0]
+
+
+def test_a_profile_that_follows_the_diffusion_of_two_polymers_is_flagged(tmp_path):
+    changes = "species.N.charge=-1", "run.cycles=200", "profiles={rdf: [N N], range: 20 nm}"
+    found = run(tmp_path, TWO_STARS, *changes)
+    assert "slow-profile" in found["flags"][0] and "system/rdf/N N changes so slowly" in found["message"][0]

@@ -62,8 +62,8 @@ def _coronas(results: PointResults) -> Iterator[str]:
     for group, (_, _, beyond) in _brushes(box, OnBody) if box.layout.terms.between_particles else ():
         if beyond > STRAY_BEADS / 10:
             yield (
-                f"{beyond:.1%} of the beads of {group.name} lie nearer to the next {group.body.name} or "
-                "its image than to their own, so the layers meet. For a lone one, enlarge the box."
+                f"{beyond:.1%} of the beads of {group.name} lie at a wall, or nearer to another body or an "
+                f"image than to their own. For the layer of a lone {group.body.name}, give it more room."
             )
 
 

@@ -52,6 +52,14 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
     return notes + _of_calibration(results, diagnostics, run)
 
 
+def slow_profile(name: str) -> Note:
+    text = (
+        f"The profile {name} changes so slowly that its errors are too small. The other results do not rest "
+        "on it. Tighten run.precision or raise run.cycles, and run again."
+    )
+    return Note((flags.SLOW_PROFILE,), text)
+
+
 def _not_converged(text: str, *further: str) -> Note:
     return Note((flags.NOT_CONVERGED, *further), f"Not converged: {text}")
 

@@ -39,7 +39,7 @@ def standing(layout: Layout, group: Grafted, anchors: Anchors, others: Floats) -
     if room < CLOSEST:
         raise InputError(
             f"{group.name} has rings, and no room to stand on its first bead; graft fewer or smaller ones, "
-            "enlarge the box, or let a bead of its outside come first"
+            "enlarge the box, or give a 'structure' whose first bead lies on its outside"
         )
     return best.reshape(-1, 3)
 

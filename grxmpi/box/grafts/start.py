@@ -28,7 +28,8 @@ def anchors(layout: Layout, group: Grafted) -> Anchors:
     places, normals = anchors_on(group.body, layout.system, layout.model)[group.name]
     centres = np.multiply(group.body.centres, layout.cell.edges)
     found = Anchors((centres[:, None] + places).reshape(-1, 3), np.tile(normals, (len(centres), 1)))
-    if not all(_is_clear(layout, place, group) for place in found.places[: len(places)]):
+    copies = found.places.reshape(len(centres), -1, 3)[: len(group.body.planes[2])]  # one at each height
+    if not all(_is_clear(layout, place, group) for place in copies.reshape(-1, 3)):
         raise InputError(
             f"an anchor of {group.name} lies within a wall, another body or an image of {group.body.name}; "
             "move the bodies apart, or enlarge the box"

@@ -22,6 +22,8 @@ from grxmpi.model.point import Reservoir, System
 Added = TypeVar("Added", bound=Group)
 EMPTY = System((), (), 0.0)
 """What the reservoir's own box holds for good."""
+FEW = 8
+"""Among so few polymers, the distances between single ones show in a profile."""
 
 
 class Groups:
@@ -102,6 +104,11 @@ class Groups:
         """The carriers that do not belong to a surface, whose area would set their number."""
         polymers = [group for group in self.polymers if group not in self.grafted]
         return [*polymers, *(group for group in self.bodies if group.compact)]
+
+    @property
+    def loose(self) -> int:
+        """The number of polymers that can move as a whole."""
+        return sum(group.count for group in self.polymers if group.loose)
 
     @property
     def on_lattice(self) -> bool:

@@ -61,6 +61,8 @@ class Polymer:
     graft: str = ""
     graft_at: str = ""
     """The wall or the body that holds its first bead, if any does; and the label of that body's residue."""
+    rounding: float = 0.0
+    """The share by which a whole `count` has changed the density that was asked for on a body."""
 
     @property
     def contour(self) -> int:

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from grxmpi.arrays import Floats
+from grxmpi.arrays import Flags, Floats
 from grxmpi.box.box import Box
 from grxmpi.box.layout import Layout
 from grxmpi.model.cell import TICKS
@@ -15,6 +15,10 @@ DENSEST = 0.45
 """The packing fraction of a melt. No slab is thinner than it would be at that."""
 FAR = 1 / 3
 """The share of the box, opposite to the slab, that counts as the dilute phase."""
+SLAB = (
+    "a slab: z must be twice x and y or more, and polymers that attract each other must fill a layer of over "
+    "a third of the box's width and under half of z"
+)
 
 
 def centred(heights: Floats, beads: int) -> Floats:
@@ -28,12 +32,14 @@ def core_of(layout: Layout) -> float:
     return layout.groups.bead_volume / DENSEST / layout.cell.volume / 2
 
 
-def _beads_between(box: Box, least: float, most: float) -> Floats:
-    """Of each group: those whose distance from the slab's middle lies between these shares of the box."""
-    groups = box.layout.groups
-    distances = np.abs(centred(box.configuration["position"][: groups.beads, 2] / TICKS, groups.beads) - 0.5)
-    within = (least <= distances) & (distances <= most)
-    return np.array([within[group.slots].sum() for group in groups.polymers], float)
+def _heights(box: Box) -> Floats:
+    """Of the beads, from the slab's middle, in shares of the box."""
+    beads = box.layout.groups.beads
+    return centred(box.configuration["position"][:beads, 2] / TICKS, beads) - 0.5
+
+
+def _sums(box: Box, of_beads: Floats | Flags) -> Floats:
+    return np.array([of_beads[group.slots].sum() for group in box.layout.groups.polymers], float)
 
 
 def _molar(layout: Layout, beads: Floats, share: float) -> dict[str, Floats]:
@@ -49,17 +55,15 @@ class DenseConcentration(Observable):
 
     name, units, label, rank = "dense_concentration", "mol/L", "concentration in the dense phase", 3
     changed_by, section, apart = "motion", "Swelling", True
-    symbol = "dense({})/M"
+    symbol, needs = "dense({})/M", f"'box: equilibrium' or {SLAB}"
     in_table: ClassVar[Ranks] = {"anything": 2}
     in_series: ClassVar[Ranks] = {"anything": 2}
 
     def width(self, layout: Layout) -> int:
-        """A column for each sort of polymer; and one for all the beads in a layer twice as thick."""
-        return (len(layout.groups.polymers) + 1) * bool(layout.binding.slab)
+        return len(layout.groups.polymers) * bool(layout.binding.slab)
 
     def measure(self, box: Box) -> Floats:
-        core = core_of(box.layout)
-        return np.append(_beads_between(box, 0, core / 2), _beads_between(box, 0, core).sum())
+        return _sums(box, np.abs(_heights(box)) < core_of(box.layout) / 2)
 
     def values(self, means: Means) -> dict[str, Floats]:
         layout = means.layout
@@ -77,14 +81,14 @@ class DiluteConcentration(Observable):
 
     name, units, label, rank = "dilute_concentration", "mol/L", "concentration in the dilute phase", 3.5
     changed_by, section, apart, watched = "motion", "Swelling", True, False
-    symbol = "dilute({})/M"
+    symbol, needs = "dilute({})/M", SLAB
     in_table: ClassVar[Ranks] = {"anything": 3}
 
     def width(self, layout: Layout) -> int:
         return len(layout.groups.polymers) * bool(layout.binding.slab)
 
     def measure(self, box: Box) -> Floats:
-        return _beads_between(box, (1 - FAR) / 2, 0.5)
+        return _sums(box, np.abs(_heights(box)) > (1 - FAR) / 2)
 
     def values(self, means: Means) -> dict[str, Floats]:
         if self.name not in means.columns:
@@ -97,13 +101,24 @@ class Thickness(Observable):
     """The distance between the slab's two dividing surfaces, which leave no excess of beads."""
 
     name, units, label, rank = "slab_thickness", "nm", "thickness of the slab", 12
-    sampled, section, needs_axis = False, "Swelling", True
+    sampled, watched, section, needs_axis = False, False, "Swelling", True
+
+    def width(self, layout: Layout) -> int:
+        """Its columns show whether the slab is even. For each sort of polymer they have the beads in a layer
+        twice as thick as the middle; and then the squared difference between those of its two halves.
+        """
+        return 2 * len(layout.groups.polymers) * bool(layout.binding.slab)
+
+    def measure(self, box: Box) -> Floats:
+        heights = _heights(box)
+        within = np.abs(heights) < core_of(box.layout)
+        return np.concatenate([_sums(box, within), _sums(box, within * np.sign(heights)) ** 2])
 
     def values(self, means: Means) -> dict[str, Floats]:
         if DenseConcentration.name not in means.columns:
             return {}
         layout = means.layout
-        dense = means[DenseConcentration.name][:, :-1].sum(axis=1) / core_of(layout)
+        dense = means[DenseConcentration.name].sum(axis=1) / core_of(layout)
         dilute = means[DiluteConcentration.name].sum(axis=1) / FAR
         share = (layout.groups.beads - dilute) / (dense - dilute)
         return {TOTAL: share * layout.cell.edges[2] * layout.model.sigma_nm}

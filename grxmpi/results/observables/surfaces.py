@@ -14,7 +14,7 @@ from grxmpi.box.box import Box
 from grxmpi.box.grafts.on_bodies import anchors_on
 from grxmpi.box.groups.polymers import Grafted, OnBody, OnWall
 from grxmpi.box.layout import Layout
-from grxmpi.model.body import Sphere
+from grxmpi.model.body import Body, Sphere
 from grxmpi.results.observable import Means, Observable, Ranks
 from grxmpi.results.result import TOTAL
 
@@ -70,16 +70,31 @@ class Height(Observable):
 
 def _reach(box: Box, group: Grafted) -> Any:
     layout, beads = box.layout, (box.trial, group.slots.start, group.count, group.length)
+    near = NEAR * layout.kinds.diameters[layout.groups.mobile].max()
     if isinstance(group, OnWall):
-        return FromWall(*beads, group.side, NEAR * layout.kinds.diameters[layout.groups.mobile].max())
+        return FromWall(*beads, group.side, near)
     assert isinstance(group, OnBody) and layout.system
-    body, nm = group.body, layout.model.sigma_nm
-    radii = [one.diameter / 2 for one in body.sized(nm)]
-    spheres = np.column_stack([np.array([bead.place for bead in body.beads]) / nm, radii])
-    half = np.divide(layout.cell.edges, 2 * len(body.planes[0]))
-    half[2] = math.inf if layout.cell.walled and body.count == 1 else half[2]
+    body, cell, nm = group.body, layout.cell, layout.model.sigma_nm
+    half = np.divide(cell.edges, 2 * len(body.planes[0]))
+    half[2] = math.inf if cell.walled and body.count == 1 else half[2]
     anchors = anchors_on(body, layout.system, layout.model)[group.name].places
-    return FromBody(*beads, anchors, spheres[-1:] if isinstance(body, Sphere) else spheres, half)
+    others = [one for one in layout.system.bodies if one.name != body.name]
+    centres = np.reshape([centre for one in others for centre in one.centres], (-1, 3))
+    bounds = [
+        np.max(np.linalg.norm(own[:, :3], axis=1) + own[:, 3])
+        for own in (_spheres(one, nm) for one in others)
+    ]
+    radii = [bound for bound, one in zip(bounds, others, strict=True) for _ in range(one.count)]
+    return FromBody(
+        *beads, anchors, _spheres(body, nm), half, cell.to_ticks(cell.at_shares(centres)), radii, near
+    )
+
+
+def _spheres(body: Body, sigma_nm: float) -> Floats:
+    """The place and the radius of each bead that makes its surface."""
+    radii = [one.diameter / 2 for one in body.sized(sigma_nm)]
+    spheres = np.column_stack([np.array([bead.place for bead in body.beads]) / sigma_nm, radii])
+    return spheres[-1:] if isinstance(body, Sphere) else spheres
 
 
 class Adsorbed(Observable):

@@ -9,7 +9,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.model.keys import Key
 from grxmpi.model.point import Profiles, physics_key
 from grxmpi.results.profile import SAMPLE_COST, Configuration, Profile
-from grxmpi.results.shells import MOST_PAIRS, PAIR_COST, SHELL_KEYS, Shells
+from grxmpi.results.shells import MOST_PAIRS, PAIR_COST, SHELL_KEYS, Shells, separations
 
 ENTRY = Key(
     "pair",
@@ -49,6 +49,9 @@ class Radial(Profile):
         centres = random.permutation(centres)[: math.ceil(MOST_PAIRS / max(len(others), 1))]
         counts = self.shells.count(centres, now, others, np.tile(weights[others], (len(centres), 1)))
         return counts / len(centres)
+
+    def slow_modes(self, now: Configuration) -> Floats:
+        return separations(now, self.weights) if self.group.loose else np.empty(0)
 
     def values(self, means: Floats) -> Floats:
         return np.asarray(means[..., : len(self.x)] / (self.shells.volumes * self.layout.model.molar))

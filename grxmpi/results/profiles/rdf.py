@@ -9,7 +9,7 @@ from grxmpi.box.layout import Layout
 from grxmpi.model.keys import Key
 from grxmpi.model.point import Profiles, physics_key
 from grxmpi.results.profile import SAMPLE_COST, Configuration, Profile
-from grxmpi.results.shells import MOST_PAIRS, PAIR_COST, SHELL_KEYS, Shells
+from grxmpi.results.shells import MOST_PAIRS, PAIR_COST, SHELL_KEYS, Shells, separations
 
 ENTRY = Key(
     "pair",
@@ -46,6 +46,10 @@ class Rdf(Profile):
         weights = np.outer(first[centres], second[others]) * (centres[:, None] != others)
         counts = self.shells.count(now.position[centres], now, others, weights)
         return np.concatenate([scale * counts, [weights[now.kind].sum() for weights in self.weights]])
+
+    def slow_modes(self, now: Configuration) -> Floats:
+        first, second = (separations(now, weights) for weights in self.weights)
+        return first[: len(second)]
 
     def values(self, means: Floats) -> Floats:
         pairs, first, second = means[..., : len(self.x)], means[..., -2:-1], means[..., -1:]

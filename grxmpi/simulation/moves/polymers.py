@@ -11,6 +11,7 @@ import grxmpi._kernels.moves.pivot as pivot
 import grxmpi._kernels.moves.reptation as reptation
 import grxmpi._kernels.moves.translation as translation
 from grxmpi.arrays import Arrays, Flags, Floats
+from grxmpi.box.groups.groups import FEW
 from grxmpi.box.groups.polymers import PolymerGroup
 from grxmpi.box.groups.topology import arms_of, is_row, stretches_of
 from grxmpi.box.guests import Approach, Guest
@@ -273,7 +274,22 @@ class OfWholePolymers(Move):
 
 
 class Translation(OfWholePolymers):
+    """It also serves polymers that do not attract each other. The distances between them would otherwise
+    change only by diffusion, which no headline result waits for. Among ions it is worth that only for a few.
+    """
+
     name, acceptance = "translation", 0.3
+
+    @classmethod
+    def applies(cls, setup: Setup) -> bool:
+        layout = setup.layout
+        among_ions = layout.terms.between_particles and layout.ensemble.free.any()
+        several = 1 < layout.groups.loose <= (FEW if among_ions else math.inf)
+        return super().applies(setup) or (several and not layout.volume.filled)
+
+    def trials(self, budget: Budget) -> float:
+        share = super().trials(budget)
+        return share if self.layout.binding.between_polymers else min(share, len(self.spans))
 
     def build(self, setup: Setup) -> Any:
         self.longest_step = max(self.layout.cell.edges) / 2

@@ -1,5 +1,6 @@
 """Checks that each point's polymers fit their bonds and their box, and its frames the results file."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from grxmpi.model.labels import box_size
@@ -8,8 +9,11 @@ from grxmpi.model.terms import potential_of
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Setting
 from grxmpi.sweep.polymers import PolymerSpec, PolymerSpecs
-from grxmpi.sweep.sizes import Size, Sizes, largest_diameter, least_edge
+from grxmpi.sweep.sizes import START_PACKING, Size, Sizes, largest_diameter, least_edge
 from grxmpi.sweep.syntax.problems import Problems
+
+LOOSEST_START = 0.9
+"""The share of its usual first packing that a box at zero pressure needs, to find its dense phase."""
 
 
 def check_geometry(root: Setting, specs: PolymerSpecs, points: Sequence[Point], problems: Problems) -> None:
@@ -107,6 +111,13 @@ def _misfits(system: System, reservoir: Reservoir, sizes: Sizes, by_edge: bool) 
             f"the {'beads' if system.network else 'polymers'} would fill {packing:.3g} of {box}, and the "
             f"limit on the packing fraction is {limits.PACKING_FRACTION}; "
             + ("enlarge the box" if by_edge else "lower the concentration"),
+        )
+    unpressed = system.equilibrium and not system.network and reservoir.model.electrostatics == "debye-huckel"
+    if unpressed and packing < LOOSEST_START * START_PACKING:
+        yield (
+            "loose",
+            f"the range of the forces needs {box}, in which so few polymers would fly apart; take "
+            f"{math.ceil(2 * START_PACKING / packing):,} times as many",
         )
     if system.network and (potential := potential_of(system.bond)).has_max_length:
         stretch = system.network.straight_bond(cell) / potential.longest(0)

@@ -73,7 +73,13 @@ def _misfits(system: System, model: Model) -> Iterator[tuple[int, str]]:
             most = f"the limits are {limits.BEADS:,} beads, and {MOST_ON_A_BODY:,} polymers on one body"
             yield first, f"with it the box has {beads:,} beads, and {most}; graft fewer"
             return
-        for one in brush:
+        for i, one in enumerate(brush):
+            if one.graft_at and one.graft_at in (other.graft_at for other in brush[:i]):
+                yield (
+                    system.polymers.index(one),
+                    f"{one.graft_at} holds a polymer already; name another residue",
+                )
+                return
             if body and one.graft_at and (message := _no_residue(one.graft_at, body.beads)):
                 yield system.polymers.index(one), message
                 return

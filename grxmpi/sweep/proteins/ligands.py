@@ -54,7 +54,9 @@ def sort_out(others: list[Residue], protein: list[Residue], keep_metals: bool) -
     if dropped:
         names = counted(one.name for one in dropped)
         notes.append(f"dropped the ligand(s) and ion(s) {names}, with any charge that they carry")
-    bases = {one for one in dropped if {"C1'", "P"} <= one.atoms.keys() and not one.hetero}
+    bases = {
+        one for one in dropped if "C1'" in one.atoms and one.atoms.keys() & {"P", "O3'"} and not one.hetero
+    }
     if bases:
         warnings.append(
             f"dropped {len(bases)} nucleotide(s) and their charges; to keep them, list the body under 'beads'"

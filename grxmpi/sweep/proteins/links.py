@@ -22,6 +22,8 @@ SLACK = 0.04
 """How much longer than the sum of its atoms' covalent radii a bond may be, in nm."""
 TO_METAL, DOUBLE_BOND = 0.27, 0.135
 """The longest bonds in nm: from a nitrogen or a sulfur to a metal that it holds, and of a carbonyl."""
+CONJUGATED = 0.139
+"""The longest bond in nm from a conjugated nitrogen to its carbon. That of an amine has 0.147."""
 GROUP_ATOMS = {
     "C": ("SG",), "Y": ("OH",), "H": ("ND1", "NE2"), "K": ("NZ",), "R": ("NE", "NH1", "NH2"),
     "D": ("CG", "OD1", "OD2"), "E": ("CD", "OE1", "OE2"),
@@ -151,6 +153,10 @@ def _sort(group: str, end: End, other: End) -> Sort | None:
         return None if element in _IONIC or group in CARBOXYLS else "metal"
     if group == "C" and element == "S" and code_of(partner) == "C":
         return "disulfide"
+    if (
+        group == N_TERMINUS and end[1] in end[0].atoms and "CA" in end[0].bonded(end[1], "C", CONJUGATED)
+    ):  # no amine, as in a flat ring
+        return "covalent"
     if group in ("K", "R", "H", N_TERMINUS) and element == "C" and not _is_acyl(other):
         return "alkyl"
     return "covalent"

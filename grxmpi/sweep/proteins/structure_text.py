@@ -95,7 +95,7 @@ def _cif(path: Path, text: str) -> Parsed:
             f"{path} ends within its table of atoms, so it may be cut short; {AGAIN}, or add a line #"
         )
     document = gemmi.cif.read_string(text)
-    block = next((one for one in document if one.find_loop("_atom_site.Cartn_x")), document[0])
+    block, *others = [one for one in document if one.find_loop("_atom_site.Cartn_x")] or [document[0]]
     if loop := block.find_loop("_atom_site.Cartn_x").get_loop():
         for name, stand_in in _STAND_INS.items():
             if not block.find_loop(tag := f"_atom_site.{name}"):
@@ -104,7 +104,7 @@ def _cif(path: Path, text: str) -> Parsed:
                 for row, value in enumerate(block.find_loop(f"_atom_site.{stand_in}")):
                     column[row] = value
     structure = gemmi.make_structure_from_block(block)
-    return Parsed(structure, len(structure), True, "#" if is_open else "")
+    return Parsed(structure, len(structure) + len(others), True, "#" if is_open else "")
 
 
 def _pdb(path: Path, text: str) -> Parsed:
