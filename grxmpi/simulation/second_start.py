@@ -116,7 +116,7 @@ def open_first(sampler: Sampler) -> None:
 
 
 def press_first(sampler: Sampler) -> None:
-    """Makes a free volume dense before it is let go. Without an outside pressure, a loose one may fly apart."""
+    """Makes a free volume dense before it is let go. With no outside pressure, a loose one may fly apart."""
     box, trials, volume = sampler.box, sampler.trials, sampler.box.layout.volume
     dense = (box.layout.groups.bead_volume / PRESSED) ** (1 / 3)
     least = min(max(dense, volume.smallest.edge * math.exp(CUSHION)), volume.cell.edge)
