@@ -94,7 +94,9 @@ class Recorder:
         """A sample counts for each cycle since the last, or the close early ones would outweigh the rest."""
         random, stride = np.random.default_rng([self.seed, cycle]), self._stride(cycle - 1, cycle_cost)
         cell = self.layout.cell.resized(particles.get("edge", self.layout.cell.edge))
-        now = Configuration(particles["kind"], particles["position"], cell, self.layout.groups)
+        now = Configuration(
+            particles["kind"], particles["position"], cell, self.layout.groups, particles.get("poses")
+        )
         for profile in self.profiles:
             rows = {profile.key: profile.sample(now, random)}
             if len(modes := profile.slow_modes(now)):

@@ -128,9 +128,9 @@ class Binding:
 
     @property
     def deepest_place(self) -> Floats:
-        """Where polymers are held most: in the deepest well of a field, or else about the first body."""
+        """Where polymers are held most: in the deepest well of a field, or else about a fixed body."""
         place = max(self._terms, key=lambda term: term.polymer_depth()).deepest_place()
-        centres = [group.centres(self._volume.cell)[0] for group in self._groups.bodies]
+        centres = [group.centres(self._volume.cell)[0] for group in self._groups.bodies if not group.loose]
         return np.asarray([*centres, np.zeros(3)][0] if place is None else place)
 
     @functools.cached_property

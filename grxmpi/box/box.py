@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from grxmpi._kernels.bodies.contacts import FreeBodies
 from grxmpi._kernels.core.bond_graph import BondGraph
 from grxmpi._kernels.core.molecules import Molecules
 from grxmpi._kernels.core.particles import Particles
@@ -25,6 +26,9 @@ from grxmpi.model.cell import Cell
 
 MOST_STEPS = 16
 """The most steps of a reaction: ions of charge 8 and 7 need 15."""
+CARRIED_LAYER, ROOM_TO_CARRY = 1.0, 6
+"""A free body takes along the particles within so many of their diameters of its reach. A trial has room for
+that multiple of the ideal number, since it also moves those in the way, and counterions gather."""
 
 
 class Box:
@@ -42,7 +46,16 @@ class Box:
         edits = max([MOST_STEPS, *(group.length for group in groups.polymers)])
         edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in groups.molecules)])
         self.terms = layout.terms
+        self.carried, self.carried_particles = _carried_by_bodies(layout)
+        """The radius within which a free body takes the free particles along, and about their number."""
+        sites = max((group.length for group in groups.free_bodies), default=0)
+        edits = max(
+            edits,
+            sites + int(ROOM_TO_CARRY * (self.carried_particles + sites + MOST_STEPS) * (self.carried > 0)),
+        )
         self.kernels = self.terms.kernels(self.path, self.graph, edits)
+        self.bodies: Any = next((one for one in self.kernels if isinstance(one, FreeBodies)), None)
+        """The kernel that holds the poses of the free bodies, if there are any."""
         self.system = System(self.graph, self.kernels, self.molecules)
         self.trial = Trial(self.system, self.stream, edits, self.terms.rejection_margin)
 
@@ -59,7 +72,9 @@ class Box:
             position[own] = relaxed_gel(layout, start.kind[own], self.path, self.stream)
             start.parents[own] = GIVEN
         own = slots_of(groups.bodies)
-        position[own] = cell.to_ticks(groups.rigid.places(cell)[groups.rigid.particles])
+        if self.bodies:
+            self.bodies.scatter(self.stream)
+        position[own] = cell.to_ticks(self.rigid_places[groups.rigid.particles])
         start.parents[own] = GIVEN
         if shaped := [group for group in groups.polymers if group.loose and group.polymer.positions]:
             dense = max((groups.bead_volume / BALL_PACKING) ** (1 / 3), layout.bonds.tightest_box)
@@ -82,7 +97,7 @@ class Box:
             ball = thickness / 2 * (np.arange(len(start.kind)) < groups.beads), middle, True
         place(self.system, self.stream, start.parents, start.lengths, drawn, *ball)
         if cell.walled and not np.isfinite(self.system.energy):
-            raise InputError("a polymer does not fit between the walls; lengthen system.box.z")
+            raise InputError("a polymer or a body does not fit between the walls; lengthen system.box.z")
 
     @functools.cached_property
     def chances(self) -> Any:
@@ -95,6 +110,11 @@ class Box:
     def cell(self) -> Cell:
         """As it is now. The layout has the one that the sums were designed for."""
         return self.layout.cell.resized(self.particles.edge)
+
+    @property
+    def rigid_places(self) -> Floats:
+        """Of the beads of `groups.rigid`, in σ."""
+        return self.layout.groups.rigid.places(self.layout.cell, self.bodies and self.bodies.poses)
 
     @property
     def numbers(self) -> Ints:
@@ -110,6 +130,8 @@ class Box:
         saved: Arrays = self.particles.save()
         if self.molecules:
             saved["sorts"] = self.molecules.save()
+        if self.bodies:
+            saved["poses"] = self.bodies.poses
         return saved | self.layout.volume.saved("edge", self.particles.edge)
 
     @property
@@ -132,8 +154,22 @@ class Box:
         }
         if self.molecules:
             self.molecules.load(state["sorts"])
+        if self.bodies:
+            self.bodies.poses = state["poses"]
         self.particles.load(state["kind"], state["position"], state["momentum"])
         self.system.resize(state.get("edge", self.layout.cell.edge))
+
+
+def _carried_by_bodies(layout: Layout) -> tuple[float, float]:
+    term, cell = layout.terms.free_bodies, layout.cell
+    if not (term and layout.terms.between_particles and layout.ensemble.free.any()):
+        return 0.0, 0.0
+    widest = layout.kinds.diameters[layout.ensemble.free].max()
+    radius = min(
+        max(map(term.radius, layout.groups.free_bodies)) + CARRIED_LAYER * widest, 0.49 * cell.shortest
+    )
+    density = layout.ideal.particles[: layout.kinds.free].sum() / cell.volume
+    return radius, float(4 / 3 * np.pi * radius**3 * density)
 
 
 def _molecules_of(layout: Layout, graph: Any) -> Any:

@@ -58,7 +58,7 @@ def snapshot(layout: Layout, ln_a: Floats, particles: Arrays, cycle: int, key: s
     def in_order(of_slots: NDArray[Any], of_rigid: NDArray[Any]) -> NDArray[Any]:
         return np.concatenate([of_slots[: groups.beads], of_rigid[rigid.shown], of_slots[visitors]])
 
-    whole = rigid.places(cell)
+    whole = rigid.places(cell, particles.get("poses"))
     folded = cell.to_ticks(whole)
     ticks = in_order(particles["position"], folded)
     # A body's beads hang on nothing, so they have the images of their own places.

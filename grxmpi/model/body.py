@@ -1,11 +1,11 @@
-"""A fixed rigid body: a protein, a colloid or any set of beads."""
+"""A rigid body: a protein, a colloid or any set of beads."""
 
 import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from grxmpi.chemistry.species import Species
 from grxmpi.errors import InputError
@@ -60,13 +60,13 @@ def parse_table(table: str) -> tuple[Bead, ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Body(ABC):
-    """`count` copies of one body, all turned the same way, on a lattice with as many along each edge."""
+    """`count` copies of one body. Fixed ones are all turned the same way, on a cubic lattice."""
 
     name: str = key(..., "name", "the body's name in the results")
     count: int = key(
         1,
         "whole",
-        "copies on a lattice, as many along each edge: 1, 8, 27 and so on",
+        "the copies. Fixed ones fill a lattice, with as many along each edge: 1, 8, 27 and so on",
         1,
         MOST_COPIES,
         more="More copies at the same concentration cure a box with [too few "
@@ -76,6 +76,13 @@ class Body(ABC):
     """The first copy's centre, in shares of the box's edges. Without one it is in the middle of its cell."""
     species: tuple[Species, ...] = ()
     """Those of its beads, sorted by name."""
+    motion: Literal["fixed", "free"] = key(
+        "fixed",
+        "keyword",
+        "whether its copies move and turn",
+        choices=("fixed", "free"),
+        more="See [Bodies that move](free-bodies.md).",
+    )
 
     @property
     def beads(self) -> tuple[Bead, ...]:

@@ -142,6 +142,8 @@ def _of_files(sweep: Sweep) -> Found:
 
 def _of_terms(layout: Layout) -> Found:
     """A term that cannot be built raises its refusal here, before anything runs."""
+    if layout.terms.free_bodies:
+        layout.terms.free_bodies.check_room()
     for term, built in layout.terms.optional.items() if layout.system and layout.system.terms else ():
         if built.caution:
             yield f"{term.section or 'system'}.{term.name}", built.caution

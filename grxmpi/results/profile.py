@@ -27,6 +27,8 @@ class Configuration(NamedTuple):
     """In ticks, which `cell` converts."""
     cell: Cell
     groups: Groups
+    poses: Floats | None = None
+    """Those of the free bodies."""
 
     def _offsets(self, group: Group) -> Floats:
         position = self.position[group.slots].reshape(group.count, -1, 3)
@@ -42,6 +44,8 @@ class Configuration(NamedTuple):
 
     def centres(self, group: Group) -> Ints:
         """In ticks: the centre of each copy of a body, or the mean place of each polymer's beads."""
+        if isinstance(group, BodyGroup) and group.loose:
+            return self.groups.rigid.poses_of(group, self.poses)[:, :3].astype(np.int64)
         if isinstance(group, BodyGroup):
             return self.cell.to_ticks(group.centres(self.cell))
         offsets = np.rint(self._offsets(group).mean(axis=1)).astype(np.int64)

@@ -7,7 +7,7 @@ from grxmpi.model.point import Profiles
 
 TOTAL = "total"
 """The name of a result that is of the whole box."""
-Role = Literal["species", "polymer", "carrier", "titrating carrier"]
+Role = Literal["species", "polymer", "carrier", "titrating carrier", "partner"]
 """What a name in the sweep file must stand for. A carrier is a polymer or body; a species may be a state."""
 
 

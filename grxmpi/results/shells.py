@@ -46,6 +46,10 @@ class Shells:
 
     def count(self, centres: Ints, now: Configuration, others: Ints, weights: Floats) -> Floats:
         """Sums `weights`, which is [centre, other], by shell. `centres` are ticks, and `others` slots."""
-        distances = now.cell.distances(centres[:, None], now.position[others])
+        return self.between(centres, now, now.position[others], weights)
+
+    def between(self, centres: Ints, now: Configuration, others: Ints, weights: Floats) -> Floats:
+        """The same, where the `others` are ticks too."""
+        distances = now.cell.distances(centres[:, None], others)
         shells = np.minimum(distances / self.width, self.bins).astype(int)
         return np.bincount(shells.ravel(), weights.ravel(), self.bins + 1)[:-1].astype(float)

@@ -8,7 +8,7 @@ import math
 
 from grxmpi.arrays import Arrays, nest
 
-FIELDS = ("kind", "position", "edge", "sorts")
+FIELDS = ("kind", "position", "edge", "sorts", "poses")
 
 
 def _priority(cycle: int) -> tuple[int, int]:

@@ -49,7 +49,7 @@ class Ensemble(ABC):
     @property
     def sites_alone(self) -> bool:
         """Whether nothing moves in the box, which holds only the charges of bodies."""
-        return not (self.groups.beads or self.free.any())
+        return not (self.groups.beads or self.free.any() or self.groups.free_bodies)
 
     @property
     @abstractmethod

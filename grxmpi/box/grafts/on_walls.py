@@ -34,7 +34,7 @@ def _clear_of_sites(layout: Layout, side: int, points: Floats, radii: Floats) ->
     """Shifts the lattice into the hollows between the wall's sites. An anchor rests on any beneath it."""
     cell, rigid = layout.cell, layout.groups.rigid
     places = rigid.places(cell)
-    own = np.isclose(places[:, 2], side * cell.edges[2])
+    own = np.isclose(places[:, 2], side * cell.edges[2]) & rigid.fixed
     if not own.any():
         return points, radii
     sites, site_radii = places[own] * [1, 1, 0], rigid.diameters[own] / 2

@@ -93,9 +93,11 @@ def _room(layout: Layout, places: Floats, others: Floats, diameter: float) -> fl
         return 1.0
     room = math.inf
     for copy in np.linspace(0, len(places) - 1, min(JUDGED, len(places))).astype(int):
-        rest = np.vstack([np.delete(places, copy, axis=0).reshape(-1, 3), others, rigid.places(cell)])
+        rest = np.vstack(
+            [np.delete(places, copy, axis=0).reshape(-1, 3), others, rigid.places(cell)[rigid.fixed]]
+        )
         contacts = (
-            diameter + np.r_[np.full(len(rest) - len(rigid.diameters), diameter), rigid.diameters]
+            diameter + np.r_[np.full(len(rest) - rigid.fixed.sum(), diameter), rigid.diameters[rigid.fixed]]
         ) / 2
         for bead in places[copy, 1:]:  # a large body's repulsion is no softer for that, so gaps count
             gaps = np.sqrt(cell.squared_distances(bead, rest)) - contacts

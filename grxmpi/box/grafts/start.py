@@ -44,7 +44,7 @@ def _is_clear(layout: Layout, place: Floats, group: Grafted) -> bool:
     if cell.walled and not radius <= place[2] <= cell.edges[2] - radius:
         return False
     within = cell.squared_distances(place, rigid.places(cell)) < rigid.diameters**2 / 4
-    return not (layout.terms.between_particles and within.any())
+    return not (layout.terms.between_particles and within[rigid.fixed].any())
 
 
 def graft(layout: Layout, start: Start, ticks: Floats, leans: Floats, collapsed: bool) -> None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from grxmpi.arrays import Flags, Floats, Ints
-from grxmpi.box.groups.bodies import BodyGroup, RigidBeads, species_in
+from grxmpi.box.groups.bodies import BodyGroup, FreeBodyGroup, RigidBeads, species_in
 from grxmpi.box.groups.group import Group, Numbering
 from grxmpi.box.groups.molecules import MoleculeGroup
 from grxmpi.box.groups.polymers import Grafted, Nodes, OnBody, OnWall, PolymerGroup, Strands, species_on
@@ -58,11 +58,14 @@ class Groups:
         self.grafted = [group for group in self.polymers if isinstance(group, Grafted)]
         self.beads = self._next.slot
         """The number of their particles."""
+        sorts = [FreeBodyGroup if one.motion == "free" else BodyGroup for one in system.bodies]
+        sorts += [WallGroup] * (len(system.rigid) - len(sorts))
         self.bodies = [
-            self._add((BodyGroup if i < len(system.bodies) else WallGroup)(self._next, *own, self._sigma_nm))
-            for i, own in enumerate(zip(system.rigid, on_bodies, strict=True))
+            self._add(sort(self._next, body, species, self._sigma_nm))
+            for sort, body, species in zip(sorts, system.rigid, on_bodies, strict=True)
         ]
         """The rigid groups, the sites of walls among them."""
+        self.free_bodies = [group for group in self.bodies if group.loose]
         self.walls = system.walls
         self.smeared = round(system.walls.charge) if system.walls else 0
         """The charge that no particle carries, and that free ions must make up for."""

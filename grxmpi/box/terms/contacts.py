@@ -108,7 +108,10 @@ class PairContacts(BoxTerm):
 
 
 class BodyContacts(BoxTerm):
-    """All the beads of the bodies, whether they are particles or not, against the particles that move."""
+    """All the beads of the bodies, whether they are particles or not, against the particles that move.
+
+    Its kernel has only the fixed ones. free_bodies.py has that of the others.
+    """
 
     @functools.cached_property
     def _potentials(self) -> dict[Species, list[dict[int, Pair]]]:
@@ -124,16 +127,21 @@ class BodyContacts(BoxTerm):
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:
         rigid, table, first, reach = self.groups.rigid, list[Any](), {}, {}
+        if not rigid.fixed.any():
+            return []
         nothing = np.eye(len(Pair(1.0).parameters))[0]
         for species, states in self._potentials.items():
             first[species] = len(table)
-            reach[species] = max(pair.reach for state in states for pair in state.values())
+            reach[species] = max((pair.reach for state in states for pair in state.values()), default=0)
             for state in states:
                 table.append([state[k].parameters if k in state else nothing for k in range(len(self.kinds))])
         types = np.array([first[species] for species in rigid.species])
-        reaches = [reach[species] for species in rigid.species]
+        reaches = np.array([reach[species] for species in rigid.species]) * rigid.fixed
+        types[~rigid.fixed] = len(table)
+        table += [[nothing] * len(self.kinds)] * max(map(len, self._potentials.values()))
         offsets = types[rigid.particles] - self.groups.protonated[self.groups.beads :]
         places = rigid.places(self.cell)
+        places[~rigid.fixed] = places[rigid.fixed][0]
         kernel = bodies.BodyContacts(graph, places, types, table, reaches, rigid.particles, offsets)
         if any(state != states[0] for states in self._potentials.values() for state in states):
             kernel.follow_states()

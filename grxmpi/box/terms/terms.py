@@ -10,6 +10,7 @@ from grxmpi.arrays import Floats
 from grxmpi.box.terms.contacts import BodyContacts, PairContacts
 from grxmpi.box.terms.electrostatics import Electrostatics, electrostatics_of
 from grxmpi.box.terms.ewald import Charges
+from grxmpi.box.terms.free_bodies import FreeBodyContacts
 from grxmpi.box.terms.optional import optional_term
 from grxmpi.box.terms.term import BoxTerm, Contents, kernel_named
 from grxmpi.box.terms.walls import Grafts, WallTerm
@@ -62,6 +63,8 @@ class Terms:
         others = [one for term, one in self.optional.items() if not term.between_particles]
         self.walls = next((one for one in others if isinstance(one, WallTerm)), None)
         others += [Grafts(contents)] if contents.groups.grafted else []
+        self.free_bodies = FreeBodyContacts(contents) if contents.groups.free_bodies else None
+        others += [self.free_bodies] if self.free_bodies else []
         self.all = [Bonds(contents), *others, *self.between_particles]
         """In the order in which a trial asks them. The contacts know the change of all before them."""
         whole = contents.ensemble.free.any() and not contents.groups.bodies

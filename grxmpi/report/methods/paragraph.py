@@ -104,9 +104,13 @@ def _answers(source: Source) -> str:
 
 
 def _bodies(composition: Composition) -> list[str]:
-    sentences = ["Bodies were rigid and fixed, and had the permittivity of the solvent."] * bool(
-        composition.bodies
-    )
+    free = [body["name"] for body in composition.bodies if body.get("motion") == "free"]
+    rigid = "rigid" if free else "rigid and fixed"
+    sentences = [f"Bodies were {rigid}, and had the permittivity of the solvent."] * bool(composition.bodies)
+    if free:
+        sentences.append(
+            f"Those of {listed(free)} moved and turned by Monte Carlo, together with any ions near them."
+        )
     if composition.proteins:
         sentences.append(
             "A protein had a bead on each α carbon and one at the centre of mass of each side chain "

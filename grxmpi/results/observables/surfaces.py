@@ -78,7 +78,7 @@ def _reach(box: Box, group: Grafted) -> Any:
     half = np.divide(cell.edges, 2 * len(body.planes[0]))
     half[2] = math.inf if cell.walled and body.count == 1 else half[2]
     anchors = anchors_on(body, layout.system, layout.model)[group.name].places
-    others = [one for one in layout.system.bodies if one.name != body.name]
+    others = [one for one in layout.system.bodies if one.name != body.name and one.motion == "fixed"]
     centres = np.reshape([centre for one in others for centre in one.centres], (-1, 3))
     bounds = [
         np.max(np.linalg.norm(own[:, :3], axis=1) + own[:, 3])

@@ -1,6 +1,6 @@
 """The Monte Carlo moves."""
 
-from grxmpi.simulation.moves import molecules, particles, polymers, reaction, sites, volume
+from grxmpi.simulation.moves import bodies, molecules, particles, polymers, reaction, sites, volume
 from grxmpi.simulation.moves.move import Move
 
 MOVES: list[type[Move]] = [
@@ -14,6 +14,9 @@ MOVES: list[type[Move]] = [
     polymers.Crankshaft,
     polymers.Translation,
     polymers.Association,
+    bodies.Shift,
+    bodies.Turn,
+    bodies.Leap,
     particles.Pairing,
     molecules.Exchange,
     molecules.MoleculeTranslation,

@@ -27,9 +27,9 @@ def reach_of(layout: Layout, diameter: float) -> float:
 
 
 def groups_about(
-    layout: Layout, kinds: Ints, places: Floats, slots: Ints, guest: Ints, cell: Cell
+    layout: Layout, kinds: Ints, places: Floats, slots: Ints, guest: Ints, cell: Cell, beads: Floats
 ) -> list[Surroundings]:
-    """The surroundings of the bodies' beads and of those in these `slots`, for a guest of these kinds.
+    """The surroundings of the bodies' `beads` and of those in these `slots`, for a guest of these kinds.
 
     Hosts are searched in groups, so that a few do not get lost among many or beside a large one. The groups
     differ in whether the guest sticks to them, in size, and in whether they are molecules. Sticky ones lead.
@@ -39,7 +39,7 @@ def groups_about(
     diameters = np.r_[layout.kinds.diameters[kinds[slots]], rigid.diameters]
     sizes = np.ceil(np.log2(np.maximum(diameters, 4)))
     labels = np.c_[~sticky, sizes, np.r_[slots >= layout.groups.residents, np.zeros(len(rigid.arms))]]
-    places, charged = np.vstack([places[slots], rigid.places(layout.cell)]), layout.kinds.charges[guest].any()
+    places, charged = np.vstack([places[slots], beads]), layout.kinds.charges[guest].any()
     members = (np.all(labels == label, axis=1) for label in np.unique(labels[sticky | charged], axis=0))
     return [Surroundings(places[own], reach_of(layout, diameters[own].max()), cell) for own in members]
 

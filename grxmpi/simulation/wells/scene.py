@@ -71,7 +71,9 @@ class Scene:
             : self.layout.groups.beads, self.layout.groups.residents : self.box.particles.first_free
         ]
         slots = np.setdiff1d(beads, left_out)
-        return hosts.groups_about(self.layout, self.kinds, self.places, slots, kinds, self.cell)
+        return hosts.groups_about(
+            self.layout, self.kinds, self.places, slots, kinds, self.cell, self.box.rigid_places
+        )
 
     def with_rare_states(self, guest: Guest) -> Iterator[tuple["Scene", float]]:
         """The box with one site in a rare state that the guest sticks to; and that state's mean number.

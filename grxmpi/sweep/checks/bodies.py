@@ -30,10 +30,11 @@ def check_bodies(root: Setting, specs: PolymerSpecs, problems: Problems) -> None
     system, beads = root.get("system"), 0
     if not specs.bodies:
         return
+    fixed = [spec for spec in specs.bodies if spec.entry.get("motion").value != "free"]
     if "network" in system:
-        problems.add(system["network"].place, "cannot be built around a fixed body; remove one of the two")
+        problems.add(system["network"].place, "cannot be built around a body; remove one of the two")
     elif system.get("box").written == "equilibrium":
-        problems.add(system["box"].place, "a fixed body needs a fixed box; give a length, or 'concentration'")
+        problems.add(system["box"].place, "a body needs a fixed box; give a length, or 'concentration'")
     if "monomer_concentration" in system and not specs.parts:
         problems.add(
             system["monomer_concentration"].place, "counts the beads of polymers; use 'concentration'"
@@ -44,11 +45,15 @@ def check_bodies(root: Setting, specs: PolymerSpecs, problems: Problems) -> None
             spec.entry.get("position"),
         )
         beads += max(counts, default=0) * spec.size
+        if spec.entry.get("motion").value == "free":
+            if "position" in spec.entry:
+                problems.add(position.place, "a free body goes anywhere; remove it, or set 'motion: fixed'")
+            continue
         if any(round(count ** (1 / 3)) ** 3 != count for count in counts):
             problems.add(
                 spec.entry["count"].place, "the copies fill a cubic lattice; take 1, 8, 27, 64 and so on"
             )
-        if specs.bodies[1:] and spec.entry.value and "position" not in spec.entry:
+        if fixed[1:] and spec.entry.value and "position" not in spec.entry:
             problems.add(position.place, "is missing; give each of several bodies one, like [0.25, 0.5, 0.5]")
         if any(
             not one.unit and not 0 <= one.amount <= 1 for own in position.value or () for one in own.value
@@ -82,7 +87,7 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
     assert point.system
     model, cell = point.reservoir.model, point.system.cell
     edges = [edge * model.sigma_nm for edge in cell.edges]
-    if not point.species and not any(body.sites for body in point.bodies):
+    if not point.species and not any(body.sites or body.motion == "free" for body in point.bodies):
         yield (
             0,
             "empty",
@@ -123,6 +128,8 @@ def _misfits(point: Point) -> Iterator[tuple[int, str, str]]:
                 "take fewer",
             )
     for (i, first), (j, second) in itertools.combinations_with_replacement(enumerate(point.bodies), 2):
+        if "free" in (first.motion, second.motion):
+            continue
         extent = np.add(
             *(np.max(np.abs(places) + radii[:, None], axis=0) for places, radii in (shapes[i], shapes[j]))
         )

@@ -32,6 +32,8 @@ def check_grafts(root: Setting, problems: Problems) -> None:
             problems.add(
                 graft["to"].place, f"'{clip(to)}' is no wall or body; {suggest(to, [*SIDES, *names])}"
             )
+        elif body and body.get("motion").value == "free":
+            problems.add(graft["to"].place, "is a free body, which can hold no graft; set 'motion: fixed'")
         elif "at" in graft and not (body and "pdb" in body):
             problems.add(
                 graft["at"].place, "names a residue, which only a body from a 'pdb' file has; remove it"

@@ -39,7 +39,10 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
 
     for result in results_with_keys():
         for entry in root["profiles"].get(result.name).members.values():
-            named = list(zip(result.roles, names_in(entry), strict=True))
+            # Partners are all species, or all bodies and polymers.
+            partner = "carrier" if names_in(entry)[0] in known["carrier"] else "species"
+            roles = [partner if role == "partner" else role for role in result.roles]
+            named = list(zip(roles, names_in(entry), strict=True))
             check_held(root, [name for role, name in named if role == "species"], held, entry.place, problems)
             for message in filter(None, (mistake(role, name) for role, name in named if role != "species")):
                 problems.add(entry.place, message)

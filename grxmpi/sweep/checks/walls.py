@@ -1,5 +1,6 @@
 """What walls ask of the rest of the sweep, and of their box."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from grxmpi.model.point import Point
@@ -46,7 +47,7 @@ def _misfits(point: Point) -> Iterator[tuple[tuple[str, ...], str]]:
     if not (system and system.walls):
         return
     gap, nm = system.cell.edges[2], model.sigma_nm
-    if not (point.species or any(body.sites for body in system.rigid)):
+    if not (point.species or any(body.sites or body.motion == "free" for body in system.rigid)):
         yield ("walls",), "implicit salt has no ions, so nothing is left to simulate; add sites or polymers"
     sites = [wall.sites for wall in system.walls.both if wall.sites]
     beads = sum(part.count * len(part.sequence) for part in system.parts) + sum(one.number for one in sites)
@@ -66,6 +67,14 @@ def _misfits(point: Point) -> Iterator[tuple[tuple[str, ...], str]]:
     for index, body in enumerate(system.bodies):
         radii = (one.diameter / 2 for one in body.sized(nm))
         reaches = [(bead.place[2] / nm, radius) for bead, radius in zip(body.beads, radii, strict=True)]
+        if body.motion == "free":
+            across = 2 * max(
+                math.hypot(*bead.place) / nm + radius
+                for bead, (_, radius) in zip(body.beads, reaches, strict=True)
+            )
+            if gap <= across:
+                yield ("bodies", str(index)), f"cannot turn in this gap; make z over {across * nm:.3g} nm"
+            continue
         lowest = gap * min(body.planes[2]) + min(z - radius for z, radius in reaches)
         highest = gap * max(body.planes[2]) + max(z + radius for z, radius in reaches)
         if (beyond := max(-lowest, highest - gap)) > 1e-6:

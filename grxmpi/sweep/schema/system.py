@@ -71,7 +71,7 @@ SYSTEM = Section(
     {
         "polymers": ListOf(POLYMER, limits.POLYMERS, help="a list of name, count and sequence"),
         "network": _NETWORK,
-        "bodies": ListOf(BODY, limits.BODIES, help="a list of fixed proteins and colloids"),
+        "bodies": ListOf(BODY, limits.BODIES, help="a list of proteins and colloids"),
         "walls": WALLS,
         "concentration": Number(
             AMOUNT,

@@ -6,6 +6,7 @@ from tests.referee.families import (
     binding,
     bodies,
     few_beads,
+    free_bodies,
     ideal_box,
     ideal_closed,
     ideal_gel,
@@ -32,5 +33,6 @@ FAMILIES = {
         binding,
         answers,
         walls,
+        free_bodies,
     )
 }

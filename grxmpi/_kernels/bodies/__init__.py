@@ -1,0 +1,1 @@
+"""The term and the moves of rigid bodies that move."""
