@@ -38,7 +38,8 @@ cdef class FreeBodies(Term):
         cdef int i, site, beads = 0
         cdef Shape shape
         for i, (shape, _, slot) in enumerate(bodies):
-            self.body[i].shape, self.body[i].first_bead, self.body[i].first_slot = <PyObject*>shape, beads, slot
+            self.body[i].shape = <PyObject*>shape
+            self.body[i].first_bead, self.body[i].first_slot = beads, slot
             self.body[i].pose.centre = Point(centres[i][0], centres[i][1], centres[i][2], 0)
             self.body[i].pose.turn[0] = 1
             set_axes(&self.body[i].pose)
@@ -69,11 +70,12 @@ cdef class FreeBodies(Term):
             raise ValueError("give seven numbers for each free body")
         cdef int i
         for i, own in enumerate(np.asarray(poses).tolist()):
-            self.body[i].pose.centre, self.body[i].pose.turn = Point(int(own[0]), int(own[1]), int(own[2]), 0), own[3:]
+            self.body[i].pose.centre = Point(int(own[0]), int(own[1]), int(own[2]), 0)
+            self.body[i].pose.turn = own[3:]
             set_axes(&self.body[i].pose)
 
     def scatter(self, Stream stream):
-        """Gives each free body the first pose in which it touches nothing before it, or else the best seen."""
+        """Gives each free body the first pose in which it touches nothing before it, or the best seen."""
         cdef double least, energy
         cdef Pose best
         cdef int i, attempt
@@ -92,7 +94,8 @@ cdef class FreeBodies(Term):
     cdef Point site_place(self, int body, const Pose* pose, int site) noexcept nogil:
         cdef double[3] step
         cdef int axis
-        to_box(pose, (<Shape>self.body[body].shape).arm + 3 * (<Shape>self.body[body].shape).bead_of_site[site], step)
+        cdef int bead = (<Shape>self.body[body].shape).bead_of_site[site]
+        to_box(pose, (<Shape>self.body[body].shape).arm + 3 * bead, step)
         for axis in range(3):
             step[axis] /= self.cell.tick
         return stepped(self.cell, &pose.centre, step)
@@ -180,7 +183,8 @@ cdef class FreeBodies(Term):
             to_box(&own.pose, (<Shape>own.shape).arm + 3 * bead, arm)
             for wall in range(2):
                 row = 2 * self.bead_type[own.first_bead + bead] + wall
-                height, pair = gap - centre - arm[2] if wall else centre + arm[2], self.with_wall + row * PAIR_FIELDS
+                height = gap - centre - arm[2] if wall else centre + arm[2]
+                pair = self.with_wall + row * PAIR_FIELDS
                 if height < self.closest[row]:
                     return INFINITY
                 distance = height + (pair[<int>SIZE] + pair[<int>OFFSET]) / 2
@@ -275,7 +279,7 @@ cdef class FreeBodies(Term):
                 )
 
     cdef int add_forces(self, quad* force, double* virial) except -1 nogil:
-        """The bodies rest during a trajectory. A box with bodies reports no pressure, so there is no virial."""
+        """The bodies rest during a trajectory. Their box reports no pressure, so there is no virial."""
         cdef double[3] push
         cdef int slot, body
         for slot in range(self.particles.moving * self.touching):
@@ -289,8 +293,8 @@ cdef class FreeBodies(Term):
 
 
 cdef inline double felt(
-    Shape shape, BeadGrid grid, const double* place, const int32_t* types, const float* column, size_t columns,
-    double* force,
+    Shape shape, BeadGrid grid, const double* place, const int32_t* types, const float* column,
+    size_t columns, double* force,
 ) noexcept nogil:
     """The energy at a place in a body's frame. The pair with a bead of type t is row t of that `column`."""
     cdef const float* pair

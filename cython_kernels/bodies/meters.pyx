@@ -45,7 +45,8 @@ cdef class Distances(Averaging):
         """`copies` and `others` are ranges of bodies. Each of the `shells` is `shell` σ thick."""
         super().__init__(trial, shells + 2)
         self.bodies, self.shell, self.constants = bodies, shell, constants
-        self.first, self.end, self.other, self.other_end = copies.start, copies.stop, others.start, others.stop
+        self.first, self.end = copies.start, copies.stop
+        self.other, self.other_end = others.start, others.stop
 
     cdef void add(self, double* total) noexcept nogil:
         cdef const Rigid* body = self.bodies.body
@@ -53,7 +54,8 @@ cdef class Distances(Averaging):
         cdef int a, b
         for a in range(self.first, self.end):
             for b in range(self.other, self.other_end):
-                shells = sqrt(norm2(separation(self.cell, &body[a].pose.centre, &body[b].pose.centre))) / self.shell
+                shells = sqrt(norm2(separation(self.cell, &body[a].pose.centre, &body[b].pose.centre)))
+                shells /= self.shell
                 if a != b and shells < self.width - 2:
                     total[<int>shells] += 1
         total[self.width - 2] += self.constants[0]

@@ -1,12 +1,11 @@
 """Moves of one rigid body, which takes the free particles about it along.
 
-A body could hardly move among ions that stayed. So those within a sphere about its centre keep their places in
-its frame. Those that the sphere would newly cover are reflected, through the point midway between the old
+A body could hardly move among ions that stayed. So those within a sphere about its centre keep their places
+in its frame. Those that the sphere would newly cover are reflected, through the point midway between the old
 centre and the new, into the room that it leaves. That map keeps volumes, and the reverse move undoes it.
 """
 
 from libc.math cimport M_PI
-from libc.stdint cimport int32_t
 
 from ..core.cell cimport density_near, draw_near, square, step_between, stepped
 from ..core.stream cimport below, uniform
@@ -18,23 +17,19 @@ from .contacts cimport FreeBodies
 from .pose cimport Pose, to_body, to_box, turn_a_little, turn_anyhow
 from .shape cimport Shape
 
-import numpy as np
-
 cdef double NEAR_SHARE = 0.5  # the share of a jump's proposals that go near another body
 
 
 cdef class BodyMove(Move):
     cdef FreeBodies bodies
-    cdef int32_t* chosen  # the bodies that it moves
-    cdef int count, most_edits
+    cdef int most_edits
     cdef double carried
     cdef public double step
 
-    def __init__(self, Trial trial, FreeBodies bodies, chosen, double carried, double step):
+    def __init__(self, Trial trial, FreeBodies bodies, double carried, double step):
         """The free particles within `carried` σ of the centre go along. It is below half of each edge."""
         super().__init__(trial)
         self.bodies, self.carried, self.step, self.changes = bodies, carried, step, PLACES
-        self.count, self.chosen = len(chosen), <int32_t*>self.memory.copy("chosen", chosen, np.int32)
         self.most_edits = len(trial.memory["edits"])
 
     cdef double propose(self, int body, Pose* pose) noexcept nogil:
@@ -42,12 +37,12 @@ cdef class BodyMove(Move):
         return 1
 
     cdef int attempt(self) except -1 nogil:
-        cdef int body = self.chosen[below(self.bits, self.count)], site
+        cdef int body = below(self.bits, self.bodies.free), first = self.bodies.body[body].first_slot, site
         cdef const Pose* old = &self.bodies.body[body].pose
         cdef Pose new = old[0]
         cdef double ratio = self.propose(body, &new)
         for site in range((<Shape>self.bodies.body[body].shape).sites):
-            self.trial.move(self.bodies.body[body].first_slot + site, self.bodies.site_place(body, &new, site))
+            self.trial.move(first + site, self.bodies.site_place(body, &new, site))
         cdef int sites = self.trial.count
         if self.carried and not self.carry(old, &new):
             self.trial.count = 0
@@ -65,7 +60,7 @@ cdef class BodyMove(Move):
         cdef double[3] step, own
         cdef const Point* place
         cdef Point moved
-        cdef int slot, axis
+        cdef int slot
         for slot in range(self.particles.first_free, self.particles.count):
             place = self.particles.position + slot
             step_between(self.cell, &old.centre, place, step)

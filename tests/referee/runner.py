@@ -15,14 +15,16 @@ from pathlib import Path
 import numpy as np
 
 import grxmpi
+from grxmpi.analysis.convergence import PATIENCE
 from grxmpi.sweep.load import parse_sweep
 from tests.cluster import virtual
 from tests.referee.draw import Measured
 from tests.referee.families import FAMILIES
 from tests.support import datasets
 
-CPU_LIMIT = 120.0
-"""Seconds for one draw."""
+CPU_LIMIT = 12 * PATIENCE
+"""Seconds for one draw. Each of three replicas may wait its `PATIENCE` for a rare state,
+and a tiny box takes up to four times its counted seconds."""
 RANKS = 12
 """Virtual ones, for a sweep with `replicas: auto`."""
 

@@ -40,7 +40,7 @@ class OfBodies(Move):
         )
         self.moved = sites + self.box.carried_particles
         self._contacts = 1e-9 * (BEAD_NS * beads + PARTICLE_NS * (terms.charges.count + self.count))
-        return self.kernel_class(self.box.trial, self.box.bodies, range(self.count), carried, self.first_step)
+        return self.kernel_class(self.box.trial, self.box.bodies, carried, self.first_step)
 
     @property
     def cost(self) -> float:
