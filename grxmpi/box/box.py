@@ -24,8 +24,8 @@ from grxmpi.box.vector_path import vector_path
 from grxmpi.errors import InputError
 from grxmpi.model.cell import Cell
 
-MOST_STEPS = 16
-"""The most steps of a reaction: ions of charge 8 and 7 need 15."""
+MOST_STEPS = 24
+"""The most steps of a reaction: ions of charge 12 and 11 need 23."""
 CARRIED_LAYER, ROOM_TO_CARRY = 1.0, 6
 """A free body takes along the particles within so many of their diameters of its reach. A trial has room for
 that multiple of the ideal number, since it also moves those in the way, and counterions gather."""

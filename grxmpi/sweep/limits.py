@@ -17,8 +17,8 @@ VARIANTS = 100
 """The combinations of the values of the axes of text."""
 SPECIES = 64
 SOLUTES = 16
-PKA_STEPS = 8
-CHARGE = 8
+PKA_STEPS = 12
+CHARGE = 12
 NAME_LENGTH = 32
 POLYMERS = 32
 MOLECULES = 4

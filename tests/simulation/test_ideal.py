@@ -86,3 +86,22 @@ run: {cycles: 50000}
     found = run(tmp_path, sweep)
     miss, error = (found[f"results/reservoir/solute_miss/M/{part}"][0] for part in ("mean", "error"))
     assert abs(miss) / SIGMAS < error < 0.0005
+
+
+@pytest.mark.parametrize("ph", [2, 7, 11.5])
+def test_a_solute_of_twelve_steps_has_its_ideal_charge_in_a_box(tmp_path, ph):
+    pka = [1.1, 1.5, 1.5, 1.7, 2.1, 2.1, 5.7, 6.85, 7.6, 10, 10, 12]
+    text = f"""
+    species: {{Phy: {{type: acid, pKa: {pka}}}, N: {{}}}}
+    reservoir: {{pH: {ph}, salt: 0.1 M, solutes: {{Phy: 2 mM}}, particles: 100}}
+    system: {{polymers: [{{name: p, sequence: N}}], box: 25 nm}}
+    model: {{interactions: ideal}}
+    run: {{cycles: 600, replicas: 1}}
+    """
+    found, weights = run(tmp_path, text), 10 ** np.cumsum([0, *np.subtract(ph, pka)])
+    for path, exact, bias in (
+        ("charge", -np.average(range(13), weights=weights), 0.004),
+        ("partition", 1, 0.02),
+    ):
+        mean, error = (found[f"results/system/{path}/Phy/{part}"][0] for part in ("mean", "error"))
+        assert abs(mean - exact) < SIGMAS * error + bias < 0.2, path  # neutrality biases a box by z²/(2 Σ z²)
