@@ -3,7 +3,7 @@
 from libc.math cimport M_PI, cos, sin, sqrt
 from libc.stdint cimport int32_t
 
-from ..core.cell cimport separation
+from ..core.cell cimport gap_of, height_of, separation
 from ..core.structs cimport norm2
 from ..core.trial cimport Trial
 from ..measure.meter cimport Averaging, Meter
@@ -14,23 +14,34 @@ import numpy as np
 
 
 cdef class Bearings(Meter):
-    """For each of some bodies: the longest wave along x at its centre, and the x of two of its axes."""
+    """Eight columns for each of some bodies. The first four have a mean of 0 in a box that is the same all
+    along `axis`: the longest wave along that at the centre, and the components of two of the body's axes.
+
+    The others are for walls: which half of the gap it is in, and the z of its three axes.
+    """
     cdef FreeBodies bodies
     cdef int32_t* chosen
+    cdef int axis
 
-    def __init__(self, Trial trial, FreeBodies bodies, chosen):
-        super().__init__(trial, 4 * len(chosen))
-        self.bodies, self.chosen = bodies, <int32_t*>self.memory.copy("chosen", chosen, np.int32)
+    def __init__(self, Trial trial, FreeBodies bodies, chosen, int axis):
+        super().__init__(trial, 8 * len(chosen))
+        self.bodies, self.axis = bodies, axis
+        self.chosen = <int32_t*>self.memory.copy("chosen", chosen, np.int32)
 
     cdef int measure(self, double* row) except -1 nogil:
         cdef const Pose* pose
         cdef double phase
-        cdef int i
-        for i in range(self.width // 4):
+        cdef int i, own
+        for i in range(self.width // 8):
             pose = &self.bodies.body[self.chosen[i]].pose
-            phase = 2 * M_PI / 2.0**32 * pose.centre.x
-            row[4 * i], row[4 * i + 1] = cos(phase), sin(phase)
-            row[4 * i + 2], row[4 * i + 3] = pose.axes[0][0], pose.axes[1][0]
+            phase = 2 * M_PI / 2.0**32 * (&pose.centre.x)[self.axis]
+            row[0], row[1] = cos(phase), sin(phase)
+            row[2], row[3] = pose.axes[0][self.axis], pose.axes[1][self.axis]
+            if self.cell.gap:
+                row[4] = 2 * height_of(self.cell, &pose.centre) > gap_of(self.cell)
+                for own in range(3):
+                    row[5 + own] = pose.axes[own][2]
+            row += 8
         return 0
 
 

@@ -44,6 +44,8 @@ def pooled_profile(
         elif profile.of_states:
             cycles = sum(one.count for one in replicas)
             error = np.hypot(error, _unseen_errors(profile.key, mean, cycles, others))
+        elif np.any(unseen := profile.unseen_errors(mean, sum(one.count for one in replicas))):
+            error = np.hypot(error, unseen)
         columns[1:, : len(profile.x)] = mean, error
     return dict(zip(("x", "mean", "error"), columns, strict=True)) | profile.labels
 

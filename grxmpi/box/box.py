@@ -26,9 +26,6 @@ from grxmpi.model.cell import Cell
 
 MOST_STEPS = 24
 """The most steps of a reaction: ions of charge 12 and 11 need 23."""
-CARRIED_LAYER, ROOM_TO_CARRY = 1.0, 6
-"""A free body takes along the particles within so many of their diameters of its reach. A trial has room for
-that multiple of the ideal number, since it also moves those in the way, and counterions gather."""
 
 
 class Box:
@@ -46,13 +43,8 @@ class Box:
         edits = max([MOST_STEPS, *(group.length for group in groups.polymers)])
         edits = max([edits, *(len(one) + np.abs(kinds.charges).max() for one in groups.molecules)])
         self.terms = layout.terms
-        self.carried, self.carried_particles = _carried_by_bodies(layout)
-        """The radius within which a free body takes the free particles along, and about their number."""
-        sites = max((group.length for group in groups.free_bodies), default=0)
-        edits = max(
-            edits,
-            sites + int(ROOM_TO_CARRY * (self.carried_particles + sites + MOST_STEPS) * (self.carried > 0)),
-        )
+        if self.terms.free_bodies:
+            edits += self.terms.free_bodies.most_edits
         self.kernels = self.terms.kernels(self.path, self.graph, edits)
         self.bodies: Any = next((one for one in self.kernels if isinstance(one, FreeBodies)), None)
         """The kernel that holds the poses of the free bodies, if there are any."""
@@ -158,18 +150,6 @@ class Box:
             self.bodies.poses = state["poses"]
         self.particles.load(state["kind"], state["position"], state["momentum"])
         self.system.resize(state.get("edge", self.layout.cell.edge))
-
-
-def _carried_by_bodies(layout: Layout) -> tuple[float, float]:
-    term, cell = layout.terms.free_bodies, layout.cell
-    if not (term and layout.terms.between_particles and layout.ensemble.free.any()):
-        return 0.0, 0.0
-    widest = layout.kinds.diameters[layout.ensemble.free].max()
-    radius = min(
-        max(map(term.radius, layout.groups.free_bodies)) + CARRIED_LAYER * widest, 0.49 * cell.shortest
-    )
-    density = layout.ideal.particles[: layout.kinds.free].sum() / cell.volume
-    return radius, float(4 / 3 * np.pi * radius**3 * density)
 
 
 def _molecules_of(layout: Layout, graph: Any) -> Any:

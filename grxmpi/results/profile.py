@@ -101,6 +101,10 @@ class Profile(Result, ABC):
     def sample(self, now: Configuration, random: np.random.Generator) -> Floats:
         """The numbers to average. There must be as many each time."""
 
+    def unseen_errors(self, means: Floats, cycles: int) -> Floats | float:
+        """What so many cycles cannot rule out, where they have shown no scatter."""
+        return 0.0
+
     def slow_modes(self, now: Configuration) -> Floats:
         """Coordinates that it depends on, and that the run does not wait for. They may flag it as slow."""
         return np.empty(0)

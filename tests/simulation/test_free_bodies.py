@@ -102,6 +102,33 @@ def test_a_large_charged_sphere_moves_and_turns_among_its_ions():
     assert sampler.moves["body shift"].kernel.step > 0.25 and sampler.moves["body turn"].kernel.step > 0.05
 
 
+def test_a_shell_that_no_pair_has_entered_has_no_sharp_g(tmp_path):
+    g, error = at(run(tmp_path, SPHERES, "system.box=5000 nm", "run.cycles=50"), "profiles/system/rdf/b b")
+    assert not g.any() and error.min() > 1
+
+
+@pytest.mark.parametrize(("stickiness", "flagged"), [(0, False), (15, True)])
+def test_a_body_that_stays_on_one_wall_is_flagged(tmp_path, stickiness, flagged):
+    wall = f"system.walls={{both: {{stickiness: {stickiness}}}}}", f"species.C.stickiness={stickiness}"
+    found = run(
+        tmp_path,
+        SPHERES,
+        *wall,
+        "model.epsilon=2",
+        "system.bodies.0.count=1",
+        "profiles=null",
+        "system.box={x: 20 sigma, y: 20 sigma, z: 4000 sigma}",
+        "run.cycles=300",
+    )
+    assert ("has hardly left one wall" in found["message"][0]) == flagged
+
+
+def test_a_large_sphere_among_small_ones_needs_only_the_room_to_touch_them():
+    small = "{name: s, motion: free, count: 9, sphere: {diameter: 2 nm, sites: C*4}}"
+    bodies = f"system.bodies=[{{name: b, motion: free, sphere: {{diameter: 12 nm, sites: C*9}}}}, {small}]"
+    assert sampler_of(SPHERES, bodies, "system.box=20 nm", "profiles=null").box.bodies.free == 10
+
+
 def test_a_cluster_that_does_not_mix_is_flagged(tmp_path):
     changes = "species.C.stickiness=20", "model.epsilon=3", "system.bodies.0.count=6", "system.box=40 sigma"
     found = run(tmp_path, SPHERES, *changes, "run.cycles=300")
@@ -115,7 +142,8 @@ def test_a_cluster_that_does_not_mix_is_flagged(tmp_path):
         (["system.polymers=[{name: p, sequence: C, graft: b}]"], "can hold no graft"),
         (["system.walls=soft", "system.box={x: 9 nm, y: 9 nm, z: 1 nm}"], "cannot turn in this gap"),
         (["system.box=6.7 sigma"], "one image of each neighbour; take 2 times the copies"),
-        (["profiles.rdf=[b C]"], "there is no 'C'"),
+        (["profiles.rdf=[b C]"], r"or use 'radial: \[b C"),
+        (["system.bodies.0.count=1"], "needs a count of two b or more"),
     ],
 )
 def test_what_a_free_body_cannot_do_is_refused(changes, words):

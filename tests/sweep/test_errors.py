@@ -84,7 +84,7 @@ def test_one_slip_in_a_file_is_one_error(refusal, text, expected):
         ("species.B.pKa=[[4, 7], [5, 8]]", "to sweep one, write {values"),
         (f"species.B.pKa={list(range(13))}", "1 to 12 steps"),
         ("species.B={charge: 13}", "from -12 to 12"),
-        ("species.B={type: ampholyte, charge: -7, pKa: [1, 2]}", "charge -9"),
+        ("species.B={type: ampholyte, charge: -11, pKa: [1, 2]}", "charge -13"),
         ("system.polymers.0.name=B", "the name of a species"),
         ("system.polymers.0.name=total", "is taken"),
         ("system.polymers.0.name=B[0]", "cannot be a name"),

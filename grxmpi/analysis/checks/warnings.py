@@ -6,13 +6,20 @@ import numpy as np
 
 from grxmpi import flags
 from grxmpi.analysis import mixing, ph_scale
-from grxmpi.analysis.checks import binding, dense_phase, finite_box, implicit_salt, slabs, surfaces
+from grxmpi.analysis.checks import (
+    binding,
+    dense_phase,
+    finite_box,
+    free_bodies,
+    implicit_salt,
+    slabs,
+    surfaces,
+)
 from grxmpi.analysis.convergence import LIFETIMES, Diagnostics, headline_scale
 from grxmpi.analysis.point_results import PointResults
 from grxmpi.analysis.samples import Samples
 from grxmpi.flags import Note
 from grxmpi.model.point import Run
-from grxmpi.results.observables.mixing import Memory
 from grxmpi.statistics.stopping import LEAST_TIMES
 
 SLACK = 1.25
@@ -32,8 +39,6 @@ LATE_PROFILE = Note(
     "A profile was asked for after production had ended, so it is empty. "
     "Raise run.cycles or tighten run.precision, and run again.",
 )
-MOST_UNMIXED = 0.2
-"""Of 16 places and orientations, the worst passes this by chance with fewer than some 20 samples."""
 MISS_ERRORS = 4  # the standard errors by which a reservoir may miss its salt or a solute
 
 
@@ -50,7 +55,7 @@ def warnings(results: PointResults, diagnostics: dict[str, Diagnostics], run: Ru
             implicit_salt.notes(results.boxes["system"])
             + dense_phase.notes(results)
             + surfaces.notes(results)
-            + _of_free_bodies(results, more)
+            + free_bodies.notes(results, more)
             + slabs.notes(results, diagnostics["system"])
         )
     return notes + _of_calibration(results, diagnostics, run)
@@ -134,18 +139,6 @@ def _of_mixing(side: str, own: Diagnostics, more: str) -> list[Note]:
         )
         notes.append(_not_converged(text, flags.UNSAMPLED))
     return notes
-
-
-def _of_free_bodies(results: PointResults, more: str) -> list[Note]:
-    return [
-        _not_converged(
-            f"a copy of {group.name} has kept its place or its orientation for much of the run, as in a "
-            f"cluster that does not mix. {more} More salt, less stickiness or fewer copies may free it.",
-            flags.UNMIXED,
-        )
-        for group in results.layouts[-1].groups.free_bodies
-        if results.at("system", Memory.name, group.name)[0] > MOST_UNMIXED
-    ]
 
 
 def _two_states(box: Samples) -> str:

@@ -20,6 +20,9 @@ NOTHING = np.eye(len(Pair(1.0).parameters))[0]
 """The parameters of a pair without any force."""
 MOST_TYPES = 400
 """The table of their pairs goes with the square of that."""
+ROOM_TO_CARRY = 6
+"""A trial has room for this multiple of the particles about a body, since it also moves those in the way, and
+counterions gather."""
 BODY_NS = 3.0
 """Nanoseconds for one particle and one body that is out of its reach."""
 
@@ -93,6 +96,23 @@ class FreeBodyContacts(BoxTerm):
             found[group] = Shape(rigid.arms[own], group.body.sites, *reaches)
         return found
 
+    @functools.cached_property
+    def carried(self) -> tuple[float, float]:
+        """The radius within which a body takes the free particles along, and about their number."""
+        free = self.contents.ensemble.free
+        if not (self._tables.touching and free.any()):
+            return 0.0, 0.0
+        radius = max(map(self.radius, self.groups.free_bodies)) + self.kinds.diameters[free].max()
+        radius = min(radius, 0.49 * self.cell.shortest)
+        density = self.contents.ideal.particles[: self.kinds.free].sum() / self.cell.volume
+        return float(radius), float(4 / 3 * np.pi * radius**3 * density)
+
+    @property
+    def most_edits(self) -> int:
+        """That a trial has room for when it moves a body."""
+        sites, (radius, particles) = max(group.length for group in self.groups.free_bodies), self.carried
+        return sites + int(ROOM_TO_CARRY * (particles + sites + 1)) * (radius > 0)
+
     def radius(self, group: BodyGroup) -> float:
         """From its centre: how far a particle feels it."""
         own = self.groups.rigid.beads_of(group)[0]
@@ -105,24 +125,24 @@ class FreeBodyContacts(BoxTerm):
         """A free body must feel only the nearest image of each other body and particle."""
         if self.contents.model.interactions == "ideal":
             return
-        rigid, nm = self.groups.rigid, self.contents.model.sigma_nm
-        arms, to_beads = np.linalg.norm(rigid.arms, axis=1), self._reaches(self._tables.with_type)
-        spans = {
-            group: (arms[own].max(), (arms + to_beads)[own].max())
-            if group.compact
-            else (0.0, to_beads[own].max())
-            for group in self.groups.bodies
-            for own in rigid.beads_of(group)[:1]
-        }
+        rigid, nm, (types, firsts) = self.groups.rigid, self.contents.model.sigma_nm, self._types
+        arms = np.full((len(self.groups.bodies), len(types)), -np.inf)  # the farthest bead of each type
+        for group, row in zip(self.groups.bodies, arms, strict=True):
+            for bead in rigid.beads_of(group)[0]:
+                own = row[firsts[bead] : firsts[bead] + len(rigid.species[bead].states)]
+                own[:] = np.maximum(own, np.linalg.norm(rigid.arms[bead]) * group.compact)
         for group in self.groups.free_bodies:
-            others = (spans[one] for one in spans if one is not group or group.count > 1)
-            own = spans[group]
-            reach = max([self.radius(group), sum(own) / 2, *(max(own[0] + b, own[1] + a) for a, b in others)])
+            to_types = np.max(
+                arms[self.groups.bodies.index(group), :, None] + self._tables.with_type[..., -1], axis=0
+            )
+            others = [one is not group or group.count > 1 for one in self.groups.bodies]
+            reach = max(self.radius(group), np.max(arms[others] + to_types, initial=0))
+            reach = max(reach, np.max(arms[self.groups.bodies.index(group)] + to_types) / 2)  # its own image
             if (lack := 2 * reach / self.cell.shortest) >= 1:
                 raise InputError(
                     f"the free body {group.name} needs a box of over {2 * reach * nm:.3g} nm along each "
                     f"edge, so that it feels one image of each neighbour; take {math.floor(lack**3) + 1} "
-                    "times the copies at the same concentration, or enlarge the box"
+                    "times the copies and the volume, or lower the concentration"
                 )
 
     def kernels(self, path: str, graph: Any, most_edits: int) -> list[Any]:

@@ -64,9 +64,12 @@ def _picture(replica: SavedReplica, label: str) -> Picture:
             half, width, corners = reach, f"{2 * reach * nm:.3g} nm across", corners[:0]
     elif replica.layout.binding.slab:
         shares[:, 2] = centred(last.places[:, 2], groups.beads) - 0.5
-    else:  # each loose polymer whole, with its middle in the box
+    else:  # each loose polymer and free body whole, with its middle in the box
         for first, final in (span for group in groups.polymers if group.loose for span in group.spans):
             shares[first : final + 1] = whole[first : final + 1] - np.rint(whole[first : final + 1].mean(0))
+        shown = groups.beads + np.cumsum(np.isin(np.arange(len(groups.rigid.arms)), groups.rigid.shown)) - 1
+        for copy in (shown[beads] for group in groups.free_bodies for beads in groups.rigid.beads_of(group)):
+            shares[copy] = whole[copy] - np.rint(whole[copy].mean(0))
     seen = cell.at_shares(shares) @ turn.T / half
     inside = np.flatnonzero(np.abs(seen).max(axis=1) < (np.inf if len(corners) else 1))
     beads, ions = inside[inside < first_ion], inside[inside >= first_ion]

@@ -12,14 +12,28 @@ from grxmpi.results.observable import Means, Observable
 
 MOST_FOLLOWED = 8
 """The copies of each sort whose places and orientations are followed."""
-MEAN_SQUARES = np.array([1 / 2, 1 / 2, 1 / 3, 1 / 3])
-"""Of the four columns of the kernel `Bearings`."""
+COLUMNS, MEAN_SQUARES = 8, np.array([1 / 2, 1 / 3])
+"""The columns of the kernel `Bearings`; and the mean square of its first two, and of its next two."""
 
 
-def _followed(layout: Layout) -> dict[str, range]:
-    """For each sort of free body, the numbers of those copies among all."""
+def followed(layout: Layout) -> dict[str, range]:
+    """For each sort of free body, the numbers of those copies among all.
+
+    Nothing depends on the pose of a lone one in a box that is the same everywhere.
+    """
     groups = layout.groups
+    if sum(group.count for group in groups.bodies) == 1 and not (layout.system and layout.system.terms):
+        return {}
     return {group.name: groups.rigid.copies_of(group)[:MOST_FOLLOWED] for group in groups.free_bodies}
+
+
+def by_sort(layout: Layout, columns: Floats) -> dict[str, Floats]:
+    """Splits the last axis of the observable's columns into [copy, column]."""
+    copies = followed(layout)
+    ends = np.cumsum([len(own) for own in copies.values()])[:-1]
+    return dict(
+        zip(copies, np.split(columns.reshape(*columns.shape[:-1], -1, COLUMNS), ends, axis=-2), strict=True)
+    )
 
 
 class Memory(Observable):
@@ -31,18 +45,16 @@ class Memory(Observable):
     sampled, plotted, changed_by = False, False, "motion"
 
     def width(self, layout: Layout) -> int:
-        return len(MEAN_SQUARES) * sum(map(len, _followed(layout).values()))
+        return COLUMNS * sum(map(len, followed(layout).values()))
 
     def meter(self, box: Box) -> Any:
-        return Bearings(
-            box.trial, box.bodies, [copy for own in _followed(box.layout).values() for copy in own]
-        )
+        cell, copies = box.layout.cell, [copy for own in followed(box.layout).values() for copy in own]
+        return Bearings(box.trial, box.bodies, copies, int(np.argmax(cell.aspect[: 3 - cell.walled])))
 
     def values(self, means: Means) -> dict[str, Floats]:
         if self.name not in means.columns:
             return {}
-        squares = means[self.name].reshape(len(means.samples), -1, 4) ** 2 / MEAN_SQUARES
-        worst, first, found = squares.reshape(len(squares), -1, 2, 2).mean(axis=3).max(axis=2), 0, {}
-        for name, copies in _followed(means.layout).items():
-            found[name], first = worst[:, first : first + len(copies)].max(axis=1), first + len(copies)
-        return found
+        return {
+            name: ((own[..., 0:4:2] ** 2 + own[..., 1:4:2] ** 2) / 2 / MEAN_SQUARES).max(axis=(1, 2))
+            for name, own in by_sort(means.layout, means[self.name]).items()
+        }

@@ -74,6 +74,13 @@ class Rdf(Profile):
         numbers = len(first), len(second) - (first == second)
         return Distances(box.trial, box.bodies, first, second, self.shells.bins, self.shells.width, numbers)
 
+    def unseen_errors(self, means: Floats, cycles: int) -> Floats | float:
+        """In a huge box no two centres may ever have been in a shell. That bounds g only by one such pair."""
+        if not self.groups:
+            return 0.0
+        pairs = cycles * math.prod(group.count for group in self.groups) / self.layout.cell.volume
+        return np.where(means > 0, 0, 1 / (pairs * self.shells.volumes))
+
     def slow_modes(self, now: Configuration) -> Floats:
         first, second = (separations(now, weights) for weights in self.weights)
         return first[: len(second)]

@@ -32,13 +32,14 @@ class OfBodies(Move):
     def build(self, setup: Setup) -> Any:
         groups, terms = self.layout.groups, self.layout.terms
         self.count = sum(group.count for group in groups.free_bodies)
-        carried = self.box.carried
+        assert terms.free_bodies
+        carried, particles = terms.free_bodies.carried
         sites, beads = np.average(
             [(group.length, len(group.body.beads)) for group in groups.free_bodies],
             axis=0,
             weights=[group.count for group in groups.free_bodies],
         )
-        self.moved = sites + self.box.carried_particles
+        self.moved = sites + particles
         self._contacts = 1e-9 * (BEAD_NS * beads + PARTICLE_NS * (terms.charges.count + self.count))
         return self.kernel_class(self.box.trial, self.box.bodies, carried, self.first_step)
 

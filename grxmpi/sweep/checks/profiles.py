@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from grxmpi.model.point import Point
+from grxmpi.model.point import Point, System
 from grxmpi.sweep.checks.references import check_held
 from grxmpi.sweep.fields.setting import Reading, Setting
 from grxmpi.sweep.schema.profiles import PROFILES, names_in, profile_keys, results_with_keys
@@ -27,7 +27,8 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
     def mistake(role: str, name: str) -> str:
         if role in known:
             cure = suggest(name, known[role]) if known[role] else "add one"
-            return f"there is no '{clip(name)}' under system.polymers; {cure}" * (name not in known[role])
+            where = "system.polymers" + " or system.bodies" * (role == "carrier" and bool(bodies))
+            return f"there is no '{clip(name)}' under {where}; {cure}" * (name not in known[role])
         if name in root.get("molecules"):
             return (
                 f"{name} is a molecule, and has no profile; remove it: "
@@ -40,12 +41,31 @@ def check_profiles(root: Setting, points: Sequence[Point], problems: Problems) -
     for result in results_with_keys():
         for entry in root["profiles"].get(result.name).members.values():
             # Partners are all species, or all bodies and polymers.
-            partner = "carrier" if names_in(entry)[0] in known["carrier"] else "species"
+            carriers = [name for name in names_in(entry) if name in known["carrier"]]
+            partner = "carrier" if carriers else "species"
+            if "partner" in result.roles and (message := _no_pair(names_in(entry), carriers, points)):
+                problems.add(entry.place, message)
+                continue
             roles = [partner if role == "partner" else role for role in result.roles]
             named = list(zip(roles, names_in(entry), strict=True))
             check_held(root, [name for role, name in named if role == "species"], held, entry.place, problems)
             for message in filter(None, (mistake(role, name) for role, name in named if role != "species")):
                 problems.add(entry.place, message)
+
+
+def _no_pair(names: Sequence[str], carriers: Sequence[str], points: Sequence[Point]) -> str:
+    if len(carriers) == 1:
+        (other,) = set(names) - set(carriers)
+        return f"takes two species, or two bodies or polymers; or use 'radial: [{carriers[0]} {clip(other)}]'"
+    systems = (point.system for point in points if point.system)
+    counts = [count for own in systems for name, count in _counts(own) if [name] * 2 == carriers]
+    return f"needs a count of two {carriers[0]} or more" if max(counts, default=2) < 2 else ""
+
+
+def _counts(system: System) -> list[tuple[str, int]]:
+    return [(one.name, one.count) for one in system.polymers] + [
+        (one.name, one.count) for one in system.rigid
+    ]
 
 
 def _check_used(section: Setting, problems: Problems) -> None:

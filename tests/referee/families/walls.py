@@ -13,7 +13,7 @@ SHARE = 3
 
 
 def draw(rng):
-    grafts = _gaussian_graft, _gaussian_graft, _charged_graft, _on_a_sphere, _on_a_sphere
+    grafts = *[_gaussian_graft, _on_a_sphere] * 3, _charged_graft
     return pick(rng, _sites, _sites, *grafts, _ideal_slit, _lone_counterion)(rng)
 
 
