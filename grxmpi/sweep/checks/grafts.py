@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from grxmpi.errors import InputError
 from grxmpi.model.body import Bead, Body
 from grxmpi.model.point import Model, Point, System
+from grxmpi.model.shapes.shape import Polymer
 from grxmpi.model.walls import SIDES, lattice
 from grxmpi.sweep import limits
 from grxmpi.sweep.fields.setting import Setting
@@ -57,46 +58,53 @@ def check_anchors(root: Setting, points: Sequence[Point], problems: Problems) ->
 
 def _misfits(system: System, model: Model) -> Iterator[tuple[int, str]]:
     """The index of a polymer, and the message."""
-    bodies, diameters = (
-        {one.name: one for one in system.bodies},
-        {one.name: one.diameter for one in system.species},
-    )
+    bodies = {one.name: one for one in system.bodies}
     beads = sum(part.count * len(part.sequence) for part in system.parts)
+    if beads > limits.BEADS and system.walls:  # that has had its message
+        return
     for surface in dict.fromkeys(one.graft for one in system.polymers if one.graft):
-        brush = [one for one in system.polymers if one.graft == surface]
-        first, count, body = (
-            system.polymers.index(brush[0]),
-            sum(one.count for one in brush),
-            bodies.get(surface),
-        )
-        if beads > limits.BEADS and system.walls:  # that has had its message
-            return
+        brush = {index: one for index, one in enumerate(system.polymers) if one.graft == surface}
+        first, body = min(brush), bodies.get(surface)
+        count = sum(one.count for one in brush.values())
         if body and (beads > limits.BEADS or count > MOST_ON_A_BODY * body.count):
             most = f"the limits are {limits.BEADS:,} beads, and {MOST_ON_A_BODY:,} polymers on one body"
             yield first, f"with it the box has {beads:,} beads, and {most}; graft fewer"
             return
-        for i, one in enumerate(brush):
-            if one.graft_at and one.graft_at in (other.graft_at for other in brush[:i]):
-                yield (
-                    system.polymers.index(one),
-                    f"{one.graft_at} holds a polymer already; name another residue",
-                )
-                return
-            if body and one.graft_at and (message := _no_residue(one.graft_at, body.beads)):
-                yield system.polymers.index(one), message
-                return
-        try:
-            spacing = _spacing(body, system, model) if body else lattice(count, *system.cell.edges[:2])[1]
-        except InputError as error:
-            yield first, str(error)
+        if body and (misplaced := _misplaced(brush, body)):
+            yield misplaced
+            return
+        if message := _crowding(list(brush.values()), body, system, model):
+            yield first, message
+
+
+def _misplaced(brush: dict[int, Polymer], body: Body) -> tuple[int, str] | None:
+    """The first polymer whose residue is taken or missing."""
+    taken = set[str]()
+    for index, polymer in brush.items():
+        if not (label := polymer.graft_at):
             continue
-        needed = LEAST_SPACING * max(diameters[name] for one in brush for name in one.sequence)
-        if model.interactions == "full" and spacing < needed:
-            yield (
-                first,
-                f"the anchors would lie {spacing * model.sigma_nm:.3g} nm apart, and these beads need "
-                f"{needed * model.sigma_nm:.3g} nm; graft fewer polymers for each area",
-            )
+        if label in taken:
+            return index, f"{label} holds a polymer already; name another residue"
+        if message := _no_residue(label, body.beads):
+            return index, message
+        taken.add(label)
+    return None
+
+
+def _crowding(brush: Sequence[Polymer], body: Body | None, system: System, model: Model) -> str:
+    """Why the anchors of one surface have no room, or nothing."""
+    count, diameters = sum(one.count for one in brush), {one.name: one.diameter for one in system.species}
+    try:
+        spacing = _spacing(body, system, model) if body else lattice(count, *system.cell.edges[:2])[1]
+    except InputError as error:
+        return str(error)
+    needed = LEAST_SPACING * max(diameters[name] for one in brush for name in one.sequence)
+    if model.interactions != "full" or spacing >= needed:
+        return ""
+    return (
+        f"the anchors would lie {spacing * model.sigma_nm:.3g} nm apart, and these beads need "
+        f"{needed * model.sigma_nm:.3g} nm; graft fewer polymers for each area"
+    )
 
 
 def _no_residue(label: str, beads: Sequence[Bead]) -> str:
