@@ -76,7 +76,7 @@ cdef class FreeBodies(Term):
 
     def scatter(self, Stream stream):
         """Gives each free body the first pose in which it touches nothing before it, or the best seen."""
-        cdef double least, energy
+        cdef double least = 0, energy
         cdef Pose best
         cdef int i, attempt
         with nogil:

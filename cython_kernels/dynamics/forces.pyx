@@ -285,7 +285,7 @@ cdef class Forces:
         for i in range(pairs.count):
             a, b = pairs.firsts[i] >> 2, pairs.seconds[i] >> 2
             pair = table + (kind[a] * kinds + kind[b]) * PAIR_FIELDS
-            if <unsigned>(a - b + bonded) <= 2 * bonded:
+            if <unsigned>(a - b + bonded) <= <unsigned>(2 * bonded):
                 pair = self.system.pairs.between(a, b)
             for field in range(PAIR_FIELDS):
                 pairs.contact[field * pairs.stride + i] = pair[field]

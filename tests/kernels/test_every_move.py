@@ -28,6 +28,7 @@ BOXES = [
         "system={bodies: [{name: b, sphere: {diameter: 2 nm, sites: A*5 B*4}}], box: 30 nm}",
         "model.electrostatics=debye-huckel",
     ),
+    ("system.bodies=[{name: s, count: 2, motion: free, sphere: {diameter: 0.6 nm, sites: A B}}]",),
 ]
 PRESSURE = 0.03
 every_move = pytest.mark.parametrize("name", [move.name for move in MOVES])

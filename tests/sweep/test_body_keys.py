@@ -118,7 +118,7 @@ def test_a_table_of_beads_as_spreadsheets_save_it(text, tmp_path):
             "overlaps p",
         ),
         ("", ("system.polymers=[{name: q, count: 1, sequence: K*5}]",), "give this species another name"),
-        ("", ("system.network={strand: S*5, node: S}", SPHERE[1]), "around a fixed body"),
+        ("", ("system.network={strand: S*5, node: S}", SPHERE[1]), "around a body"),
         ("", (*SPHERE, "system.concentration=1 mg/mL"), "give system.bodies.0.mass"),
         ("", (*SPHERE, "system.box=4.5 nm"), "needs a box of over"),
         ("", (*SPHERE, "system.bodies.0.chains=[A]"), "applies only to a 'pdb'"),
