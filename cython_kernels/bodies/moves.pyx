@@ -6,8 +6,9 @@ centre and the new, into the room that it leaves. That map keeps volumes, and th
 """
 
 from libc.math cimport M_PI
+from libc.stdint cimport uint32_t
 
-from ..core.cell cimport density_near, draw_near, square, step_between, stepped
+from ..core.cell cimport anywhere, density_near, draw_near, square, step_between, stepped
 from ..core.stream cimport below, uniform
 from ..core.structs cimport Point
 from ..core.trial cimport Trial
@@ -18,6 +19,7 @@ from .pose cimport Pose, to_body, to_box, turn_a_little, turn_anyhow
 from .shape cimport Shape
 
 cdef double NEAR_SHARE = 0.5  # the share of a jump's proposals that go near another body
+cdef double WALL_SHARE = 0.3  # between walls, the share that goes to a wall instead
 
 
 cdef class BodyMove(Move):
@@ -100,18 +102,36 @@ cdef class Turn(BodyMove):
 
 
 cdef class Leap(BodyMove):
-    """To any orientation, and to anywhere or to within reach of another body. So bodies meet and part as soon
-    in a huge box as in a small one.
+    """To any orientation, and to anywhere or to within reach of another body or a wall. So bodies meet and
+    part as soon in a huge box as in a small one.
     """
 
     cdef double propose(self, int body, Pose* pose) noexcept nogil:
         cdef int partner = below(self.bits, self.bodies.count - 1)
         partner += partner >= body and self.bodies.count > 1
         cdef const Point* anchor = &self.bodies.body[partner].pose.centre
+        cdef double extent = (<Shape>self.bodies.body[body].shape).extent
         cdef double radius = (<Shape>self.bodies.body[partner].shape).for_beads.radius
-        radius = (radius + (<Shape>self.bodies.body[body].shape).extent) / self.cell.tick
+        radius = (radius + extent) / self.cell.tick
         cdef double share = NEAR_SHARE * (partner != body)
-        cdef double ratio = density_near(self.cell, &pose.centre, anchor, radius, share)
-        pose.centre = draw_near(self.cell, self.bits, anchor, radius, share)
+        cdef double layer = (extent + self.bodies.wall_reach) / (self.cell.tick * self.cell.aspect[2])
+        cdef uint32_t ticks = <uint32_t>min(layer + 1, self.cell.gap // 2)
+        cdef double ratio = self.density(&pose.centre, anchor, radius, share, ticks)
+        if ticks and uniform(self.bits) < WALL_SHARE:
+            pose.centre = anywhere(self.cell, self.bits)
+            pose.centre.z = <uint32_t>(uniform(self.bits) * 2 * ticks)
+            pose.centre.z += (self.cell.gap - 2 * ticks) * (pose.centre.z >= ticks)
+        else:
+            pose.centre = draw_near(self.cell, self.bits, anchor, radius, share)
         turn_anyhow(pose, self.bits)
-        return ratio / density_near(self.cell, &pose.centre, anchor, radius, share)
+        return ratio / self.density(&pose.centre, anchor, radius, share, ticks)
+
+    cdef double density(
+        self, const Point* place, const Point* anchor, double radius, double share, uint32_t ticks
+    ) noexcept nogil:
+        """How much likelier than an even draw. The layer at each wall is so many ticks thick, or absent."""
+        cdef double near = density_near(self.cell, place, anchor, radius, share)
+        if not ticks:
+            return near
+        cdef bint within = place.z < ticks or self.cell.gap - ticks <= place.z < self.cell.gap
+        return (1 - WALL_SHARE) * near + WALL_SHARE * within * self.cell.gap / (2.0 * ticks)

@@ -93,11 +93,13 @@ def _stirred(variant):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_energy_and_the_forces_match_numpy(variant):
-    box = _stirred(variant).box
+    sampler = _stirred(variant)
+    box = sampler.box
+    while abs(expected := _contacts(box)) < 0.1:  # nothing touches
+        sampler.run(1)
     alone = System(box.graph, [box.bodies])
     alone.refresh()
-    expected = _contacts(box)
-    assert alone.energy == pytest.approx(expected, abs=1e-4) and abs(expected) > 0.01
+    assert alone.energy == pytest.approx(expected, abs=1e-4)
     box.system.refresh()
     forces, state = dynamics.forces_of(box).total(), box.state
     moving = np.r_[: box.layout.groups.beads, box.layout.groups.residents : box.particles.count]
@@ -163,6 +165,36 @@ def test_without_forces_places_and_orientations_are_uniform(moves):
     assert_mean(1 + axes[:, :9], 1, sharper_than=0.02)
     assert_mean(axes[:, :9] ** 4, 1 / 5, sharper_than=0.04)
     assert np.abs(np.linalg.norm(poses[..., 3:], axis=2) - 1).max() < 1e-15
+
+
+SLIT = """
+species: {C: {stickiness: 1}}
+reservoir: {pH: 7, salt: 0.1 M}
+system:
+  walls: {bottom: {stickiness: 1}, top: {stickiness: 0.4}}
+  bodies: [{name: b, motion: free, sphere: {diameter: 3 sigma, core: C}}]
+model: {electrostatics: debye-huckel, epsilon: 4}
+"""
+
+
+@pytest.mark.parametrize("gap", [6, 200])
+def test_a_sphere_that_leaps_is_shared_between_two_walls_as_quadrature_says(gap):
+    sampler = sampler_of(SLIT, f"system.box={{x: 20 sigma, y: 20 sigma, z: {gap} sigma}}")
+    layout = sampler.box.layout
+    heights = _poses(sampler, {"body leap": 24}, 12000)[:, 0, 2] / 2**32 * layout.cell.periods[2]
+    core = layout.groups.rigid.species[0].states[0]
+    pairs = [wall.pair(layout.model.contacts, core) for wall in layout.groups.walls.both]
+    z = np.arange(1.005, gap - 1, 0.01)
+    energy = [
+        sum(
+            _pair_energy(pair, height + pair.diameter / 2)
+            for pair, height in zip(pairs, (own, gap - own), strict=True)
+        )
+        for own in z
+    ]
+    weights = np.exp(-np.array(energy))
+    for near in (lambda z: z < 2.5, lambda z: z > gap - 2.5):
+        assert_mean(near(heights).astype(float), weights @ near(z) / weights.sum(), sharper_than=0.1)
 
 
 DUMBBELLS = f"""

@@ -24,15 +24,17 @@ run: {cycles: 1200, replicas: 1, sampler: langevin}
 
 
 def test_a_slab_has_the_density_of_the_dense_phase_alone(tmp_path):
-    slab = run(tmp_path, MELT)
+    # A slab of 100 chains is at the edge of `thin-slab`.
+    ample = "system.polymers.0.count=170", "system.box.z=80 sigma", "run.cycles=2200"
+    slab = run(tmp_path, MELT, *ample)
     assert main(["report", str(tmp_path / "sweep.h5")]) == 0
     assert "from the side" in (tmp_path / "sweep.html").read_text(encoding="utf-8")
-    alone = run(tmp_path, MELT, "system.box=equilibrium", "profiles=null")
+    alone = run(tmp_path, MELT, *ample, "system.box=equilibrium", "profiles=null")
     (a, a_error), (b, b_error) = (at(one, "results/system/dense_concentration/p") for one in (slab, alone))
     assert abs(a - b) < SIGMAS * np.hypot(a_error, b_error) + 0.005 * b < 0.03 * b
     beads, errors = at(slab, "profiles/system/z/S")
     assert beads[24:26] == pytest.approx(5 * a, abs=SIGMAS * errors[24:26].max())
-    thickness = 100 / (a * 0.602214 * (8 * NM) ** 2)
+    thickness = 170 / (a * 0.602214 * (8 * NM) ** 2)
     assert at(slab, "results/system/slab_thickness/total")[0] == pytest.approx(thickness, rel=0.01)
     assert not {flags.THIN_SLAB, flags.NO_SLAB, flags.TWO_STATES} & set(slab["flags"][0].split(","))
 

@@ -107,19 +107,16 @@ def test_a_shell_that_no_pair_has_entered_has_no_sharp_g(tmp_path):
     assert not g.any() and error.min() > 1
 
 
-@pytest.mark.parametrize(("stickiness", "flagged"), [(0, False), (15, True)])
-def test_a_body_that_stays_on_one_wall_is_flagged(tmp_path, stickiness, flagged):
-    wall = f"system.walls={{both: {{stickiness: {stickiness}}}}}", f"species.C.stickiness={stickiness}"
-    found = run(
-        tmp_path,
-        SPHERES,
-        *wall,
-        "model.epsilon=2",
-        "system.bodies.0.count=1",
-        "profiles=null",
-        "system.box={x: 20 sigma, y: 20 sigma, z: 4000 sigma}",
-        "run.cycles=300",
-    )
+def _in_a_wide_gap(tmp_path, walls, *changes):
+    box = "system.box={x: 20 sigma, y: 20 sigma, z: 4000 sigma}"
+    alone = "system.bodies.0.count=1", "profiles=null", "species.C.stickiness=1"
+    return run(tmp_path, SPHERES, f"system.walls={walls}", box, *alone, *changes)
+
+
+@pytest.mark.parametrize(("side", "flagged"), [("both", False), ("bottom", True)])
+def test_a_body_that_stays_on_one_wall_is_flagged(tmp_path, side, flagged):
+    found = _in_a_wide_gap(tmp_path, f"{{{side}: {{stickiness: 1}}}}", "model.epsilon=30", "run.cycles=3000")
+    assert found["results/system/energy/total/mean"][0] < -25
     assert ("has hardly left one wall" in found["message"][0]) == flagged
 
 

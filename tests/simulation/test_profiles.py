@@ -30,7 +30,7 @@ def profile(found, path):
 
 def test_g_of_an_ideal_gas_and_of_a_spring(tmp_path, monkeypatch):
     monkeypatch.setattr(rdf, "MOST_PAIRS", 1000)  # so that Ha Cl- takes only some of its centres
-    found = run(tmp_path, DIMERS)
+    found = run(tmp_path, DIMERS, "run.cycles=5000")
     _, g, error = profile(found, "reservoir/rdf/Ha[0] Ha[0]")
     assert np.all(np.abs(g - 1) < SIGMAS * error)
     assert error[:, -1].max() < 0.02
