@@ -23,6 +23,7 @@ run: {cycles: 1200, replicas: 1, sampler: langevin}
 """
 
 
+@pytest.mark.long
 def test_a_slab_has_the_density_of_the_dense_phase_alone(tmp_path):
     # A slab of 100 chains is at the edge of `thin-slab`.
     ample = "system.polymers.0.count=170", "system.box.z=80 sigma", "run.cycles=2200"
