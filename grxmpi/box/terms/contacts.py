@@ -35,6 +35,8 @@ COMMON = 0.01
 """A kind with a smaller ideal number collides too seldom to set the time step."""
 TIE = 1e-6
 """In kT for each charge: far below any well, so that it only decides between equal ones."""
+NOTHING = np.eye(len(Pair(1.0).parameters))[0]
+"""The parameters of a pair without any force."""
 
 
 def stickiest(groups: Groups, wells: Floats) -> Ints:
@@ -129,16 +131,15 @@ class BodyContacts(BoxTerm):
         rigid, table, first, reach = self.groups.rigid, list[Any](), {}, {}
         if not rigid.fixed.any():
             return []
-        nothing = np.eye(len(Pair(1.0).parameters))[0]
         for species, states in self._potentials.items():
             first[species] = len(table)
             reach[species] = max((pair.reach for state in states for pair in state.values()), default=0)
             for state in states:
-                table.append([state[k].parameters if k in state else nothing for k in range(len(self.kinds))])
+                table.append([state[k].parameters if k in state else NOTHING for k in range(len(self.kinds))])
         types = np.array([first[species] for species in rigid.species])
         reaches = np.array([reach[species] for species in rigid.species]) * rigid.fixed
         types[~rigid.fixed] = len(table)
-        table += [[nothing] * len(self.kinds)] * max(map(len, self._potentials.values()))
+        table += [[NOTHING] * len(self.kinds)] * max(map(len, self._potentials.values()))
         offsets = types[rigid.particles] - self.groups.protonated[self.groups.beads :]
         places = rigid.places(self.cell)
         places[~rigid.fixed] = places[rigid.fixed][0]

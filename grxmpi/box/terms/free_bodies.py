@@ -10,14 +10,13 @@ from grxmpi._kernels.bodies.contacts import FreeBodies
 from grxmpi._kernels.bodies.shape import Shape
 from grxmpi.arrays import Floats, Ints
 from grxmpi.box.groups.bodies import BodyGroup
+from grxmpi.box.terms.contacts import NOTHING
 from grxmpi.box.terms.term import BoxTerm
 from grxmpi.box.terms.walls import SOFT_CORE
 from grxmpi.chemistry.species import State
 from grxmpi.errors import InputError
 from grxmpi.model.terms.contacts import Pair
 
-NOTHING = np.eye(len(Pair(1.0).parameters))[0]
-"""The parameters of a pair without any force."""
 MOST_TYPES = 400
 """The table of their pairs goes with the square of that."""
 ROOM_TO_CARRY = 6
